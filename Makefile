@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+SOURCES := -p deadband.kernel -p deadband.formats -p deadband.sims
+
+.PHONY: demo test lint bench
+
+demo: .venv/.product
+	$(BIN)/deadband run korsat
+
+test: lint
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2
+
+# mypy and import-linter cannot see through the package-dir table, so they get the tree under its installed name.
+lint: .venv/.test build/types/deadband
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	cd build/types && $(BIN)/mypy --config-file ../../pyproject.toml $(SOURCES)
+	cd build/types && $(BIN)/lint-imports --config ../../pyproject.toml
+
+bench: .venv/.bench
+	$(BIN)/python -m benchmarks
+
+build/types/deadband:
+	mkdir -p build/types
+	ln -s ../.. $@
+
+.venv/bin/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.product: pyproject.toml | .venv/bin/python
+	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/.test .venv/.bench: .venv/.%: pyproject.toml | .venv/bin/python
+	$(BIN)/pip install -q -e '.[$*]'
+	touch $@

@@ -1,0 +1,1 @@
+"""The numerical propagator: forces, burns, trajectories and events."""

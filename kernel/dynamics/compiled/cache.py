@@ -1,0 +1,81 @@
+"""Compilation, cached on disk in a folder that is writable even when the installation is not."""
+
+import functools
+import hashlib
+import logging
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}, "_nrt": False}
+
+
+def compiled(function: Function) -> Function:
+    """For a function that only compiled code calls."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+
+def entry_point(function: Function) -> Function:
+    """For a function that Python calls. It is cached together with all that it calls."""
+    hosts_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _cache_folder()
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = hosts_folder
+
+
+@functools.cache
+def _cache_folder() -> str:
+    # numba does not notice an edit to a callee in another file, so the folder is named for all the sources.
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    name = hashlib.sha256(sources + numba.__version__.encode()).hexdigest()[:16]
+    for find_root in (_users_folder, _private_temporary_folder):
+        try:
+            folder = find_root() / name
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except (OSError, RuntimeError):
+            continue
+        return str(folder)
+    return tempfile.mkdtemp(prefix="deadband-")
+
+
+def _users_folder() -> Path:
+    if chosen := os.environ.get("DEADBAND_CACHE_DIR"):
+        return Path(chosen)
+    root = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
+    return Path(root) / "deadband"
+
+
+def _private_temporary_folder() -> Path:
+    user = os.getuid() if hasattr(os, "getuid") else 0
+    folder = Path(tempfile.gettempdir()) / f"deadband-{user}"
+    folder.mkdir(mode=0o700, exist_ok=True)
+    status = folder.lstat()
+    if status.st_uid != user or status.st_mode & 0o022:
+        raise PermissionError(f"others can put code in {folder}")
+    return folder
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    announced = False
+
+    def on_start(self, compilation: Any) -> None:
+        if not self.announced and compilation.data["dispatcher"].py_func.__module__.startswith("deadband."):
+            self.announced = True
+            logging.getLogger("deadband").info(
+                "Compiling the propagator; later runs reuse it and start at once."
+            )
+
+    def on_end(self, compilation: Any) -> None:
+        """Only the wait needs explaining."""
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,43 @@
+"""Which forces act on a satellite."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from deadband.kernel.earth.atmosphere import SolarActivity
+from deadband.kernel.earth.bodies import DEFAULT_BODIES, Bodies
+from deadband.kernel.earth.gravity import GravityField
+
+
+@dataclass(frozen=True, kw_only=True)
+class Forces:
+    """Each area carries its coefficient (Cr A, Cd A); zero switches that force off."""
+
+    gravity: GravityField
+    degree: int = 8
+    order: int | None = None
+    sun: bool = True
+    moon: bool = True
+    bodies: Bodies = DEFAULT_BODIES
+    radiation_area_m2: float = 0.0
+    drag_area_m2: float = 0.0
+    activity: SolarActivity = SolarActivity()  # noqa: RUF009
+
+    def summary(self) -> dict[str, Any]:
+        models = {
+            "gravity": self.gravity.name,
+            "gravity_degree": self.degree,
+            "gravity_order": self.degree if self.order is None else self.order,
+            "sun": self.sun,
+            "moon": self.moon,
+            "sun_and_moon_from": self.bodies.name,
+            "radiation_pressure": self.radiation_area_m2 != 0,
+            "drag": self.drag_area_m2 != 0,
+        }
+        if self.radiation_area_m2:
+            models["radiation_coefficient_times_area_m2"] = self.radiation_area_m2
+        if self.drag_area_m2:
+            models["drag_coefficient_times_area_m2"] = self.drag_area_m2
+            models["atmosphere"] = "NRLMSIS 2.1"
+            models["solar_flux_sfu"] = self.activity.solar_flux
+            models["geomagnetic_index_ap"] = self.activity.geomagnetic_index
+        return models

@@ -1,0 +1,138 @@
+"""Flies a state forward or backward through forces and burns."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from deadband.kernel.arrays import Array
+from deadband.kernel.constants import EARTH_RADIUS, GM_MOON, GM_SUN
+from deadband.kernel.dynamics.burns import Burn, thrust_legs
+from deadband.kernel.dynamics.compiled import layout
+from deadband.kernel.dynamics.compiled.equinoctial import from_cartesian
+from deadband.kernel.dynamics.compiled.integrator import WORK_ROWS, integrate
+from deadband.kernel.dynamics.compiled.motion import Model
+from deadband.kernel.dynamics.forces import Forces
+from deadband.kernel.dynamics.tables import sky_table, tableau
+from deadband.kernel.dynamics.trajectory import Trajectory
+from deadband.kernel.earth import eop
+from deadband.kernel.earth.atmosphere import density_table
+from deadband.kernel.earth.gravity import acceleration_terms
+from deadband.kernel.errors import InputError
+from deadband.kernel.time import format_time
+
+TOLERANCE = 1e-11
+REENTRY_HEIGHT_KM = 80.0  # above the equatorial radius; without drag, a path ends at that radius itself
+_STEPS_AT_ONCE = 2048
+_NO_AIR = np.zeros((1, 1, 1))
+
+
+def propagate(
+    forces: Forces,
+    start: float,
+    state: Array,
+    stop: float,
+    *,
+    mass_kg: float = 1.0,
+    burns: Iterable[Burn] = (),
+    tolerance: float = TOLERANCE,
+) -> Trajectory:
+    """The path from a GCRF `state` at `start`. It ends early, marked `reentered`, if the satellite comes down."""
+    steps, cursor, status = _fly(forces, start, state, stop, mass_kg, burns, tolerance, _STEPS_AT_ONCE)
+    if not len(steps):
+        steps = _instant(cursor)
+    steps = steps if stop >= start else steps[::-1].copy()
+    trajectory = Trajectory(steps, forces.gravity.gm_km3_s2, status == layout.REENTERED)
+    if start == stop:
+        trajectory.stop = stop
+    return trajectory
+
+
+def final_state(
+    forces: Forces,
+    start: float,
+    state: Array,
+    stop: float,
+    *,
+    mass_kg: float = 1.0,
+    burns: Iterable[Burn] = (),
+    tolerance: float = TOLERANCE,
+) -> Array:
+    """As `propagate`, a fifth faster, when only the state at `stop` is wanted."""
+    _, cursor, status = _fly(forces, start, state, stop, mass_kg, burns, tolerance, 0)
+    if status == layout.REENTERED:
+        raise InputError(f"the satellite comes down at {format_time(cursor[layout.TIME])} UTC")
+    return Trajectory(_instant(cursor), forces.gravity.gm_km3_s2).states(stop)
+
+
+def _instant(cursor: Array) -> Array:
+    step = cursor[None].copy()
+    step[0, layout.LENGTH] = 1.0
+    return step
+
+
+def _fly(
+    forces: Forces,
+    start: float,
+    state: Array,
+    stop: float,
+    mass_kg: float,
+    burns: Iterable[Burn],
+    tolerance: float,
+    capacity: int,
+) -> tuple[Array, Array, int]:
+    model = _model(forces, start, stop, tolerance)
+    cursor = _cursor(start, state, mass_kg, model.settings)
+    legs, work = thrust_legs(burns, start, stop), np.zeros((WORK_ROWS, 6))
+    spent = legs[:, layout.LEG_FLOW] @ np.diff(legs[:, layout.LEG_END], prepend=start)
+    if spent + legs[:, layout.LEG_IMPULSE_MASS].sum() >= mass_kg:
+        raise InputError(f"the burns need more propellant than the satellite's whole mass, {mass_kg:g} kg")
+    recorded, status = [], layout.PAUSED
+    while status == layout.PAUSED:
+        steps = np.empty((capacity, layout.STEP_COLUMNS))
+        status, legs_done, count = integrate(cursor, legs, model, tableau(), work, steps)
+        legs = legs[legs_done:]
+        recorded.append(steps[:count])
+    if status == layout.STALLED:
+        raise InputError(
+            f"the orbit cannot be followed past {format_time(cursor[layout.TIME])} UTC: "
+            "it falls straight down, or a force is far too large for the mass"
+        )
+    return np.concatenate(recorded), cursor, status
+
+
+def _model(forces: Forces, start: float, stop: float, tolerance: float) -> Model:
+    eop.warn_if_held(np.array([start, stop]))
+    first_day, sky = sky_table(forces.bodies, start, stop)
+    settings = np.zeros(layout.FLOOR_RADIUS + 1)
+    settings[layout.GM], settings[layout.RADIUS] = forces.gravity.gm_km3_s2, forces.gravity.radius_km
+    settings[layout.DEGREE] = forces.degree
+    settings[layout.SUN_GM], settings[layout.MOON_GM] = GM_SUN * forces.sun, GM_MOON * forces.moon
+    settings[layout.RADIATION_AREA], settings[layout.DRAG_AREA] = (
+        forces.radiation_area_m2,
+        forces.drag_area_m2,
+    )
+    settings[layout.FIRST_DAY], settings[layout.TOLERANCE] = first_day, tolerance
+    settings[layout.FLOOR_RADIUS] = EARTH_RADIUS + (REENTRY_HEIGHT_KM if forces.drag_area_m2 else 0.0)
+    order = forces.degree if forces.order is None else forces.order
+    air = density_table(forces.activity, *sorted((start, stop))) if forces.drag_area_m2 else _NO_AIR
+    terms = acceleration_terms(forces.gravity, forces.degree, order)
+    return Model(settings, sky, terms, np.ascontiguousarray(air), np.zeros(layout.SKY_CHANNELS))
+
+
+def _cursor(start: float, state: Array, mass_kg: float, settings: Array) -> Array:
+    x, y, z, vx, vy, vz = map(float, state)
+    radius = math.hypot(x, y, z)
+    if not radius > settings[layout.FLOOR_RADIUS]:
+        raise InputError(
+            f"the orbit starts {radius:.1f} km from the Earth's centre, in the ground or thick air"
+        )
+    cursor = np.zeros(layout.STEP_COLUMNS)
+    cursor[layout.SENSE] = from_cartesian(
+        (x, y, z), (vx, vy, vz), settings[layout.GM], cursor[layout.ELEMENTS :]
+    )
+    if not (np.isfinite(cursor).all() and cursor[layout.ELEMENTS] > 1e-3):
+        raise InputError("the velocity is zero or straight up or down, so this is not an orbit")
+    cursor[layout.TIME], cursor[layout.MASS] = start, mass_kg
+    cursor[layout.LENGTH] = 0.2 * math.sqrt(radius**3 / settings[layout.GM])
+    return cursor

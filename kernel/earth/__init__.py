@@ -1,0 +1,1 @@
+"""The Earth and its surroundings: orientation, gravity, Sun and Moon, atmosphere."""

@@ -1,0 +1,67 @@
+"""A spherical-harmonic gravity field, and the table from which the compiled code sums it."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from deadband.kernel.arrays import Array
+from deadband.kernel.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class GravityField:
+    """Fully normalised coefficients, indexed [degree, order]."""
+
+    name: str
+    gm_km3_s2: float
+    radius_km: float
+    cosine: Array
+    sine: Array
+
+    @property
+    def max_degree(self) -> int:
+        return len(self.cosine) - 1
+
+
+@functools.lru_cache(maxsize=16)
+def acceleration_terms(field: GravityField, degree: int, order: int) -> Array:
+    """One row for each harmonic up to degree + 1, order by order: two recursion factors, then six weights.
+
+    Each component of the acceleration is itself a sum of solid harmonics V and W one degree higher
+    (Cunningham 1970). The weights are those of V and W in x, y and z, with the central term left out.
+    """
+    if degree > field.max_degree:
+        raise InputError(f"gravity degree {degree} is more than {field.name} holds, {field.max_degree}")
+    weights = np.zeros((degree + 2, degree + 2, 6))
+    for n in range(2, degree + 1):
+        for m in range(min(n, order) + 1):
+            c, s = field.cosine[n, m], field.sine[n, m] if m else 0.0
+            up, level = _rescale(n, m, m + 1) * (0.5 if m else 1.0), _rescale(n, m, m) * (n - m + 1)
+            weights[n + 1, m + 1, :4] += up * np.array([-c, -s, s, -c])
+            weights[n + 1, m, 4:] -= level * np.array([c, s])
+            if m:
+                down = _rescale(n, m, m - 1) * 0.5 * (n - m + 2) * (n - m + 1)
+                weights[n + 1, m - 1, :4] += down * np.array([c, s, s, -c])
+    weights *= field.gm_km3_s2 / field.radius_km**2
+    return np.array(
+        [[*_recursion(n, m), *weights[n, m]] for m in range(degree + 2) for n in range(m, degree + 2)]
+    )
+
+
+def _recursion(n: int, m: int) -> tuple[float, float]:
+    if n == m:
+        return (1.0 if m == 0 else math.sqrt(3.0 if m == 1 else 1 + 0.5 / m)), 0.0
+    span = n * n - m * m
+    second = (2 * n + 1) * ((n - 1) ** 2 - m * m) / (abs(2 * n - 3) * span)
+    return math.sqrt((4 * n * n - 1) / span), math.sqrt(second)
+
+
+def _rescale(n: int, m: int, next_order: int) -> float:
+    """The normalising factor of (n, m) over that of (n + 1, next_order)."""
+
+    def log_factor(n: int, m: int) -> float:
+        return math.log((2 if m else 1) * (2 * n + 1)) + math.lgamma(n - m + 1) - math.lgamma(n + m + 1)
+
+    return math.exp(0.5 * (log_factor(n, m) - log_factor(n + 1, next_order)))

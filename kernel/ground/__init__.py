@@ -1,0 +1,1 @@
+"""The ground segment: stations, passes and radio links."""

@@ -1,0 +1,1 @@
+"""Orbits as elements, element sets and tables of states."""

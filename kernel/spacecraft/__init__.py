@@ -1,0 +1,1 @@
+"""Spacecraft: mass, tanks, thrusters, attitude and sensors."""

@@ -1,0 +1,1 @@
+"""Shipped spacecraft, thrusters, stations, Earth models and example scenarios. Data only."""
