@@ -1,0 +1,137 @@
+"""Field types for file schemas. Each reads what people write, and holds a float in the kernel's unit."""
+
+import math
+import re
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+
+from deadband.formats.units import convert, to_unit
+from deadband.kernel.errors import InputError
+from deadband.kernel.frames import frame_name
+from deadband.kernel.time import parse_time
+
+
+class Table(BaseModel):
+    """A TOML table. The docstring under a field is its entry in the key reference."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+
+class InUnit:
+    """`Annotated[float, InUnit("km")]` reads "42164 km"; on a list or tuple it reads [1, 2, 3, "km"].
+
+    `usual` is the unit that messages and the key reference suggest.
+    """
+
+    def __init__(self, unit: str, usual: str | None = None, many: bool = False) -> None:
+        self.unit, self.usual, self.many = unit, usual or unit, many
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        return BeforeValidator(self.read_many if self.many else self.read).__get_pydantic_core_schema__(
+            source, handler
+        )
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        if self.many:
+            return {"type": "array", "items": {"type": ["number", "string", "array"]}, "unit": self.usual}
+        return {"type": ["string", "array"], "unit": self.usual}
+
+    def read(self, value: Any) -> float:
+        if isinstance(value, list) and len(value) == 2:
+            return float(self.read_many(value)[0])
+        if _is_number(value) or (
+            isinstance(value, str) and re.fullmatch(r"\s*[-+]?[\d.]+([eE][-+]?\d+)?\s*", value)
+        ):
+            raise InputError(f'{value} needs its unit; write "{value} {self.usual}"')
+        try:
+            return to_unit(value, self.unit)
+        except InputError as error:
+            raise InputError(f'{error}; expected a quantity such as "1 {self.usual}"') from None
+
+    def read_many(self, value: Any) -> list[Any]:
+        if not isinstance(value, list) or not value:
+            raise InputError(f'expected an array that ends in its unit, such as [1, 2, 3, "{self.usual}"]')
+        *numbers, written = value
+        if not isinstance(written, str):
+            raise InputError(f'the array needs its unit; write [..., {written}, "{self.usual}"]')
+        if all(isinstance(item, str) for item in numbers):
+            return [self.read(item) for item in value]
+        return [self._scaled(item, written.strip()) for item in numbers]
+
+    def _scaled(self, item: Any, written: str) -> Any:
+        if isinstance(item, list):
+            return [self._scaled(inner, written) for inner in item]
+        if not _is_number(item):
+            raise InputError(f"{item!r} is not a number")
+        return convert(item, written, self.unit)
+
+
+class _Compass(InUnit):
+    """An angle that may end in a compass letter, as "30 W" or "128.2 deg E"."""
+
+    def __init__(self, positive: str, negative: str) -> None:
+        super().__init__("rad", "deg")
+        self._signs = {positive[0]: 1, positive: 1, negative[0]: -1, negative: -1}
+
+    def read(self, value: Any) -> float:
+        pattern = r"\s*([\d.,]+)\s*(?:°|º|deg(?:rees?)?)?\s*([a-z]+)\s*"
+        match = re.fullmatch(pattern, value.lower()) if isinstance(value, str) else None
+        if match and match[2] in self._signs:
+            return self._signs[match[2]] * super().read(f"{match[1]} deg")
+        return super().read(value)
+
+
+def angle_within(low_deg: float, high_deg: float) -> AfterValidator:
+    def check(angle: float) -> float:
+        if not low_deg - 1e-9 <= math.degrees(angle) <= high_deg + 1e-9:
+            raise InputError(f"{math.degrees(angle):g} deg is outside {low_deg:g} to {high_deg:g} deg")
+        return angle
+
+    return AfterValidator(check)
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def _read_name(value: Any) -> Any:
+    name = str(value).strip() if _is_number(value) or isinstance(value, str) else value
+    if isinstance(name, str) and not (0 < len(name) <= 200 and name.isprintable()):
+        raise InputError("a name is one line of 1 to 200 printable characters")
+    return name
+
+
+def _fold(value: Any) -> Any:
+    return value.strip().casefold() if isinstance(value, str) else value
+
+
+Positive = Field(gt=0)
+NotNegative = Field(ge=0)
+AnyCase = BeforeValidator(_fold)  # for a Literal of lower-case words
+
+Name = Annotated[str, BeforeValidator(_read_name), WithJsonSchema({"type": ["string", "integer"]})]
+Frame = Annotated[str, AfterValidator(frame_name)]
+Time = Annotated[
+    float,
+    BeforeValidator(lambda value: parse_time(value)),
+    WithJsonSchema({"type": "string", "unit": "time"}),
+]
+Duration = Annotated[float, InUnit("s")]
+Days = Annotated[float, InUnit("s", "d")]
+Length = Annotated[float, InUnit("km")]
+Height = Annotated[float, InUnit("km", "m")]
+Area = Annotated[float, InUnit("m2"), NotNegative]
+Mass = Annotated[float, InUnit("kg"), NotNegative]
+Force = Annotated[float, InUnit("N")]
+DeltaV = Annotated[float, InUnit("m/s")]
+Frequency = Annotated[float, InUnit("Hz")]
+Angle = Annotated[float, InUnit("rad", "deg")]
+DriftRate = Annotated[float, InUnit("rad/s", "deg/d")]
+Longitude = Annotated[float, _Compass("east", "west"), angle_within(-360, 360)]
+Latitude = Annotated[float, _Compass("north", "south"), angle_within(-90, 90)]
+Position = Annotated[tuple[float, float, float], InUnit("km", many=True)]
+Velocity = Annotated[tuple[float, float, float], InUnit("km/s", many=True)]
+DeltaVVector = Annotated[tuple[float, float, float], InUnit("m/s", many=True)]

@@ -1,0 +1,90 @@
+"""Loads files, and the files that they name, into a pool."""
+
+import functools
+from pathlib import Path
+
+from deadband import spacecraft_data
+from deadband.formats import registry
+from deadband.formats.content import Content
+from deadband.formats.text import Source
+from deadband.kernel.errors import InputError
+from deadband.kernel.pool import Pool
+
+SHIPPED = Path(spacecraft_data.__file__).parent
+MOST_NESTED_KERNELS = 20
+
+
+def load(*paths: str | Path) -> Pool:
+    """A pool of the shipped data and these files, of any format. Later definitions win."""
+    loader = Loader()
+    for path in paths:
+        loader.load(Path(path))
+    return loader.pool
+
+
+class Loader:
+    """Fills a pool, and remembers each file read on the way."""
+
+    def __init__(self) -> None:
+        self.pool = Pool()
+        self.pool.spacecraft.shipped = lambda: _shipped("spacecraft").spacecraft
+        self.pool.thruster_models.shipped = lambda: _shipped("thrusters").thruster_models
+        self.pool.stations.shipped = lambda: _shipped("stations").stations
+        self.pool.gravity_fields.shipped = lambda: _shipped("earth").gravity_fields
+        self.hashes: dict[Path, str] = {}
+        self._contents: dict[Path, Content] = {}
+        self._open: list[Path] = []
+
+    def source(self, path: Path) -> Source:
+        """Any file that a run depends on comes through here, so that it is listed and never overwritten."""
+        source = Source(path)
+        self.hashes[path.resolve()] = source.sha256
+        return source
+
+    def load(self, path: Path) -> Content:
+        """A file that was loaded before keeps its place in the order."""
+        source = self.source(path)
+        if (known := self._contents.get(path.resolve())) is not None:
+            return known
+        content = self._contents[path.resolve()] = registry.read(source)
+        self.add(content)
+        return content
+
+    def add(self, content: Content) -> None:
+        self.pool.orbits.extend(content.orbits)
+        self.pool.bodies = content.bodies or self.pool.bodies
+        if field := content.gravity:
+            self.pool.gravity_fields.define([field.name], lambda: field)
+        if document := content.document:
+            from deadband.formats.schema.definitions import define, definitions_in
+
+            self._contents[document.path.resolve()] = content
+            definitions = definitions_in(document)
+            self._open.append(document.path)
+            for index, name in enumerate(definitions.kernels):
+                with document.blame("kernels", index):
+                    if len(self._open) > MOST_NESTED_KERNELS:
+                        raise InputError(f"kernels are nested more than {MOST_NESTED_KERNELS} deep")
+                    self.load(beside(document.path, name))
+            self._open.pop()
+            known = len(self.pool.orbits)
+            define(self.pool, definitions, document)
+            content.orbits = self.pool.orbits[known:]
+
+
+def beside(naming_file: Path, name: str) -> Path:
+    """The path that one file means when it names another. Windows separators work everywhere."""
+    return naming_file.parent / name.replace("\\", "/")
+
+
+@functools.cache
+def _shipped(folder: str) -> Pool:
+    loader = Loader()
+    for catalog in (loader.pool.spacecraft, loader.pool.stations, loader.pool.gravity_fields):
+        catalog.shipped = None
+    if folder == "thrusters":
+        loader.pool.thruster_models.shipped = None
+    for path in sorted((SHIPPED / folder).glob("*")):
+        if path.suffix in (".toml", ".nc"):
+            loader.load(path)
+    return loader.pool

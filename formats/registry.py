@@ -1,0 +1,35 @@
+"""The formats, and how a file's is found from its content.
+
+A format is a module with `recognise(source) -> bool` and `read(source) -> Content`.
+"""
+
+import importlib
+import importlib.util
+from collections.abc import Callable
+
+from deadband.formats.content import Content
+from deadband.formats.text import Source
+
+# Tried in this order, so the loosest come last.
+FORMATS = (
+    "gravity",
+    "definitions_netcdf",
+    "tdm",
+    "aem",
+    "tle",
+    "tracking_table",
+    "toml",
+)
+
+
+def read(source: Source) -> Content:
+    if source.size == 0:
+        raise source.error("the file is empty")
+    for name in FORMATS:
+        if not importlib.util.find_spec(f"deadband.formats.{name}"):
+            continue
+        module = importlib.import_module(f"deadband.formats.{name}")
+        if module.recognise(source):
+            reader: Callable[[Source], Content] = module.read
+            return reader(source)
+    raise source.error("the content is in no format that deadband reads")

@@ -1,0 +1,45 @@
+"""What any of our files may define, and how that enters a pool."""
+
+from functools import partial
+
+from deadband.formats.document import FORMAT, Document
+from deadband.formats.fields import Table
+from deadband.formats.schema.end_state import StateTable
+from deadband.formats.schema.spacecraft import SpacecraftTable, ThrusterModelTable
+from deadband.formats.schema.station import StationTable
+from deadband.kernel.pool import Pool
+from deadband.kernel.spacecraft.model import Spacecraft
+
+
+class Definitions(Table):
+    format: int = FORMAT
+    """The version of this file's layout."""
+    kernels: tuple[str, ...] = ()
+    """More files to load first, of any format, relative to this one."""
+    spacecraft: tuple[SpacecraftTable, ...] = ()
+    thruster_model: tuple[ThrusterModelTable, ...] = ()
+    station: tuple[StationTable, ...] = ()
+    state: tuple[StateTable, ...] = ()
+    """End states, as a run writes them."""
+
+
+def definitions_in(document: Document) -> Definitions:
+    """A scenario's other keys are left for its kind to check."""
+    if "kind" in document.data:
+        own = {key: value for key, value in document.data.items() if key in Definitions.model_fields}
+        document = Document(document.path, own, document.text)
+    return document.validate(Definitions)
+
+
+def define(pool: Pool, definitions: Definitions, document: Document) -> None:
+    def build_spacecraft(index: int) -> Spacecraft:
+        with document.blame("spacecraft", index):
+            return definitions.spacecraft[index].build(pool)
+
+    for index, spacecraft in enumerate(definitions.spacecraft):
+        pool.spacecraft.define(spacecraft.identity.names, partial(build_spacecraft, index))
+    for model in definitions.thruster_model:
+        pool.thruster_models.define([model.name], model.model_copy)
+    for station in definitions.station:
+        pool.stations.define([station.name], station.build)
+    pool.orbits.extend(state.build() for state in definitions.state)

@@ -1,0 +1,82 @@
+"""The one way in for text, however it was saved."""
+
+import codecs
+import hashlib
+from functools import cached_property
+from pathlib import Path
+
+from deadband.kernel.errors import InputError
+
+MOST_BYTES = 2**30
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOKALIKES = {"\u00a0": " ", "\u202f": " ", "\u2007": " ", "\u2212": "-", "\u200b": "", "\ufeff": ""}
+_HEAD_BYTES = 65536
+
+
+class Source:
+    """A file to be read. `text` has plain line ends and spaces, and the file's own line numbers."""
+
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path)
+        try:
+            if not self.path.is_file():
+                raise InputError(f"{path}: {'not a file' if self.path.exists() else 'no such file'}")
+            self.size = self.path.stat().st_size
+            with self.path.open("rb") as file:
+                self.head_bytes = file.read(_HEAD_BYTES)
+        except (OSError, ValueError) as error:
+            if isinstance(error, InputError):
+                raise
+            raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
+
+    @cached_property
+    def head(self) -> str:
+        """The first part as text, to recognise the format by. Never fails."""
+        return _tidy(self.head_bytes.decode(self._encoding, errors="replace"))
+
+    @cached_property
+    def text(self) -> str:
+        if self.size > MOST_BYTES:
+            raise self.error(f"text files are limited to {MOST_BYTES // 2**20} MiB")
+        raw = self.path.read_bytes()
+        try:
+            return _tidy(raw.decode(self._encoding))
+        except UnicodeDecodeError as error:
+            line = raw.count(b"\n", 0, error.start) + 1
+            raise self.error("this is not UTF-8 or UTF-16 text; save the file as UTF-8", line) from None
+
+    @cached_property
+    def sha256(self) -> str:
+        with self.path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+
+    def where(self, line: int | None = None) -> str:
+        return f"{self.path}, line {line}" if line else str(self.path)
+
+    def error(self, message: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.where(line)}: {message}")
+
+    @property
+    def _encoding(self) -> str:
+        for mark, encoding in _MARKS:
+            if self.head_bytes.startswith(mark):
+                return encoding
+        opening = self.head_bytes[:8]
+        if opening[1::2] == bytes(4) and 0 not in opening[::2]:
+            return "utf-16-le"
+        return "utf-16-be" if opening[::2] == bytes(4) and 0 not in opening[1::2] else "utf-8"
+
+
+def _tidy(text: str) -> str:
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():
+        for lookalike, plain in _LOOKALIKES.items():
+            text = text.replace(lookalike, plain)
+    return text
