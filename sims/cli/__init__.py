@@ -1,0 +1,39 @@
+"""The command line. Each command parses, calls one function and prints; heavy imports wait inside it."""
+
+import importlib.util
+import sys
+
+import typer
+
+from deadband.sims.cli.console import plain_messages
+
+app = typer.Typer(
+    help="Plan transfers and station-keeping, and track Earth satellites.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for name in ("run", "examples", "new", "check", "state", "convert", "compare", "tle", "passes"):
+    if importlib.util.find_spec(f"{__name__}.{name}"):
+        app.command()(getattr(importlib.import_module(f"{__name__}.{name}"), name))
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        import importlib.metadata
+
+        print("deadband", importlib.metadata.version("deadband"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_show_version, help="Show the version."),
+) -> None:
+    """Options that come before the command."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    with plain_messages():
+        app(sys.argv[1:] if arguments is None else arguments, prog_name="deadband")

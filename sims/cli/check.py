@@ -1,0 +1,22 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from deadband.kernel.errors import InputError
+from deadband.sims.cli.console import BAD_INPUT, print_error
+
+
+def check(files: Annotated[list[Path], typer.Argument(metavar="FILE...")]) -> None:
+    """Validate files of any format, and say what each holds and covers."""
+    from deadband.sims.checking import describe
+
+    faulty = False
+    for path in files:
+        try:
+            print(*describe(path), sep="\n  ")
+        except InputError as error:
+            print_error(error)
+            faulty = True
+    if faulty:
+        raise typer.Exit(BAD_INPUT)

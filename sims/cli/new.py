@@ -1,0 +1,15 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def new(
+    example: Annotated[str, typer.Argument(help="One that `deadband examples` lists.")],
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path(),
+) -> None:
+    """Copy an example, commented, to edit."""
+    from deadband.sims.examples import copy_example
+
+    copies = copy_example(example, folder)
+    print(*(f"Wrote {path}" for path in copies), f"Edit, then: deadband run {copies[0]}", sep="\n")

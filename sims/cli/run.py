@@ -1,0 +1,33 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from deadband.sims.cli.console import FAILED, AsJson, print_json, print_table, progress_display
+
+
+def run(
+    scenario: Annotated[str, typer.Argument(help="A scenario file, or a shipped example's name.")],
+    out: Annotated[
+        Path | None, typer.Option(help="The folder for the products; by default SCENARIO-out.")
+    ] = None,
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key; may be repeated.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run a scenario and write its products."""
+    from deadband.sims import runner
+    from deadband.sims.overrides import parse_setting
+
+    folder = out or Path(f"{Path(scenario).stem}-out")
+    with progress_display() as progress:
+        result = runner.run(scenario, dict(map(parse_setting, settings or [])), progress=progress)
+        result.write(folder)
+    if as_json:
+        print_json(result.summary)
+    else:
+        print(result.verdict, end="\n\n")
+        print_table([*result._outcome.headline.items(), ("Products", f"{folder}/")])
+    if result.failed:
+        raise typer.Exit(FAILED)

@@ -1,0 +1,64 @@
+"""The shipped example scenarios. Each opens with a comment that says what it shows."""
+
+import shutil
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from deadband import spacecraft_data
+from deadband.formats.output import whole_file
+from deadband.kernel.errors import InputError, nearest_hint
+
+FOLDER = Path(spacecraft_data.__file__).resolve().parent / "scenarios"
+
+
+def examples() -> dict[str, str]:
+    """Each example's name and first line. Files in subfolders are parts of examples."""
+    return {
+        path.stem: path.read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
+        for path in sorted(FOLDER.glob("*.toml"))
+    }
+
+
+def scenario_path(name: str | Path) -> Path:
+    """The file of that name, or else the shipped example."""
+    path = Path(name)
+    return path if path.is_file() or path.suffix or len(path.parts) != 1 else example_path(str(name))
+
+
+def example_path(name: str) -> Path:
+    known = examples()
+    if name.casefold() not in known:
+        raise InputError(f"there is no file or example {name!r}. {nearest_hint(name, known)}")
+    return FOLDER / f"{name.casefold()}.toml"
+
+
+def copy_example(name: str, folder: Path) -> list[Path]:
+    """Copies an example and the files that it names. Refuses to replace any file."""
+    sources = list(dict.fromkeys(_with_named_files(example_path(name))))
+    copies = [folder / source.relative_to(FOLDER) for source in sources]
+    for source, copy in zip(sources, copies, strict=True):
+        if copy.exists() and not (copy.is_file() and copy.read_bytes() == source.read_bytes()):
+            raise InputError(f"{copy} exists; name another folder")
+    for source, copy in zip(sources, copies, strict=True):
+        with whole_file(copy) as temporary:
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(source, temporary)
+    return copies
+
+
+def _with_named_files(path: Path) -> Iterator[Path]:
+    yield path
+    if path.suffix == ".toml":
+        for text in _strings(tomllib.loads(path.read_text(encoding="utf-8"))):
+            if len(text) < 100 and (named := path.parent / text).is_file():
+                yield from _with_named_files(named.resolve())
+
+
+def _strings(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, list | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _strings(item)

@@ -1,0 +1,46 @@
+"""Changes to a scenario's keys from outside its file, as `--set` makes them."""
+
+import copy
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from deadband.formats.document import Document
+from deadband.kernel.catalog import name_key
+from deadband.kernel.errors import InputError
+
+
+def parse_setting(setting: str) -> tuple[str, Any]:
+    """KEY=VALUE, where the value is TOML, or else plain text."""
+    key, equals, text = setting.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f'--set {setting!r}: expected KEY=VALUE, such as slot.longitude="30 W"')
+    try:
+        return key.strip(), tomllib.loads(f"value = {text}")["value"]
+    except (tomllib.TOMLDecodeError, RecursionError):
+        return key.strip(), text.strip()
+
+
+def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document:
+    """Keys are dotted. An entry of an array of tables goes by its name, or its number from 1."""
+    data = copy.deepcopy(document.data)
+    for key, value in overrides.items():
+        *path, last = re.findall(r'"[^"]*"|[^.\[\]]+', key) or [key]
+        table: Any = data
+        for step in path:
+            table = table[_index(table, step, key)] if isinstance(table, list) else table.setdefault(step, {})
+            if not isinstance(table, list | dict):
+                raise InputError(f"cannot set {key}: {step} is not a table")
+        table[_index(table, last, key) if isinstance(table, list) else last] = value
+    return replace(document, data=data)
+
+
+def _index(entries: list[Any], step: str, key: str) -> int:
+    for index, entry in enumerate(entries):
+        if isinstance(entry, dict) and name_key(entry.get("name", "")) == name_key(step.strip('"')):
+            return index
+    if step.isdecimal() and 1 <= int(step) <= len(entries):
+        return int(step) - 1
+    raise InputError(f"cannot set {key}: there is no entry {step!r}; give its name, or its number from 1")

@@ -1,0 +1,74 @@
+"""Which files a run writes, and what writes each."""
+
+from functools import partial
+from typing import Any
+
+from deadband.formats.document import FORMAT
+from deadband.formats.output import file_stem, write_csv
+from deadband.formats.toml import write_data
+from deadband.kernel.time import format_times
+from deadband.sims.outcome import Flight, Outcome, Sheet
+from deadband.sims.products.folder import Writer
+from deadband.sims.products.plots import write_plot
+from deadband.sims.products.report import write_report
+from deadband.sims.scenario import ProductsTable
+
+
+def product_writers(outcome: Outcome, summary: dict[str, Any], products: ProductsTable) -> dict[str, Writer]:
+    """In the order of writing; the report comes last, since it embeds the plots."""
+    writers: dict[str, Writer] = {}
+    sheets = [burn_sheet(outcome.flights), *outcome.sheets] if outcome.flights else outcome.sheets
+    for sheet in sheets:
+        writers[f"{file_stem(sheet.name)}.csv"] = partial(write_csv, columns=sheet.columns)
+    for stem, flight in zip(_distinct_stems(outcome.flights, sheets), outcome.flights, strict=True):
+        writers.update(_flight_writers(flight, stem, products))
+    if outcome.flights:
+        states = [flight.end_state() for flight in outcome.flights]
+        writers["end-state.toml"] = partial(write_data, data={"format": FORMAT, "state": states})
+    writers.update(outcome.files)
+    plots = {f"{file_stem(plot.name)}.png": plot for plot in outcome.plots if "plots" in products.wanted}
+    writers.update({name: partial(write_plot, plot=plot) for name, plot in plots.items()})
+    if "report" in products.wanted:
+        writers["report.html"] = partial(
+            write_report, outcome=outcome, summary=summary, plots=plots, sheets=sheets
+        )
+    return writers
+
+
+def burn_sheet(flights: list[Flight]) -> Sheet:
+    rows = sorted(
+        ((flown, flight) for flight in flights for flown in flight.burns), key=lambda row: row[0].burn.start
+    )
+    burns = [flown for flown, _ in rows]
+    columns = {
+        "satellite": [flight.identity.name for _, flight in rows],
+        "start_utc": format_times([flown.burn.start for flown in burns]),
+        "duration_s": [round(flown.burn.stop - flown.burn.start, 6) for flown in burns],
+        "thrusters": ["+".join(flown.burn.thrusters) for flown in burns],
+        "purpose": [flown.burn.purpose for flown in burns],
+        **{
+            f"dv_{axis}_m_s": [float(flown.rtn_m_s[index]) for flown in burns]
+            for index, axis in enumerate(("radial", "along", "normal"))
+        },
+        "delta_v_m_s": [flown.delta_v_m_s for flown in burns],
+        "propellant_kg": [flown.burn.propellant_kg for flown in burns],
+        "mass_kg": [flown.mass_after_kg for flown in burns],
+    }
+    return Sheet("burns", "Burns", columns)
+
+
+def _flight_writers(flight: Flight, stem: str, products: ProductsTable) -> dict[str, Writer]:
+    writers: dict[str, Writer] = {}
+    return writers
+
+
+def _distinct_stems(flights: list[Flight], sheets: list[Sheet]) -> list[str]:
+    taken, stems = {file_stem(sheet.name).casefold() for sheet in sheets}, []
+    for flight in flights:
+        stem = plain = file_stem(flight.identity.name)
+        while stem.casefold() in taken:
+            stem = f"{plain}-{len(taken)}"
+            plain = stem
+        taken.add(stem.casefold())
+        stems.append(stem)
+    return stems

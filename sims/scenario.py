@@ -1,0 +1,74 @@
+"""The keys that scenarios share."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from deadband.formats.fields import AnyCase, Days, Duration, Frame, Name, Table, Time
+from deadband.formats.schema.definitions import Definitions
+from deadband.formats.schema.forces import ForcesTable
+from deadband.formats.schema.orbit import OrbitTable
+from deadband.formats.schema.vehicle import VehicleKeys
+from deadband.kernel.constants import YEAR
+from deadband.kernel.errors import InputError
+from deadband.kernel.time import round_time
+
+MOST_YEARS = 150
+Product = Annotated[Literal["oem", "netcdf", "tle", "spk", "opm", "stk", "csv", "plots", "report"], AnyCase]
+_USUAL_PRODUCTS = {"oem", "netcdf", "tle", "plots", "report"}
+
+
+def _within_limit(seconds: float) -> float:
+    if not 1e-3 <= abs(seconds) <= MOST_YEARS * YEAR:
+        raise InputError(f"a run lasts between a millisecond and {MOST_YEARS} years")
+    return seconds
+
+
+class ProductsTable(Table):
+    add: tuple[Product, ...] = ()
+    """Products beyond the usual oem, netcdf, tle, plots and report."""
+    drop: tuple[Product, ...] = ()
+    step: Annotated[Duration, Field(ge=1e-3)] | None = None
+    """Between ephemeris states; by default short enough to interpolate within 1 m."""
+    frame: Frame = "GCRF"
+    """Of the ephemeris files."""
+
+    @property
+    def wanted(self) -> set[str]:
+        return (_USUAL_PRODUCTS | set(self.add)) - set(self.drop)
+
+
+class BaseScenario(Definitions):
+    kind: str
+    title: str | None = None
+    """One line, for the report."""
+    products: ProductsTable = Field(default_factory=ProductsTable)
+
+
+class FlightScenario(BaseScenario, VehicleKeys):
+    """A scenario about a satellite and its orbit."""
+
+    satellite: Name | None = None
+    """A spacecraft or orbit in the pool, by name or catalogue number."""
+    follows: str | None = None
+    """A scenario to fly first. This one starts where that ends, and the summary adds them up."""
+    start: Time | None = None
+    """By default the orbit's epoch."""
+    orbit: OrbitTable | None = None
+    """By default the satellite's orbit in the pool."""
+    forces: ForcesTable = Field(default_factory=ForcesTable)
+
+
+class TimedScenario(FlightScenario):
+    duration: Annotated[Days, AfterValidator(_within_limit)] | None = None
+    stop: Time | None = None
+    """In place of `duration`."""
+
+    def stop_after(self, start: float, may_go_back: bool = False) -> float:
+        if (self.duration is None) == (self.stop is None):
+            raise InputError("give one of duration and stop")
+        stop = start + (self.duration or 0.0) if self.stop is None else self.stop
+        if stop <= start and not may_go_back:
+            raise InputError("the run would stop before it starts")
+        _within_limit(stop - start)
+        return float(round_time(stop))
