@@ -1,0 +1,1 @@
+"""Orbits from observations: least squares, measurement models and first guesses."""
