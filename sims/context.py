@@ -23,6 +23,7 @@ class Context:
     loader: Loader
     progress: Progress = no_progress  # takes a task's name and the fraction done
     handed_over: list[SavedState] = field(default_factory=list)  # by the scenario that this one follows
+    seed: int | None = None  # a study's draw, in place of errors.seed
 
     @property
     def pool(self) -> Pool:

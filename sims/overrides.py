@@ -9,7 +9,7 @@ from typing import Any
 
 from deadband.formats.document import Document
 from deadband.kernel.catalog import name_key
-from deadband.kernel.errors import InputError
+from deadband.kernel.errors import InputError, nearest_hint
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:
@@ -27,19 +27,38 @@ def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document
     """Keys are dotted. An entry of an array of tables goes by its name, or its number from 1."""
     data = copy.deepcopy(document.data)
     for key, value in overrides.items():
-        *path, last = re.findall(r'"[^"]*"|[^.\[\]]+', key) or [key]
+        *path, last = _steps(key)
         table: Any = data
         for step in path:
             table = table[_index(table, step, key)] if isinstance(table, list) else table.setdefault(step, {})
             if not isinstance(table, list | dict):
                 raise InputError(f"cannot set {key}: {step} is not a table")
-        table[_index(table, last, key) if isinstance(table, list) else last] = value
+        table[_index(table, last, key) if isinstance(table, list) else last] = copy.deepcopy(value)
     return replace(document, data=data)
+
+
+def value_at(document: Document, key: str) -> Any:
+    """As it is written."""
+    value: Any = document.data
+    for step in _steps(key):
+        holder = value
+        if isinstance(holder, list):
+            value = holder[_index(holder, step, key)]
+        elif isinstance(holder, dict) and step in holder:
+            value = holder[step]
+        else:
+            known = holder if isinstance(holder, dict) else []
+            raise InputError(f"the scenario's file gives it no value. {nearest_hint(step, known)}")
+    return value
+
+
+def _steps(key: str) -> list[str]:
+    return [step.strip('"') for step in re.findall(r'"[^"]*"|[^.\[\]]+', key)] or [key]
 
 
 def _index(entries: list[Any], step: str, key: str) -> int:
     for index, entry in enumerate(entries):
-        if isinstance(entry, dict) and name_key(entry.get("name", "")) == name_key(step.strip('"')):
+        if isinstance(entry, dict) and name_key(entry.get("name", "")) == name_key(step):
             return index
     if step.isdecimal() and 1 <= int(step) <= len(entries):
         return int(step) - 1

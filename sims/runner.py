@@ -1,5 +1,6 @@
 """Reads a scenario, loads what it names, and runs its kind."""
 
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from deadband.formats.content import Content
 from deadband.formats.document import Document
 from deadband.formats.loading import Loader
+from deadband.kernel.errors import warn
 from deadband.sims.context import Context, Progress, no_progress
 from deadband.sims.examples import scenario_path
 from deadband.sims.kinds import kind_module, kind_of
@@ -17,25 +19,60 @@ from deadband.sims.scenario import BaseScenario
 
 
 def run(
-    scenario: str | Path, overrides: Mapping[str, Any] | None = None, *, progress: Progress = no_progress
+    scenario: str | Path,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    progress: Progress = no_progress,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    checkpoint: str | Path | None = None,
 ) -> Result:
-    """Runs a scenario file or a shipped example. Nothing is written until `Result.write`.
+    """Runs a scenario file or a shipped example. No product is written until `Result.write`.
 
     `overrides` maps dotted keys to values, as {"slot.longitude": "30 W"}. `progress` is called with a
     task's name and the fraction done.
+
+    A scenario with a [study] runs on `workers` local processes, by default one a core, or on the dask
+    cluster whose `scheduler` is at that address. It keeps each finished run in the file `checkpoint`, and
+    does not fly again those that it finds there.
     """
-    loader = Loader()
-    document = with_overrides(Document.read(loader.source(scenario_path(scenario))), overrides or {})
+    loader, overrides = Loader(), dict(overrides or {})
+    document = with_overrides(Document.read(loader.source(scenario_path(scenario))), overrides)
     context = Context(document, loader, progress)
-    checked = prepare(context)
-    return Result(checked, context, execute(checked, context), dict(overrides or {}))
+    if "study" in document.data:
+        from deadband.sims.study.conduct import Venue, run_study
+
+        venue = Venue(workers, scheduler, None if checkpoint is None else Path(checkpoint))
+        return run_study(context, overrides, venue)
+    if workers is not None or scheduler is not None:
+        warn("this scenario has no [study], so its one run is flown here, in one process")
+    return run_once(context, overrides)
+
+
+def run_once(context: Context, overrides: dict[str, Any]) -> Result:
+    scenario = _seeded(prepare(context), context.seed)
+    return Result(scenario, context, execute(scenario, context), overrides)
 
 
 def prepare(context: Context) -> BaseScenario:
     """Checks the document against its kind's schema, and loads its kernels and definitions."""
     scenario: BaseScenario = context.document.validate(kind_module(kind_of(context.document)).Scenario)
     context.loader.add(Content("TOML", document=context.document))
-    return scenario
+    if scenario.study:
+        from deadband.sims.study.plan import Plan
+
+        Plan(scenario.study, context.document)
+    if context.seed is None:
+        return scenario
+    # The scenarios that a study's own one follows are drawn anew too, each with errors of its own.
+    return _seeded(scenario, context.seed + (zlib.crc32(context.document.path.name.encode()) << 30))
+
+
+def _seeded(scenario: BaseScenario, seed: int | None) -> BaseScenario:
+    errors = getattr(scenario, "errors", None)
+    if seed is None or errors is None:
+        return scenario
+    return scenario.model_copy(update={"errors": errors.model_copy(update={"seed": seed})})
 
 
 def execute(scenario: BaseScenario, context: Context) -> Outcome:

@@ -12,6 +12,7 @@ from deadband.formats.schema.vehicle import VehicleKeys
 from deadband.kernel.constants import YEAR
 from deadband.kernel.errors import InputError
 from deadband.kernel.time import round_time
+from deadband.sims.study.schema import StudyTable
 
 MOST_YEARS = 150
 Product = Annotated[Literal["oem", "netcdf", "tle", "spk", "opm", "stk", "csv", "plots", "report"], AnyCase]
@@ -43,6 +44,8 @@ class BaseScenario(Definitions):
     title: str | None = None
     """One line, for the report."""
     products: ProductsTable = Field(default_factory=ProductsTable)
+    study: StudyTable | None = None
+    """Runs the scenario many times: Monte Carlo draws, and sweeps over its keys."""
 
 
 class FlightScenario(BaseScenario, VehicleKeys):

@@ -5,6 +5,8 @@ import typer
 
 from deadband.sims.cli.console import FAILED, AsJson, print_json, print_table, progress_display
 
+CHECKPOINT = "study-checkpoint.jsonl"
+
 
 def run(
     scenario: Annotated[str, typer.Argument(help="A scenario file, or a shipped example's name.")],
@@ -15,6 +17,12 @@ def run(
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key; may be repeated.")
     ] = None,
     as_json: AsJson = False,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Local processes for a [study]; by default one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run a [study] on this dask cluster.")
+    ] = None,
 ) -> None:
     """Run a scenario and write its products."""
     from deadband.sims import runner
@@ -22,8 +30,17 @@ def run(
 
     folder = out or Path(f"{Path(scenario).stem}-out")
     with progress_display() as progress:
-        result = runner.run(scenario, dict(map(parse_setting, settings or [])), progress=progress)
+        result = runner.run(
+            scenario,
+            dict(map(parse_setting, settings or [])),
+            progress=progress,
+            workers=workers,
+            scheduler=scheduler,
+            checkpoint=folder / CHECKPOINT,
+        )
         result.write(folder)
+    if "study" in result.summary:
+        (folder / CHECKPOINT).unlink(missing_ok=True)
     if as_json:
         print_json(result.summary)
     else:

@@ -1,0 +1,87 @@
+"""Runs a study from its plan to its result."""
+
+import logging
+from collections.abc import Generator
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from deadband.kernel.errors import InputError, warn
+from deadband.sims.context import Context
+from deadband.sims.overrides import with_overrides
+from deadband.sims.result import Result
+from deadband.sims.runner import prepare, run_once
+from deadband.sims.study.bundle import Bundle
+from deadband.sims.study.checkpoint import Checkpoint
+from deadband.sims.study.findings import Findings
+from deadband.sims.study.outcome import study_outcome
+from deadband.sims.study.plan import Plan, Run
+from deadband.sims.study.worker import Record
+
+MOST_WORKERS = 512
+_MOST_WARNINGS = 10
+
+
+@dataclass(frozen=True)
+class Venue:
+    """Where the runs are flown and kept. None of it changes a figure."""
+
+    workers: int | None
+    scheduler: str | None
+    checkpoint: Path | None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and self.scheduler is not None:
+            raise InputError("give workers or a scheduler, not both; a cluster brings its own workers")
+        if self.workers is not None and not 1 <= self.workers <= MOST_WORKERS:
+            raise InputError(f"the number of workers is 1 to {MOST_WORKERS}, not {self.workers}")
+
+    def fly(self, bundle: Bundle, runs: list[Run]) -> Generator[tuple[Run, Record]]:
+        if self.scheduler is not None:
+            from deadband.sims.study.cluster import fly_on_cluster
+
+            return fly_on_cluster(bundle, runs, self.scheduler)
+        from deadband.sims.study.local import fly_locally
+
+        return fly_locally(bundle, runs, self.workers)
+
+
+def run_study(context: Context, overrides: dict[str, Any], venue: Venue) -> Result:
+    scenario = prepare(context)
+    assert scenario.study
+    plan = Plan(scenario.study, context.document)
+    if scenario.study.only:
+        run = plan.run(scenario.study.only)
+        document = with_overrides(plan.document, run.settings)
+        alone = replace(context, document=document, loader=type(context.loader)(), seed=run.seed)
+        alone.loader.source(document.path)
+        return run_once(alone, {**overrides, **run.settings})
+    runs = plan.runs()
+    records = _fly_all(runs, Bundle.gather(plan.document, plan.table.sweep, context.loader), venue, context)
+    if all(record.status == "refused" for record in records):
+        raise InputError(records[0].message)
+    for message in list(dict.fromkeys(said for record in records for said in record.warnings))[
+        :_MOST_WARNINGS
+    ]:
+        warn(message)
+    return Result(scenario, context, study_outcome(Findings(plan, runs, records)), overrides)
+
+
+def _fly_all(runs: list[Run], bundle: Bundle, venue: Venue, context: Context) -> list[Record]:
+    checkpoint, say = Checkpoint(venue.checkpoint, bundle.fingerprint), logging.getLogger("deadband").info
+    records = {run.number: record for run in runs if (record := checkpoint.find(run))}
+    if records:
+        say(f"Resuming: {len(records)} of {len(runs)} runs are in {venue.checkpoint}.")
+    missing = [run for run in runs if run.number not in records]
+    try:
+        with closing(venue.fly(bundle, missing)) as flown:
+            for run, record in flown if missing else ():
+                checkpoint.keep(run, record)
+                records[run.number] = record
+                context.progress("Runs", len(records) / len(runs))
+    except (KeyboardInterrupt, InputError):
+        if records and venue.checkpoint:
+            say(f"Stopped after {len(records)} of {len(runs)} runs; the same command resumes from there.")
+        raise
+    return [records[run.number] for run in runs]

@@ -1,0 +1,109 @@
+"""A study's runs as columns, and the statistics of any set of them."""
+
+import re
+from collections import Counter
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from deadband.kernel.arrays import Array
+from deadband.kernel.errors import InputError, nearest_hint, warn
+from deadband.sims.study.plan import Plan, Run
+from deadband.sims.study.schema import amount
+from deadband.sims.study.worker import Record
+
+PERCENTILES = (1, 5, 50, 95, 99)
+_USUAL_FIGURES = re.compile(r"delta_v_m_s\.\w+|propellant(_left)?_kg|life_years|max_\w+_deg")
+_BILLS = re.compile(r"delta_v|propellant|burn_count")
+_MOST_UNUSUAL_FIGURES = 6
+
+
+class Findings:
+    """The runs are in order, case by case. A figure that a run lacks is NaN."""
+
+    def __init__(self, plan: Plan, runs: list[Run], records: list[Record]) -> None:
+        self.plan, self.runs, self.records = plan, runs, records
+        keys = dict.fromkeys(key for record in records for key in record.figures)
+        self.figures = {
+            key: np.array([record.figures.get(key, np.nan) for record in records]) for key in keys
+        }
+        self.cut_short = np.array([record.cut_short for record in records])
+
+    @cached_property
+    def key_figures(self) -> list[str]:
+        for key in self.plan.table.figures:
+            if key not in self.figures:
+                warn(f"study.figures: no run gave {key!r}. {nearest_hint(key, self.figures)}")
+        chosen = [key for key in self.plan.table.figures if key in self.figures]
+        usual = [
+            key for key, values in self.figures.items() if _USUAL_FIGURES.fullmatch(key) and values.any()
+        ]
+        varying = [key for key, values in self.figures.items() if np.nanmax(values) > np.nanmin(values)]
+        usual.sort(key=lambda key: key != "delta_v_m_s.total")
+        return chosen or (usual if set(usual) & set(varying) else varying[:_MOST_UNUSUAL_FIGURES]) or usual
+
+    @cached_property
+    def settings(self) -> dict[str, tuple[Any, str]]:
+        """Each varied key's values and unit: numbers where they all are, else text."""
+        return {key: _column([run.settings[key] for run in self.runs]) for key in self.runs[0].settings}
+
+    @property
+    def draws_are_alike(self) -> bool:
+        by_case = (values.reshape(-1, self.plan.table.runs) for values in self.figures.values())
+        return self.plan.table.runs > 1 and all(
+            np.array_equal(rows, np.broadcast_to(rows[:, :1], rows.shape), equal_nan=True) for rows in by_case
+        )
+
+    def rows_of(self, case: int) -> slice:
+        """Cases count from 0 here."""
+        return slice(case * self.plan.table.runs, (case + 1) * self.plan.table.runs)
+
+    def sample(self, key: str, rows: slice = slice(None)) -> Array:
+        """A run that was cut short spent too little, and would flatter a budget."""
+        values = self.figures[key][rows]
+        return values[np.isfinite(values) & ~(self.cut_short[rows] & bool(_BILLS.match(key)))]
+
+    def statistics(self, rows: slice = slice(None)) -> dict[str, Any]:
+        counts = Counter(record.status for record in self.records[rows])
+        summary: dict[str, Any] = {
+            "run_count": counts.total(),
+            "done_count": counts["done"],
+            "failed_count": counts["failed"],
+            "error_count": counts["refused"] + counts["crashed"],
+        }
+        if "left_box" in self.figures and len(left := self.sample("left_box", rows)):
+            summary["left_box_count"] = int(left.sum())
+            summary["left_box_probability"] = float(left.mean())
+            summary["left_box_probability_interval"] = chance_interval(int(left.sum()), len(left))
+        samples = {key: self.sample(key, rows) for key in self.key_figures}
+        return {**summary, "percentiles": {key: spread(each) for key, each in samples.items() if len(each)}}
+
+
+def spread(values: Array) -> dict[str, float]:
+    levels = zip(PERCENTILES, np.percentile(values, PERCENTILES).tolist(), strict=True)
+    return {
+        "count": len(values),
+        "mean": float(values.mean()),
+        "sigma": float(values.std(ddof=1)) if len(values) > 1 else np.nan,
+        "min": float(values.min()),
+        **{f"p{level}": value for level, value in levels},
+        "max": float(values.max()),
+    }
+
+
+def chance_interval(hits: int, trials: int) -> tuple[float, float]:
+    """Clopper and Pearson's exact 95% interval, which does not take "none seen" for "cannot happen"."""
+    from scipy.special import betaincinv
+
+    low = betaincinv(hits, trials - hits + 1, 0.025) if hits else 0.0
+    high = betaincinv(hits + 1, trials - hits, 0.975) if hits < trials else 1.0
+    return float(low), float(high)
+
+
+def _column(values: list[Any]) -> tuple[Any, str]:
+    try:
+        unit = amount(values[0])[1]
+        return np.array([amount(value, unit)[0] for value in values]), unit
+    except InputError:
+        return [str(value) for value in values], ""
