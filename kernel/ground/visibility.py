@@ -1,0 +1,88 @@
+"""When a station sees a satellite, on any path."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from deadband.kernel.arrays import Array, wrap_angle
+from deadband.kernel.dynamics.events import positive_spans, search_grid
+from deadband.kernel.ground.station import Look, Station
+from deadband.kernel.orbits.source import Motion
+
+_Looker = Callable[[Array], Look]
+_FINEST_S = 0.05
+_WIDEST_AZIMUTH_STEP = np.radians(2.0)
+
+
+class Contact(NamedTuple):
+    """A time above the mask. One that the window cuts starts or stops at the window's edge."""
+
+    start: float
+    culmination: float
+    stop: float
+    max_elevation: float
+
+
+def find_contacts(
+    motion: Motion, station: Station, start: float, stop: float, refracted: bool = False
+) -> list[Contact]:
+    """Every top of the elevation is found first, so that no pass is too short to be seen."""
+
+    def look(tt: Array) -> Look:
+        return station.look(tt, motion.states(tt), refracted)
+
+    grid = _with_tops(look, search_grid(motion, start, stop))
+    if station.horizon:
+        grid = _split_at_corners(look, station, grid)
+    spans = positive_spans(lambda tt: station.clearance(look(tt)), grid)
+    if not spans:
+        return []
+    edges = np.array(spans)
+    tt = np.union1d(grid[edges.ravel().searchsorted(grid) % 2 == 1], edges)
+    elevation, contacts = look(tt).elevation, []
+    for first, last in tt.searchsorted(edges):
+        top = first + np.argmax(elevation[first : last + 1])
+        contacts.append(Contact(*tt[[first, top, last]].tolist(), float(elevation[top])))
+    return contacts
+
+
+def _with_tops(look: _Looker, grid: Array) -> Array:
+    from scipy.optimize.elementwise import find_minimum
+
+    def depth(tt: Array) -> Array:
+        return -np.sin(look(tt).elevation)  # smooth through the zenith, as the angle is not
+
+    margin = 1e-3 * (grid[1] - grid[0])
+    grid = np.union1d(grid, [grid[0] + margin, grid[-1] - margin])
+    values = depth(grid)
+    near = np.flatnonzero((values[1:-1] < values[:-2]) & (values[1:-1] <= values[2:])) + 1
+    if not near.size:
+        return grid
+    bracket = (grid[near - 1], grid[near], grid[near + 1])
+    tops = find_minimum(depth, bracket, tolerances={"xatol": 0.01, "xrtol": 0.0, "fatol": 1e-11}).x
+    return np.union1d(grid, tops[np.isfinite(tops)])
+
+
+def _split_at_corners(look: _Looker, station: Station, grid: Array) -> Array:
+    """Halves each step that may touch the skyline, until none hides a corner of it such as a mast."""
+    corners, heights = np.array(station.horizon).T
+    lowest, highest = max(heights.min(), station.min_elevation), heights.max()
+    points = np.column_stack([grid, *look(grid)[:2]])
+    before, after, added = points[:-1], points[1:], [grid]
+    while True:
+        (early, azimuth, elevation), (late, next_azimuth, next_elevation) = before.T, after.T
+        split = (
+            (late - early > _FINEST_S)
+            & (np.maximum(elevation, next_elevation) >= lowest)
+            & (np.minimum(elevation, next_elevation) <= highest)
+            & (
+                (corners.searchsorted(azimuth) != corners.searchsorted(next_azimuth))
+                | (np.abs(wrap_angle(next_azimuth - azimuth)) > _WIDEST_AZIMUTH_STEP)
+            )
+        )
+        if not split.any():
+            return np.unique(np.concatenate(added))
+        added.append((early[split] + late[split]) / 2)
+        middle = np.column_stack([added[-1], *look(added[-1])[:2]])
+        before, after = np.vstack([before[split], middle]), np.vstack([middle, after[split]])
