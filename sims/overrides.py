@@ -27,7 +27,7 @@ def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document
     """Keys are dotted. An entry of an array of tables goes by its name, or its number from 1."""
     data = copy.deepcopy(document.data)
     for key, value in overrides.items():
-        *path, last = _steps(key)
+        *path, last = key_steps(key)
         table: Any = data
         for step in path:
             table = table[_index(table, step, key)] if isinstance(table, list) else table.setdefault(step, {})
@@ -40,7 +40,7 @@ def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document
 def value_at(document: Document, key: str) -> Any:
     """As it is written."""
     value: Any = document.data
-    for step in _steps(key):
+    for step in key_steps(key):
         holder = value
         if isinstance(holder, list):
             value = holder[_index(holder, step, key)]
@@ -52,7 +52,7 @@ def value_at(document: Document, key: str) -> Any:
     return value
 
 
-def _steps(key: str) -> list[str]:
+def key_steps(key: str) -> list[str]:
     return [step.strip('"') for step in re.findall(r'"[^"]*"|[^.\[\]]+', key)] or [key]
 
 

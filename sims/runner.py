@@ -9,6 +9,7 @@ from deadband.formats.content import Content
 from deadband.formats.document import Document
 from deadband.formats.loading import Loader
 from deadband.kernel.errors import warn
+from deadband.sims.borrowing import with_definitions
 from deadband.sims.context import Context, Progress, no_progress
 from deadband.sims.examples import scenario_path
 from deadband.sims.kinds import kind_module, kind_of
@@ -37,7 +38,9 @@ def run(
     does not fly again those that it finds there.
     """
     loader, overrides = Loader(), dict(overrides or {})
-    document = with_overrides(Document.read(loader.source(scenario_path(scenario))), overrides)
+    document = Document.read(loader.source(scenario_path(scenario)))
+    for key, value in overrides.items():
+        document = with_overrides(with_definitions(document, [key]), {key: value})
     context = Context(document, loader, progress)
     if "study" in document.data:
         from deadband.sims.study.conduct import Venue, run_study

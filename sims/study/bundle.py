@@ -37,7 +37,8 @@ class Bundle:
         """Any string that is the name of a file counts, since each kind has its own keys for files."""
         bundle = cls(document.data, document.text, [str(document.path)], [b""])
         numbers: dict[tuple[Path, Path], int] = {}
-        digest = hashlib.sha256(f"{bundle.version} {document.data!r}".encode())
+        physics = {key: value for key, value in document.data.items() if key not in ("title", "products")}
+        digest = hashlib.sha256(f"{bundle.version} {physics!r}".encode())
         waiting: list[tuple[int, Path, Any]] = [(0, document.path, [document.data, sweep])]
         for user, naming_path, data in waiting:
             for name in _strings(data):

@@ -9,6 +9,7 @@ import numpy as np
 
 from deadband.formats.document import Document
 from deadband.kernel.errors import InputError
+from deadband.sims.borrowing import with_definitions
 from deadband.sims.kinds import kind_module, kind_of
 from deadband.sims.overrides import value_at, with_overrides
 from deadband.sims.study.schema import StudyTable, amount, with_unit
@@ -30,6 +31,7 @@ class Plan:
 
     def __init__(self, table: StudyTable, document: Document) -> None:
         self.table = table
+        document = with_definitions(document, [*table.sweep, *table.scatter])
         self.document = replace(document, data={k: v for k, v in document.data.items() if k != "study"})
         self.seed: int = document.data.get("errors", {}).get("seed", 0) if table.seed is None else table.seed
         self.cases = [
