@@ -20,6 +20,8 @@ from deadband.sims.study.worker import Record, fly
 CONNECT_SECONDS = 10.0
 NO_WORKER_SECONDS = 300.0
 _MOST_SUBMITTED = 2000
+_POLL_SECONDS = 0.1
+_QUIET_SECONDS = 2.0
 _ONE_AT_A_TIME = threading.Lock()  # netCDF and Python's warning filters are not safe between threads
 
 
@@ -34,6 +36,8 @@ def fly_on_cluster(bundle: Bundle, runs: Sequence[Run], address: str) -> Generat
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError, AssertionError) as error:
         raise InputError(f"cannot reach a dask scheduler at {address}: {error}") from None
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(_has_no_traceback)
     try:
         yield from _gather(client, bundle, runs)
     except (OSError, CancelledError, distributed.client.ClosedClientError) as error:
@@ -41,10 +45,16 @@ def fly_on_cluster(bundle: Bundle, runs: Sequence[Run], address: str) -> Generat
     finally:
         with contextlib.suppress(OSError):
             client.close()
+        logger.removeFilter(_has_no_traceback)
+
+
+def _has_no_traceback(record: logging.LogRecord) -> bool:
+    """dask logs one when the scheduler goes away, which we say in plain words."""
+    return not record.exc_info
 
 
 def _gather(client: Any, bundle: Bundle, runs: Sequence[Run]) -> Generator[tuple[Run, Record]]:
-    from distributed import KilledWorker, wait
+    from distributed import KilledWorker
 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
@@ -56,8 +66,7 @@ def _gather(client: Any, bundle: Bundle, runs: Sequence[Run]) -> Generator[tuple
         while waiting and len(flying) < _MOST_SUBMITTED:
             run = waiting.popleft()
             flying[client.submit(_fly_on_worker, shared, run, pure=False)] = run
-        with contextlib.suppress(TimeoutError):
-            wait(list(flying), timeout=1.0, return_when="FIRST_COMPLETED")
+        time.sleep(_POLL_SECONDS)
         finished = [future for future in flying if future.done()]
         for future in finished:
             run = flying.pop(future)
@@ -70,6 +79,8 @@ def _gather(client: Any, bundle: Bundle, runs: Sequence[Run]) -> Generator[tuple
                     f"the scheduler and each worker need deadband {bundle.version} installed: {error}"
                 ) from None
             yield run, record
+        if not finished and time.monotonic() - last_life < _QUIET_SECONDS:
+            continue
         if finished or client.nthreads():
             last_life = time.monotonic()
         elif time.monotonic() - last_life > NO_WORKER_SECONDS:
