@@ -11,8 +11,8 @@ from deadband.formats.fields import Days, DeltaVVector, Duration, Name, Positive
 from deadband.kernel.constants import STANDARD_GRAVITY
 from deadband.kernel.dynamics.burns import Burn, Impulse
 from deadband.kernel.errors import InputError
-from deadband.kernel.spacecraft.actuators import actuators
-from deadband.kernel.spacecraft.model import Vehicle
+from deadband.kernel.spacecraft.actuators import actuators, held_burn
+from deadband.kernel.spacecraft.model import Group, Vehicle
 from deadband.kernel.time import format_time, round_time
 from deadband.sims.context import Context
 from deadband.sims.start import Start
@@ -61,26 +61,25 @@ class ScheduledBurn(Table):
         return list(tt[(tt >= start) & (tt < stop)].tolist())
 
     def fire(self, tt: float, vehicle: Vehicle | None) -> Burn:
-        ways = actuators(vehicle) if vehicle else []
         if self.delta_v is not None:
+            ways = actuators(vehicle) if vehicle and not self.isp else []
             best = max(ways, key=lambda way: float(np.dot(way.direction, self.delta_v or 0)), default=None)
             exhaust = self.isp * STANDARD_GRAVITY if self.isp else math.inf
-            if vehicle and best and not self.isp:
+            if vehicle and best:
                 exhaust = best.exhaust_velocity_m_s(vehicle)
             spent = -math.expm1(-math.hypot(*self.delta_v) / exhaust) * vehicle.mass_kg if vehicle else 0.0
             return Burn((Impulse(tt, self.delta_v, spent),), purpose=self.purpose)
         if vehicle is None:
             raise InputError("firing a thruster needs a [[spacecraft]] entry")
         assert self.thruster and self.duration
-        name = vehicle.spacecraft.thruster(self.thruster).name
-        way = next((way for way in ways if name in way.thrusters), None)
-        if way is None:
-            raise InputError(f"{name} has no fixed direction; aim it in a maneuver scenario")
-        exhaust = way.exhaust_velocity_m_s(vehicle)
-        share = way.acceleration_m_s2(vehicle) * self.duration / exhaust
-        if share >= 1:
-            raise InputError("the burn needs more propellant than the satellite's whole mass")
-        return way.fire(vehicle, tt + self.duration / 2, -exhaust * math.log1p(-share), self.purpose)
+        thruster = vehicle.spacecraft.thruster(self.thruster)
+        if thruster.direction is None or thruster.is_solid or vehicle.facing.spin_rate:
+            raise InputError(f"{thruster.name} has to be aimed or phased; fire it in a maneuver scenario")
+        if not thruster.min_duration_s <= self.duration <= thruster.max_duration_s:
+            raise InputError(
+                f"{thruster.name} burns for {thruster.min_duration_s:g} to {thruster.max_duration_s:g} s"
+            )
+        return held_burn(vehicle, Group((thruster,)), tt + self.duration / 2, self.duration, self.purpose)
 
 
 def scheduled_burns(

@@ -1,61 +1,43 @@
-"""[[spacecraft]] and [[thruster_model]]."""
+"""[[spacecraft]]."""
 
-import math
-from typing import Annotated, Literal
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
-from deadband.formats.fields import Area, Duration, Force, Mass, Name, NotNegative, Positive, Table
+from deadband.formats.fields import AnyCase, Area, Mass, Name, NotNegative, Positive, Table
+from deadband.formats.schema.hardware import PartTable, SpinRate, require_distinct
+from deadband.formats.schema.sensing import AntennaTable, SensorTable
+from deadband.formats.schema.tank import FeedTable, FuelTable, StructureTable, TankTable
+from deadband.formats.schema.thruster import ThrusterModelTable, ThrusterTable
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.source import Identity
 from deadband.kernel.pool import Pool
-from deadband.kernel.spacecraft.model import Spacecraft, Thruster
+from deadband.kernel.spacecraft.firing import Firing
+from deadband.kernel.spacecraft.model import Group, Spacecraft, Thruster, Vehicle, named
+
+__all__ = ["Mode", "SpacecraftTable", "ThrusterModelTable", "ThrusterNames", "group_of"]
+
+_Table = TypeVar("_Table", bound=PartTable)
+_Built = TypeVar("_Built")
 
 
-class ThrusterModelTable(Table):
-    name: Name
-    source: str | None = None
-    """Where the figures come from."""
-    thrust: Annotated[Force, Positive] | None = None
-    isp: Annotated[Duration, Positive] | None = None
-    """Specific impulse."""
-    min_duration: Annotated[Duration, NotNegative] | None = None
-    """The shortest burn."""
-    max_duration: Annotated[Duration, Positive] | None = None
-    """The longest burn."""
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
 
 
-class ThrusterTable(ThrusterModelTable):
-    model: Name | None = None
-    """A thruster model that gives the keys left out here."""
-    direction: tuple[float, float, float] | Literal["steered"]
-    """Of the force, as [radial, along-track, orbit-normal]; or "steered" if the spacecraft turns to aim it."""
-
-    def build(self, pool: Pool) -> Thruster:
-        shared = pool.thruster_models[self.model] if self.model else self
-        thrust, isp = self.thrust or shared.thrust, self.isp or shared.isp
-        if thrust is None or isp is None:
-            raise InputError(f"thruster {self.name} needs thrust and isp, or a model that has them")
-        direction = None
-        if self.direction != "steered":
-            x, y, z = self.direction
-            if not (size := math.hypot(x, y, z)):
-                raise InputError(f"the direction of thruster {self.name} is zero")
-            direction = (x / size, y / size, z / size)
-        return Thruster(
-            name=self.name,
-            thrust_n=thrust,
-            isp_s=isp,
-            direction=direction,
-            min_duration_s=self.min_duration or shared.min_duration or 0.0,
-            max_duration_s=self.max_duration or shared.max_duration or math.inf,
-        )
+Mode = Annotated[Literal["steady", "continuous", "pulsed"], AnyCase]
+ThrusterNames = Annotated[tuple[Name, ...], BeforeValidator(_listed), Field(min_length=1)]
 
 
-class SpacecraftTable(Table):
-    name: Name
-    source: str | None = None
-    """Where the figures come from."""
+class GroupTable(Table):
+    thrusters: ThrusterNames
+    """Fired together."""
+    mode: Mode = "steady"
+    """Pulses, on a spinner, are phased to push east or west."""
+
+
+class SpacecraftTable(PartTable):
     catalog_number: Annotated[int, Field(gt=0, lt=10**9)] | None = None
     """The NORAD number, for TLEs. It also works as a name."""
     designator: Name | None = None
@@ -63,28 +45,97 @@ class SpacecraftTable(Table):
     naif_id: Annotated[int, Field(gt=-(2**31), lt=0)] | None = None
     """For SPK files; by default it follows from the catalogue number."""
     dry_mass: Annotated[Mass, Positive]
-    propellant: Mass = 0.0
+    """With pressurant and the cases of solid motors."""
+    propellant: Mass | None = None
+    """As loaded, if no tank is described."""
     area: Area = 0.0
     """Facing the Sun. Without it there is no radiation pressure."""
     radiation_coefficient: Annotated[float, NotNegative] = 1.0
+    """1 for a black body, 2 for a mirror."""
     drag_area: Area | None = None
     """By default the same as `area`."""
     drag_coefficient: Annotated[float, NotNegative] = 0.0
     """Without it there is no drag."""
+    spin_rate: SpinRate | None = None
+    """Makes it a spinner, about body +z. Without it the spacecraft is three-axis stabilised."""
+    spin_axis: Annotated[Literal["north", "south"], AnyCase] = "north"
+    """Which orbit normal a spinner's +z is kept on, on station."""
+    station_keeping: tuple[GroupTable, ...] = ()
+    """The thrusters that planners fire together; by default each that has a direction, on its own."""
     thruster: tuple[ThrusterTable, ...] = ()
+    """Its thrusters, engines and motors."""
+    feed: tuple[FeedTable, ...] = ()
+    """Its feed systems."""
+    tank: tuple[TankTable, ...] = ()
+    """Needed only for thrust that depends on pressure, or to gauge the propellant."""
+    mass_properties: StructureTable | None = None
+    """Needed only for torque."""
+    fuel_mass_properties: FuelTable | None = None
+    """Without it, a tank's propellant is a point at the tank's position."""
+    sensor: tuple[SensorTable, ...] = ()
+    """Its Sun and Earth sensors."""
+    antenna: tuple[AntennaTable, ...] = ()
+    """Its antennas."""
 
     @property
     def identity(self) -> Identity:
         return Identity(self.name, self.catalog_number, self.designator, self.naif_id)
 
     def build(self, pool: Pool) -> Spacecraft:
-        return Spacecraft(
+        sense = 1.0 if self.spin_axis == "north" else -1.0
+        feeds = _built(self.feed, "feed system", FeedTable.build)
+        tanks = _built(self.tank, "tank", lambda table: table.build(feeds))
+        sensors = _built(self.sensor, "sensor", SensorTable.build)
+        thrusters = _built(
+            self.thruster,
+            "thruster",
+            lambda table: table.build(pool, tanks, sense if self.spin_rate else 0.0),
+        )
+        for name in (name for thruster in thrusters for name in thruster.sensor_delays_s):
+            named(sensors, name, self.name, "sensor")
+        if tanks and self.propellant is not None:
+            raise InputError("the tanks say how much propellant is loaded; leave propellant out")
+        if self.fuel_mass_properties and not (self.mass_properties and tanks):
+            raise InputError("fuel_mass_properties needs mass_properties and a tank")
+        spacecraft = Spacecraft(
             identity=self.identity,
             dry_mass_kg=self.dry_mass,
-            propellant_kg=self.propellant,
+            propellant_kg=self.propellant or sum((tank.loaded.propellant_kg for tank in tanks), 0.0),
             area_m2=self.area,
             radiation_coefficient=self.radiation_coefficient,
             drag_area_m2=self.area if self.drag_area is None else self.drag_area,
             drag_coefficient=self.drag_coefficient,
-            thrusters=tuple(thruster.build(pool) for thruster in self.thruster),
+            thrusters=thrusters,
+            tanks=tanks,
+            sensors=sensors,
+            antennas=_built(self.antenna, "antenna", AntennaTable.build),
+            structure_table=self.mass_properties.build() if self.mass_properties else None,
+            fuel_table=self.fuel_mass_properties.build() if self.fuel_mass_properties else None,
+            spin_rate=self.spin_rate or 0.0,
+            spin_sense=sense,
+            station_keeping=tuple(
+                group_of(thrusters, table.thrusters, table.mode, self.name) for table in self.station_keeping
+            ),
         )
+        loaded = Vehicle(spacecraft=spacecraft, propellant_kg=spacecraft.propellant_kg)
+        for group in spacecraft.station_keeping:
+            if any(thruster.is_solid or not thruster.direction for thruster in group.thrusters):
+                raise InputError("station_keeping cannot use a steered engine or a solid motor")
+            Firing(loaded, group, torques=False).size_for(1e-9)  # refuses a group that gives no push
+        return spacecraft
+
+
+def group_of(thrusters: Sequence[Thruster], names: Sequence[str], mode: str | None, owner: str) -> Group:
+    require_distinct(names, "thruster")
+    return Group(tuple(named(thrusters, name, owner, "thruster") for name in names), mode == "pulsed")
+
+
+def _built(tables: Sequence[_Table], noun: str, build: Callable[[_Table], _Built]) -> tuple[_Built, ...]:
+    require_distinct((table.name for table in tables), noun)
+    parts = []
+    for table in tables:
+        try:
+            parts.append(build(table))
+        except InputError as error:
+            raise InputError(f"{noun} {table.name}: {error}") from None
+    return tuple(parts)

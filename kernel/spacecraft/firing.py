@@ -1,0 +1,184 @@
+"""Thrusters fired together, step by step, in body axes: force, torque and propellant as the tanks blow down.
+
+The size of a firing is in pulses if it is pulsed, and otherwise in seconds. A train of N pulses lasts N turns.
+"""
+
+import cmath
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from deadband.kernel.arrays import Array, cross
+from deadband.kernel.constants import STANDARD_GRAVITY
+from deadband.kernel.errors import InputError
+from deadband.kernel.spacecraft.curves import describe_pressure
+from deadband.kernel.spacecraft.model import Group, Vehicle
+from deadband.kernel.spacecraft.thruster import Thruster
+
+_PULSES_A_STEP = 10
+_WARM_PULSES = 400  # beyond these, pulses differ only as the pressure does
+_MOST_PRESSURE_DROP = 0.01  # in one step
+_LEAST_INLET_SHARE = 0.02
+
+
+class Step(NamedTuple):
+    """For a spinner the vectors are in the axes that the body has when a pulse's valves open."""
+
+    size: float
+    duration_s: float
+    impulse_n_s: Array
+    moment_n_m_s: Array  # zero without the thrusters' positions and a centre of gravity
+    propellant_kg: float
+    mass_kg: float  # at the start
+    spin_rate: float  # at the end
+    momentum_n_m_s: float  # of the spin, in the middle; zero where the inertia is not known
+    inlet_pa: float
+    vehicle: Vehicle  # at the end
+
+    @property
+    def delta_v_m_s(self) -> Array:
+        return self.impulse_n_s * (-math.log1p(-self.propellant_kg / self.mass_kg) / self.propellant_kg)
+
+
+@dataclass(frozen=True)
+class Firing:
+    vehicle: Vehicle
+    group: Group
+    start: float = math.inf  # for the time that the thrusters have had to cool
+    inlet_pa: float | None = None  # at ignition, in place of the tanks' pressure
+    torques: bool = True  # False where attitude control holds the spin, or the attitude is of no interest
+
+    def __post_init__(self) -> None:
+        name, thrusters = self.vehicle.spacecraft.identity.name, self.group.thrusters
+        if self.group.pulsed and not self.vehicle.facing.spin_rate:
+            raise InputError(
+                f'{name} is three-axis stabilised, and only a spinner is pulsed; use mode "steady"'
+            )
+        if len(thrusters) > 1 and any(thruster.is_solid for thruster in thrusters):
+            raise InputError("a solid motor fires alone")
+
+    def first_count(self, thruster: Thruster) -> float:
+        stopped = self.vehicle.last_fired.get(thruster.name)
+        if stopped is None or thruster.calibration is None:
+            return 1.0
+        return thruster.calibration.first_count(self.start - stopped)
+
+    def steps(self, size: float, most: float = math.inf) -> list[Step]:
+        """Each is of at most the size `most`."""
+        return list(self._steps(size, most))
+
+    def size_for(self, delta_v_m_s: float) -> float:
+        """Not rounded. Beyond the propellant on board, the empty tanks' pressure holds."""
+        size, total = 0.0, np.zeros(3)
+        for step in self._steps(math.inf, math.inf):
+            reached = total + step.delta_v_m_s
+            before, after = math.hypot(*total), math.hypot(*reached)
+            if after - before < 1e-9 * step.propellant_kg / step.mass_kg:
+                raise InputError(f"{'+'.join(self.group.names)} gives no net push when fired this way")
+            if after >= delta_v_m_s:
+                # Within a step the flow is constant, so the rocket equation gives the share exactly.
+                spent = step.propellant_kg / step.mass_kg
+                share = (delta_v_m_s - before) / (after - before)
+                return size - step.size * math.expm1(share * math.log1p(-spent)) / spent
+            size, total = size + step.size, reached
+        raise AssertionError("the steps of an endless firing do not end")
+
+    def _steps(self, size: float, most: float) -> Iterator[Step]:
+        vehicle, done, burnt_kg = self.vehicle, 0.0, 0.0
+        spin_rate, is_solid = vehicle.facing.spin_rate, self.group.thrusters[0].is_solid
+        while size - done > 1e-9:
+            mass_kg = vehicle.mass_kg - burnt_kg
+            if mass_kg < 1e-3 * self.vehicle.mass_kg:
+                raise InputError("the burn needs more propellant than the satellite's whole mass")
+            warming = self.group.pulsed and done < _WARM_PULSES
+            length = min(size - done, most, _PULSES_A_STEP if warming else math.inf)
+            flows = self._rates(vehicle, done, min(length, _PULSES_A_STEP), spin_rate)[1]
+            length = min(length, self._longest(vehicle, flows, mass_kg))
+            middle = vehicle if is_solid else vehicle.drained({k: v * length / 2 for k, v in flows.items()})
+            forces, flows, inlet_pa = self._rates(middle, done, length, spin_rate)
+            spent_kg = sum(flows.values()) * length
+            after = vehicle if is_solid else vehicle.drained({k: v * length for k, v in flows.items()})
+            moment, momentum, spin_after = np.zeros(3), 0.0, spin_rate
+            if self.torques and (centred := middle.mass_properties(burnt_kg + is_solid * spent_kg / 2)):
+                moment = self._moment(forces, centred.centre_m) * length
+                if spin_rate and (inertia := float(centred.inertia_kg_m2[2])):
+                    spin_after = spin_rate + float(moment[2]) / inertia
+                    momentum = inertia * (spin_rate + spin_after) / 2
+                    if spin_after < 0.05 * self.vehicle.facing.spin_rate:
+                        raise InputError("the thrusters' torque stops the spin before the burn ends")
+            impulse = self._despun(np.array([_vector(*pair) for pair in forces])).sum(axis=0) * length
+            duration = length * 2 * math.tau / (spin_rate + spin_after) if self.group.pulsed else length
+            yield Step(
+                length, duration, impulse, moment, spent_kg, mass_kg, spin_after, momentum, inlet_pa, after
+            )
+            vehicle, done, spin_rate = after, done + length, spin_after
+            burnt_kg += is_solid * spent_kg
+
+    def _rates(
+        self, vehicle: Vehicle, done: float, length: float, spin_rate: float
+    ) -> tuple[list[tuple[Thruster, float, float]], dict[str, float], float]:
+        """For each unit of size: each thruster's impulse and lag, each feed's propellant; and the inlet."""
+        forces, flows, inlet_pa = [], dict[str, float](), math.nan
+        for thruster in self.group.thrusters:
+            inlet_pa = self._inlet_pa(vehicle, thruster)
+            if self.group.pulsed:
+                first = self.first_count(thruster) + done
+                push, isp, centroid_s = thruster.pulse(first, first + length, inlet_pa, spin_rate)
+            else:
+                (push, isp), centroid_s = thruster.steady(inlet_pa), 0.0
+            forces.append((thruster, push, centroid_s * spin_rate))
+            flows[thruster.feed] = flows.get(thruster.feed, 0.0) + push / (isp * STANDARD_GRAVITY)
+        return forces, flows, inlet_pa
+
+    def _inlet_pa(self, vehicle: Vehicle, thruster: Thruster) -> float:
+        tanks_pa = vehicle.pressure_pa(thruster)
+        if self.inlet_pa is None or math.isnan(tanks_pa):
+            return tanks_pa if self.inlet_pa is None else self.inlet_pa
+        design = vehicle.spacecraft
+        drop = design.tanks[design.feeds[thruster.feed][0]].feed.inlet_drop
+        inlet_pa = self.inlet_pa - drop * (self.vehicle.pressure_pa(thruster) - tanks_pa)
+        if inlet_pa < _LEAST_INLET_SHARE * self.inlet_pa:
+            raise InputError(
+                f"the inlet pressure, {describe_pressure(self.inlet_pa)} at ignition, falls with the tanks' "
+                "to nothing before the burn ends"
+            )
+        return inlet_pa
+
+    def _longest(self, vehicle: Vehicle, flows: dict[str, float], mass_kg: float) -> float:
+        """The size of a step through which the thrust may be taken as constant."""
+        design, longest = vehicle.spacecraft, 0.5 * mass_kg / sum(flows.values())
+        for thruster in self.group.thrusters:
+            indices = design.feeds.get(thruster.feed, []) if thruster.needs_pressure else []
+            pairs = [(design.tanks[index], vehicle.tanks[index]) for index in indices]
+            if any(state.propellant_kg > 0 and not tank.feed.regulated for tank, state in pairs):
+                room_kg = sum(
+                    t.volume_m3 * t.feed.density(s.temperature_k) - s.propellant_kg for t, s in pairs
+                )
+                share = (
+                    _MOST_PRESSURE_DROP * self._inlet_pa(vehicle, thruster) / vehicle.pressure_pa(thruster)
+                )
+                longest = min(longest, share * room_kg / flows[thruster.feed])
+        return max(math.floor(longest), 1) if self.group.pulsed else longest
+
+    def _moment(self, forces: list[tuple[Thruster, float, float]], centre_m: Array) -> Array:
+        moments = [np.zeros(3)]
+        for thruster, push, lag in forces:
+            if thruster.position_m:
+                x, y, z = cross(thruster.position_m - centre_m, np.array(thruster.body_direction)) * push
+                turned = complex(x, y) * cmath.exp(1j * lag)
+                moments.append(np.array([turned.real, turned.imag, z]))
+        return np.asarray(self._despun(np.array(moments)).sum(axis=0))
+
+    def _despun(self, vectors: Array) -> Array:
+        """Over the turns of a steady burn, only what lies along the spin axis is left."""
+        averaged = self.vehicle.facing.spin_rate and not self.group.pulsed
+        return vectors * [0.0, 0.0, 1.0] if averaged else vectors
+
+
+def _vector(thruster: Thruster, push: float, lag: float) -> tuple[float, float, float]:
+    x, y, z = thruster.body_direction
+    turned = complex(x, y) * cmath.exp(1j * lag)
+    return push * turned.real, push * turned.imag, push * z

@@ -1,0 +1,77 @@
+"""One thruster: where it is, where it pushes, and how hard."""
+
+import math
+from dataclasses import dataclass, field
+
+from deadband.kernel.arrays import Vector
+from deadband.kernel.constants import STANDARD_GRAVITY
+from deadband.kernel.errors import InputError
+from deadband.kernel.spacecraft.curves import Curve, describe_pressure
+from deadband.kernel.spacecraft.pulses import Pulse, PulseCalibration
+
+
+@dataclass(frozen=True, kw_only=True)
+class Thruster:
+    """`thrust_n` and `isp_s` hold with the tanks as loaded; `Vehicle.performance` gives today's."""
+
+    name: str
+    thrust_n: float
+    isp_s: float
+    direction: Vector | None  # of the force, a unit vector in RTN; None if the spacecraft turns to aim it
+    min_duration_s: float = 0.0
+    max_duration_s: float = math.inf
+    body_direction: Vector = (0.0, 0.0, 1.0)
+    position_m: Vector | None = None  # None for a thruster that gives no torque
+    feed: str = ""
+    thrust_curve: Curve | None = None
+    isp_curve: Curve | None = None
+    calibration: PulseCalibration | None = None
+    pulse_width: float | None = None  # for pulses without a calibration
+    restart_delay_s: float = 0.0
+    electrical_delay_s: float = 0.0
+    sensor_delays_s: dict[str, float] = field(
+        default_factory=dict, hash=False
+    )  # where that differs by sensor
+    solid_propellant_kg: float = 0.0  # a solid motor's own, apart from the tanks; it burns whole, once
+
+    @property
+    def is_solid(self) -> bool:
+        return self.solid_propellant_kg > 0
+
+    @property
+    def needs_pressure(self) -> bool:
+        return bool(self.thrust_curve or self.isp_curve or self.calibration)
+
+    def steady(self, pressure_pa: float) -> tuple[float, float]:
+        """Thrust and specific impulse."""
+        thrust = self.thrust_curve(pressure_pa) if self.thrust_curve else self.thrust_n
+        isp = self.isp_curve(pressure_pa) if self.isp_curve else self.isp_s
+        self._require_positive(thrust, isp, pressure_pa)
+        return thrust, isp
+
+    def width(self, spin_rate: float) -> float:
+        """The angle that the spacecraft turns while a pulse's valve is open."""
+        if self.calibration:
+            return self.calibration.width(spin_rate)
+        if self.pulse_width is None:
+            raise InputError(f"{self.name} cannot be pulsed: it has neither pulse_width nor a [pulsed] table")
+        return self.pulse_width
+
+    def pulse(self, first: float, last: float, pressure_pa: float, spin_rate: float) -> Pulse:
+        """The mean pulse between two counts. Without a calibration, steady thrust swept through the width."""
+        if self.calibration:
+            pulse = self.calibration.pulse(first, last, pressure_pa, spin_rate)
+            self._require_positive(pulse.impulse_n_s, pulse.isp_s, pressure_pa)
+            return pulse
+        half, (thrust, isp) = self.width(spin_rate) / 2, self.steady(pressure_pa)
+        return Pulse(2 * thrust * math.sin(half) / spin_rate, isp * math.sin(half) / half, half / spin_rate)
+
+    @property
+    def solid_burn_time_s(self) -> float:
+        return self.solid_propellant_kg * self.isp_s * STANDARD_GRAVITY / self.thrust_n
+
+    def _require_positive(self, push: float, isp: float, pressure_pa: float) -> None:
+        if not (push > 0 and isp > 0):
+            raise InputError(
+                f"the curves of {self.name} give no positive thrust and Isp at {describe_pressure(pressure_pa)}"
+            )
