@@ -31,7 +31,7 @@ _SPELLINGS = {
     "Hz": "hz hertz",
     "kHz": "khz",
     "GHz": "ghz",
-    "(cycle/min)": "rpm",
+    "cycle/min": "rpm",
     "cycle": "rev",
     "deg_C": "degc °c ℃ celsius",
     "deg_F": "degf °f ℉ fahrenheit",
