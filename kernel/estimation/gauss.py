@@ -1,0 +1,67 @@
+"""A first orbit from three lines of sight (Gauss), or from three positions."""
+
+import numpy as np
+
+from deadband.kernel.arrays import Array, cross, dot, norm, unit
+from deadband.kernel.constants import EARTH_RADIUS, GM_EARTH
+from deadband.kernel.orbits.elements import Keplerian
+
+_SHORT_ARC = np.radians(5.0)  # below this Herrick's series beats Gibbs's geometry
+
+
+def orbits_from_angles(tt: Array, sites: Array, directions: Array) -> list[Array]:
+    """GCRF states at `tt[1]`, one for each root of Gauss's polynomial that lies ahead of the observer.
+
+    `sites` (3, 3) are the observers' positions and `directions` (3, 3) their unit lines of sight.
+    """
+    if abs(np.linalg.det(directions)) < 1e-14:
+        return []
+    before, after = tt[0] - tt[1], tt[2] - tt[1]
+    span = after - before
+    # The middle position is c0 r0 + c2 r2, where each c is a + b GM / r^3 to third order in time.
+    a = np.array([after / span, -1.0, -before / span])
+    b = a * np.array([span**2 - after**2, 0.0, span**2 - before**2]) / 6
+    projected = np.linalg.solve(directions.T, sites.T)
+    near, curved = projected[1] @ a, GM_EARTH * projected[1] @ b
+    along = dot(sites[1], directions[1])
+    powers = np.zeros(9)
+    powers[[0, 2, 5, 8]] = (
+        1.0,
+        -(near**2 + 2 * near * along + dot(sites[1], sites[1])),
+        -2 * curved * (near + along),
+        -(curved**2),
+    )
+    roots = np.roots(powers / EARTH_RADIUS ** np.arange(9)) * EARTH_RADIUS
+    states = []
+    for radius in roots.real[(np.abs(roots.imag) < 1e-3 * np.abs(roots)) & (roots.real > EARTH_RADIUS)]:
+        weights = a + b * GM_EARTH / radius**3
+        ranges = -(projected @ weights) / weights
+        if (ranges > 0).all():
+            states.append(orbit_from_positions(tt, sites + ranges[:, None] * directions))
+    return [state for state in states if is_orbit(state)]
+
+
+def orbit_from_positions(tt: Array, positions: Array) -> Array:
+    """The state at `tt[1]`, by Gibbs's method or, on a short arc, Herrick's."""
+    first, middle, last = positions
+    radii = norm(positions)
+    if dot(unit(first), unit(last)) > np.cos(_SHORT_ARC):
+        early, late = np.diff(tt)
+        whole = early + late
+        pull = GM_EARTH / (12 * radii**3)
+        weights = np.array([-late, late - early, early]) * (
+            1 / np.array([early * whole, early * late, late * whole]) + pull
+        )
+        return np.concatenate([middle, weights @ positions])
+    areas = np.array([cross(middle, last), cross(last, first), cross(first, middle)])
+    plane, weighted = areas.sum(axis=0), radii @ areas
+    skew = (np.roll(radii, -1) - np.roll(radii, 1)) @ positions
+    with np.errstate(all="ignore"):
+        velocity = np.sqrt(GM_EARTH / dot(weighted, plane)) * (cross(plane, middle) / radii[1] + skew)
+    return np.concatenate([middle, velocity])
+
+
+def is_orbit(state: Array) -> bool:
+    with np.errstate(all="ignore"):
+        finite = np.isfinite(state).all() and np.isfinite(Keplerian.from_state(state).mean_anomaly)
+    return bool(finite and norm(state[:3]) > EARTH_RADIUS)
