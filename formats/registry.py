@@ -14,9 +14,16 @@ from deadband.formats.text import Source
 FORMATS = (
     "gravity",
     "definitions_netcdf",
+    "ephemeris_netcdf",
+    "spk",
+    "odm",
     "tdm",
     "aem",
+    "stk",
+    "sp3",
+    "omm_tables",
     "tle",
+    "state_table",
     "tracking_table",
     "toml",
 )

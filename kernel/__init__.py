@@ -6,7 +6,7 @@ from deadband.kernel.errors import CoverageError, DeadbandWarning, InputError
 from deadband.kernel.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from deadband.kernel.pool import Pool
+    from deadband.kernel.pool import Pool, State
 
-__all__ = ["CoverageError", "DeadbandWarning", "InputError", "Pool"]
-__getattr__ = lazy_names(__name__, {"Pool": "pool"})
+__all__ = ["CoverageError", "DeadbandWarning", "InputError", "Pool", "State"]
+__getattr__ = lazy_names(__name__, {"Pool": "pool", "State": "pool"})

@@ -5,12 +5,15 @@ from typing import Any
 
 from deadband.formats.document import FORMAT
 from deadband.formats.output import file_stem, write_csv
+from deadband.formats.spk.ids import naif_ids
 from deadband.formats.toml import write_data
 from deadband.kernel.time import format_times
 from deadband.sims.outcome import Flight, Outcome, Sheet
+from deadband.sims.products.ephemerides import ephemeris_writers
 from deadband.sims.products.folder import Writer
 from deadband.sims.products.plots import write_plot
 from deadband.sims.products.report import write_report
+from deadband.sims.products.tles import write_tles
 from deadband.sims.scenario import ProductsTable
 
 
@@ -20,8 +23,12 @@ def product_writers(outcome: Outcome, summary: dict[str, Any], products: Product
     sheets = [burn_sheet(outcome.flights), *outcome.sheets] if outcome.flights else outcome.sheets
     for sheet in sheets:
         writers[f"{file_stem(sheet.name)}.csv"] = partial(write_csv, columns=sheet.columns)
-    for stem, flight in zip(_distinct_stems(outcome.flights, sheets), outcome.flights, strict=True):
-        writers.update(_flight_writers(flight, stem, products))
+    stems = _distinct_stems(outcome.flights, sheets if "csv" in products.wanted else [])
+    ids = naif_ids([flight.identity for flight in outcome.flights])
+    for flight, stem, naif_id in zip(outcome.flights, stems, ids, strict=True):
+        writers.update(ephemeris_writers(flight, stem, products, naif_id))
+        if "tle" in products.wanted:
+            writers[f"{stem}.tle"] = partial(write_tles, flight=flight)
     if outcome.flights:
         states = [flight.end_state() for flight in outcome.flights]
         writers["end-state.toml"] = partial(write_data, data={"format": FORMAT, "state": states})
@@ -55,11 +62,6 @@ def burn_sheet(flights: list[Flight]) -> Sheet:
         "mass_kg": [flown.mass_after_kg for flown in burns],
     }
     return Sheet("burns", "Burns", columns)
-
-
-def _flight_writers(flight: Flight, stem: str, products: ProductsTable) -> dict[str, Writer]:
-    writers: dict[str, Writer] = {}
-    return writers
 
 
 def _distinct_stems(flights: list[Flight], sheets: list[Sheet]) -> list[str]:

@@ -1,0 +1,117 @@
+"""What the readers and writers of ephemerides share: rows of states to segments, and back."""
+
+import io
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from deadband.formats.text import Source
+from deadband.kernel.arrays import Array, norm
+from deadband.kernel.errors import InputError, warn
+from deadband.kernel.orbits.ephemeris import Ephemeris, joined
+from deadband.kernel.orbits.polynomials import slopes
+from deadband.kernel.orbits.sampling import shifted
+from deadband.kernel.orbits.segment import Interpolation, Segment
+from deadband.kernel.orbits.source import SAME_INSTANT_S
+from deadband.kernel.time import format_time, seconds_behind_tt
+
+RowError = Callable[[str, int], InputError]  # from a message and the index of the row at fault
+FOR_POSITIONS = Interpolation("LAGRANGE", 9)
+POSITION_PLACES, VELOCITY_PLACES = 8, 12  # of km and km/s
+LARGEST = 1e13  # km: past any probe, and safe to square
+_FASTEST_KM_S = 100.0
+_CHUNK_CHARACTERS = 2**22
+
+
+def load_rows(text: str, dtype: np.dtype) -> np.ndarray | None:
+    """Rows of cells between spaces, at the speed of C; None if any does not fit `dtype`."""
+    parts, start = [], 0
+    try:
+        while start < len(text):
+            stop = text.find("\n", start + _CHUNK_CHARACTERS) + 1 or len(text)
+            if chunk := text[start:stop].strip():
+                parts.append(np.loadtxt(io.StringIO(chunk), dtype, comments=None, ndmin=1))
+            start = stop
+    except ValueError:
+        return None
+    return joined(parts)
+
+
+def split_rows(table: Segment, fail: RowError, cuts: Iterable[int] = ()) -> list[Segment]:
+    """Checks a file's rows, and opens a segment at each of `cuts` and wherever a time repeats with a new state."""
+    tt, states = table.tt, table.states
+    if not np.abs(states).max() < LARGEST:
+        raise fail(
+            "a number in this state is absurdly large, or not a number", _first(~(abs(states) < LARGEST))
+        )
+    steps, starts = np.diff(tt), {0, *cuts, len(tt)}
+    keep = np.ones(len(tt), dtype=bool)
+    for row in (np.flatnonzero(steps <= SAME_INSTANT_S) + 1).tolist():
+        if row in starts:
+            continue
+        if steps[row - 1] < -SAME_INSTANT_S:
+            raise fail(f"the times must rise, and this one is before {format_time(tt[row - 1])} UTC", row)
+        if (states[row] == states[row - 1]).all():
+            keep[row] = False
+        else:
+            starts.add(row)
+    if len(starts) == 2 and keep.all():
+        return [table]
+    pieces = [table.rows(a + np.flatnonzero(keep[a:b])) for a, b in pairwise(sorted(starts))]
+    first, *others = [piece for piece in pieces if piece.span[0] <= piece.span[1]]
+    return [first, *(replace(piece, covariances=(), comments=()) for piece in others)]
+
+
+def with_velocities(segments: list[Segment], name: str) -> list[Segment]:
+    """For a file of positions alone. A position with no neighbour gives no velocity, and is left out."""
+    if lone := [segment for segment in segments if len(segment.tt) == 1]:
+        warn(f"{name} has a lone position, at {format_time(lone[0].tt[0])} UTC, which is left out")
+    return [
+        replace(
+            segment,
+            stated=(way := segment.stated if segment.interpolation == segment.stated else FOR_POSITIONS),
+            states=np.hstack(
+                [segment.states[:, :3], slopes(segment.tt, segment.states[:, :3], way.points | 1)]
+            ),
+        )
+        for segment in segments
+        if len(segment.tt) > 1
+    ]
+
+
+def warn_if_odd(source: Source, ephemeris: Ephemeris) -> None:
+    """The commonest slip in a file made by hand is metres for kilometres."""
+    for segment in (ephemeris.segments[0], ephemeris.segments[-1]):
+        warn_if_odd_state(source, ephemeris.identity.name, segment.states[0], segment.reference.center)
+
+
+def warn_if_odd_state(source: Source, name: str, state: Array, center: str) -> None:
+    radius, speed = norm(state[:3]), norm(state[3:])
+    if center == "EARTH" and (speed > _FASTEST_KM_S or not 6300 < radius < 5e6):
+        warn(
+            f"{source.where()}: {name} is {radius:.6g} km from the Earth's centre at {speed:.6g} km/s, "
+            "which is no Earth orbit; check the units"
+        )
+
+
+def all_rows(segments: Sequence[Segment], scale: str = "UTC") -> tuple[Array, Array]:
+    """Times and states end to end, moved to the whole microseconds that text can state."""
+    tt, states = joined([each.tt for each in segments]), joined([each.states for each in segments])
+    reading = tt if scale == "UTC" else tt - seconds_behind_tt(tt, scale)
+    late = np.round(reading % 1.0, 6) - reading % 1.0
+    late[np.abs(late) <= np.abs(np.spacing(tt))] = 0.0
+    return (tt + late, shifted(states, late)) if late.any() else (tt, states)
+
+
+def warn_of_loss(target: str, ephemeris: Ephemeris, *kinds: str) -> None:
+    """`kinds` are the parts of a segment that `target` cannot hold."""
+    nouns = {"covariances": "covariances", "accelerations": "accelerations", "mass_kg": "masses"}
+    for kind in kinds:
+        if any((part := getattr(each, kind)) is not None and len(part) for each in ephemeris.segments):
+            warn(f"{target} cannot hold the {nouns[kind]} of {ephemeris.identity.name}, which are left out")
+
+
+def _first(faulty: np.ndarray) -> int:
+    return int(np.argmax(faulty.any(axis=1)))

@@ -1,0 +1,100 @@
+"""The axes and centre in which a file states an orbit, and covariances that name their own axes."""
+
+from dataclasses import dataclass, replace
+
+import erfa
+import numpy as np
+
+from deadband.kernel.arrays import Array, Floats, cross, unit
+from deadband.kernel.earth import orientation
+from deadband.kernel.errors import InputError
+from deadband.kernel.frames import FRAMES, frame_name, from_gcrf, rotation_to, rtn_axes, to_gcrf
+
+_ALIASES = {"ICRF2": "GCRF", "ICRF3": "GCRF", "WGS84": "ITRF", "GRC": "TDR", "PEF": "TDR", "GTOD": "TDR"}
+_OF_DATE = ("MOD", "TOD", "TEME")
+_TO_ECLIPTIC = erfa.rx(84381.448 * erfa.DAS2R, np.eye(3))  # as SPICE defines ECLIPJ2000
+_READABLE = (*FRAMES, "TDR", "ECLIPJ2000")
+_RTN_NAMES = ("RTN", "RSW", "RIC", "QSW", "UVW")
+
+
+@dataclass(frozen=True)
+class Reference:
+    """Any names are held, so that a file about Mars can be described and copied; only using it is refused."""
+
+    frame: str = "GCRF"  # as the file spells it
+    center: str = "EARTH"
+    epoch: float | None = None  # freezes a frame of date
+
+    @property
+    def axes(self) -> str:
+        """Our name for the frame, if we have one."""
+        try:
+            return frame_name(self.frame)
+        except InputError:
+            return _ALIASES.get(self.frame.upper(), self.frame.upper())
+
+    @property
+    def is_frozen(self) -> bool:
+        return self.epoch is not None and self.axes in _OF_DATE
+
+    @property
+    def is_usable(self) -> bool:
+        return self.center == "EARTH" and self.axes in _READABLE
+
+    def require_usable(self, name: str) -> None:
+        if self.center != "EARTH":
+            raise InputError(f"the orbit of {name} is centred on {self.center}, and an Earth orbit is needed")
+        if not self.is_usable:
+            raise InputError(
+                f"the orbit of {name} is in the frame {self.frame}; deadband knows {', '.join(_READABLE)}"
+            )
+
+    def to_gcrf(self, tt: Floats, states: Array) -> Array:
+        if self.axes == "TDR":
+            return to_gcrf(tt, _turned(orientation.polar_motion_matrix(tt), states), "ITRF")
+        if self.axes == "ECLIPJ2000":
+            return _turned(_TO_ECLIPTIC.T, states)
+        if self.epoch is not None and self.is_frozen:
+            return _turned(rotation_to(self.epoch, self.axes).T, states)
+        return to_gcrf(tt, states, self.axes)
+
+    def to_frame(self, tt: Floats, states: Array, frame: str) -> Array:
+        if self.axes == frame and not self.is_frozen:
+            return states
+        return from_gcrf(tt, self.to_gcrf(tt, states), frame)
+
+
+GCRF = Reference()
+
+
+@dataclass(frozen=True, eq=False)
+class Covariance:
+    epoch: float
+    matrix: Array  # (6, 6), km and km/s
+    frame: str | None = None  # None for that of the states beside it
+
+    def in_frame(self, frame: str, reference: Reference, state: Array | None = None) -> Array | None:
+        """None where that cannot be had. Axes that follow the orbit need the GCRF `state` at the epoch."""
+        own = reference if self.frame in (None, reference.frame) else Reference(self.frame or "")
+        if own.is_usable:
+            turn = own.to_frame(self.epoch, np.eye(6), frame)
+        elif own.axes in (*_RTN_NAMES, "TNW") and state is not None:
+            axes = rtn_axes(state)
+            if own.axes == "TNW":
+                axes = np.stack([unit(state[3:]), cross(axes[2], unit(state[3:])), axes[2]])
+            turn = from_gcrf(self.epoch, np.kron(np.eye(2), axes), frame)
+        else:
+            return None
+        return np.asarray(turn.T @ self.matrix @ turn)
+
+    def following(self, frame: str, reference: Reference) -> "Covariance":
+        """For states that move from `reference` to `frame`. One with axes of its own keeps them."""
+        if self.frame not in (None, reference.frame):
+            return self
+        matrix = self.in_frame(frame, reference)
+        return replace(self, frame=reference.frame) if matrix is None else Covariance(self.epoch, matrix)
+
+
+def _turned(matrices: Array, states: Array) -> Array:
+    vectors = states.reshape(*states.shape[:-1], 2, 3)
+    return np.asarray((vectors @ np.swapaxes(matrices, -1, -2)).reshape(states.shape))

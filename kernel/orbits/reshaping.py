@@ -1,0 +1,215 @@
+"""An ephemeris cut to a span, put in another frame, sampled again, or made from another kind of orbit."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from deadband.kernel.arrays import Array, norm
+from deadband.kernel.errors import warn
+from deadband.kernel.orbits.ephemeris import Ephemeris, StateTable, joined
+from deadband.kernel.orbits.polynomials import interpolate
+from deadband.kernel.orbits.reference import Reference
+from deadband.kernel.orbits.sampling import (
+    MOST_STATES,
+    NEAREST_TO_EDGE,
+    PROMISED_KM,
+    TooManyStatesError,
+    tabulate,
+)
+from deadband.kernel.orbits.segment import HERMITE_7, Interpolation, Segment
+from deadband.kernel.orbits.source import SAME_INSTANT_S, OrbitSource
+from deadband.kernel.orbits.timeline import overlap
+
+_MOST_HALVINGS = 5
+_ROTATING = ("ITRF", "TDR")
+
+
+def ephemeris_of(orbit: OrbitSource, start: float, stop: float, frame: str, step: float | None) -> Ephemeris:
+    """A history of element sets gets a segment for each set, since its path jumps between them."""
+    jumps: Array = getattr(orbit, "handovers", np.zeros(0))
+
+    def states(tt: Array, before: bool = False) -> Array:
+        # At a handover itself, a history gives the earlier set.
+        return orbit.states(tt if before else np.where(np.isin(tt, jumps), np.nextafter(tt, np.inf), tt))
+
+    segments = []
+    for first, last in overlap(orbit.coverage, [(start, stop)]):
+        segments += tabulate(
+            states, np.array([first, *jumps[(jumps > first) & (jumps < last)], last]), frame, step
+        )
+    return Ephemeris(orbit.identity, segments)
+
+
+def cut(
+    ephemeris: Ephemeris, start: float = -np.inf, stop: float = np.inf, step: float | None = None
+) -> Ephemeris:
+    """Only what is usable and within the span; with a `step`, at that step from its first instant."""
+    origin, segments = max(start, ephemeris.epoch), []
+    if (
+        step
+        and (count := sum(b - a for a, b in overlap(ephemeris.coverage, [(start, stop)])) / step)
+        > MOST_STATES
+    ):
+        raise TooManyStatesError(count)
+    for whole in ephemeris.segments:
+        covariances = tuple(
+            each
+            for each in whole.covariances
+            if start - SAME_INSTANT_S <= each.epoch <= stop + SAME_INSTANT_S
+        )
+        comments = whole.comments
+        for segment in whole.smooth_pieces() if step else [whole]:
+            first, last = max(segment.span[0], start), min(segment.span[1], stop)
+            if first > last or (first == last and start < stop and len(segment.tt) > 1):
+                continue
+            if step or first > segment.tt[0] + SAME_INSTANT_S or last < segment.tt[-1] - SAME_INSTANT_S:
+                segment = _at(segment, _nodes_within(segment, first, last, origin, step))
+            segments.append(replace(segment, usable=None, covariances=covariances, comments=comments))
+            covariances, comments = (), ()
+    return replace(ephemeris, segments=segments)
+
+
+def in_frame(ephemeris: Ephemeris, frame: str) -> Ephemeris:
+    """The same states in `frame`, with more between them where interpolation there needs it."""
+    if all(each.reference.axes == frame and not each.reference.is_frozen for each in ephemeris.segments):
+        return ephemeris
+    segments = ephemeris.segments
+    if any(_changes_spin(each, frame) for each in segments):
+        segments = [piece for each in segments for piece in _pieces(each)]
+    turned = _turned(segments, frame, ephemeris.identity.name)
+    return replace(ephemeris, segments=_faithful(turned, segments, frame, ephemeris.identity.name))
+
+
+def restated(ephemeris: Ephemeris, frame: str, way: Interpolation | None = None) -> Ephemeris:
+    """For a format that knows only one `way` to interpolate; by default, Hermite's of any degree."""
+    name = ephemeris.identity.name
+    pieces = [piece for segment in ephemeris.segments for piece in _pieces(segment)]
+    segments = [
+        replace(piece, stated=way or (own if (own := piece.interpolation).method == "HERMITE" else HERMITE_7))
+        for piece in _turned(pieces, frame, name)
+    ]
+    return replace(ephemeris, segments=_faithful(segments, pieces, frame, name))
+
+
+def _pieces(segment: Segment) -> list[Segment]:
+    first, *others = segment.smooth_pieces()
+    return [first, *(replace(piece, covariances=(), comments=()) for piece in others)]
+
+
+def _changes_spin(segment: Segment, frame: str) -> bool:
+    return (segment.reference.axes in _ROTATING) != (frame in _ROTATING)
+
+
+def _turned(segments: Sequence[Segment], frame: str, name: str) -> list[Segment]:
+    result, target = list(segments), Reference(frame)
+    for reference in dict.fromkeys(segment.reference for segment in segments):
+        reference.require_usable(name)
+        if reference.axes == frame and not reference.is_frozen:
+            continue
+        chosen = [index for index, segment in enumerate(segments) if segment.reference == reference]
+        tt, states = (joined([getattr(segments[index], key) for index in chosen]) for key in ("tt", "states"))
+        ends = np.cumsum([len(segments[index].tt) for index in chosen])[:-1]
+        for index, part in zip(chosen, np.split(reference.to_frame(tt, states, frame), ends), strict=True):
+            old = segments[index]
+            result[index] = replace(
+                old,
+                states=part,
+                reference=target,
+                accelerations=_accelerations_in(old, frame),
+                covariances=tuple(each.following(frame, reference) for each in old.covariances),
+            )
+    return result
+
+
+def _accelerations_in(segment: Segment, frame: str) -> Array | None:
+    """With r' = A r and v' = A v + B r, a steady spin gives a' = A a + B (2 v + A^T B r)."""
+    if segment.accelerations is None:
+        return None
+    turn = partial(segment.reference.to_frame, segment.tt, frame=frame)
+    position, velocity = segment.states[:, :3], segment.states[:, 3:]
+    spin = turn(np.hstack([position, np.zeros_like(position)]))[:, 3:]
+    axes = np.stack([turn(np.tile(row, (len(spin), 1)))[:, :3] for row in np.eye(6)[:3]], axis=1)
+    carried = 2 * velocity + np.einsum("nij,nj->ni", axes, spin)
+    return turn(np.hstack([carried, segment.accelerations]))[:, 3:]
+
+
+def _faithful(segments: list[Segment], originals: Sequence[Segment], frame: str, name: str) -> list[Segment]:
+    """Halves the steps of each segment until it interpolates as its original does."""
+    truth = StateTable(originals, name)
+    doubtful = [
+        index
+        for index, (new, old) in enumerate(zip(segments, originals, strict=True))
+        if new.interpolation != old.interpolation or _changes_spin(old, frame)
+    ]
+    for halvings in range(_MOST_HALVINGS + 1):
+        if not doubtful:
+            break
+        errors = _departures_km([segments[index] for index in doubtful], np.array(doubtful), truth, frame)
+        doubtful = [index for index, error in zip(doubtful, errors, strict=True) if error > PROMISED_KM / 2]
+        if halvings == _MOST_HALVINGS or sum(len(each.tt) for each in segments) > MOST_STATES / 2:
+            if errors.max() > PROMISED_KM:
+                warn(
+                    f"between its states, the new ephemeris of {name} is up to {errors.max() * 1000:.1f} m from "
+                    "the old, whose states are far apart or whose velocities do not fit its positions"
+                )
+            break
+        for index in doubtful:
+            old = segments[index]
+            tt = np.sort(np.append(old.tt, np.round((old.tt[1:] + old.tt[:-1]) / 2, 6)))
+            segments[index] = _with(old, tt, truth.states(tt, np.full(len(tt), index), frame))
+    return segments
+
+
+def _departures_km(segments: list[Segment], numbers: np.ndarray, truth: StateTable, frame: str) -> Array:
+    """Probed off the middle, where an error in the velocities would cancel."""
+    owners = np.repeat(np.arange(len(segments)), [len(each.tt) - 1 for each in segments])
+    tt = joined([each.tt[:-1] + 0.35 * np.diff(each.tt) for each in segments])
+    apart = StateTable(segments).states(tt, owners, None) - truth.states(tt, numbers[owners], frame)
+    worst = np.zeros(len(segments))
+    np.maximum.at(worst, owners, norm(apart[:, :3]))
+    return worst
+
+
+def _nodes_within(segment: Segment, first: float, last: float, origin: float, step: float | None) -> Array:
+    if last - first < 1e-4:
+        return np.array([first])
+    if step:
+        inner = origin + step * np.arange(np.ceil((first - origin) / step), (last - origin) / step)
+        margins = NEAREST_TO_EDGE * np.array([step, step])
+    else:
+        inner = segment.tt
+        around = np.clip(inner.searchsorted([first + SAME_INSTANT_S, last]), 1, len(inner) - 1)
+        margins = NEAREST_TO_EDGE * (inner[around] - inner[around - 1])
+    tt = np.concatenate([[first], inner[(inner > first + margins[0]) & (inner < last - margins[1])], [last]])
+    points = segment.interpolation.points
+    return (
+        tt
+        if len(tt) >= points
+        else np.array([first, *np.round(np.linspace(first, last, points)[1:-1], 6), last])
+    )
+
+
+def _at(segment: Segment, tt: Array) -> Segment:
+    pieces = StateTable(segment.smooth_pieces())
+    return _with(segment, tt, pieces.states(tt, pieces.timeline.owners(tt, "the segment"), None))
+
+
+def _with(segment: Segment, tt: Array, states: Array) -> Segment:
+    """At other times. The mass is linear within a segment."""
+    return replace(
+        segment,
+        tt=tt,
+        states=states,
+        mass_kg=None if segment.mass_kg is None else np.interp(tt, segment.tt, segment.mass_kg),
+        accelerations=_accelerations_at(segment, tt),
+    )
+
+
+def _accelerations_at(segment: Segment, tt: Array) -> Array | None:
+    if segment.accelerations is None:
+        return None
+    points = min(len(segment.tt), 8)
+    first = np.clip(segment.tt.searchsorted(tt) - points // 2, 0, len(segment.tt) - points)
+    return interpolate(segment.tt, np.tile(segment.accelerations, 2), first, points, False, tt)[:, :3]

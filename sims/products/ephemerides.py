@@ -1,0 +1,82 @@
+"""A flight's ephemeris files: OEM and netCDF, and on request SPK, STK, CSV and OPM."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from deadband.kernel.arrays import Array
+from deadband.kernel.dynamics.burns import Impulse
+from deadband.kernel.errors import InputError, warn
+from deadband.kernel.frames import from_gcrf
+from deadband.kernel.orbits.ephemeris import Ephemeris
+from deadband.kernel.orbits.reference import Reference
+from deadband.kernel.orbits.sampling import TooManyStatesError, tabulate
+from deadband.kernel.orbits.snapshot import Stated, StatedSnapshot
+from deadband.sims.outcome import Flight
+from deadband.sims.products.folder import Writer
+from deadband.sims.scenario import ProductsTable
+
+_SUFFIXES = {"oem": "oem", "netcdf": "nc", "spk": "bsp", "stk": "e", "csv": "csv"}
+
+
+def ephemeris_writers(flight: Flight, stem: str, products: ProductsTable, naif_id: int) -> dict[str, Writer]:
+    writers: dict[str, Writer] = {}
+    if "opm" in products.wanted:
+        writers[f"{stem}.opm"] = partial(_write_opm, flight=flight, frame=products.frame)
+    frames = {
+        kind: "GCRF" if kind == "spk" else products.frame for kind in _SUFFIXES if kind in products.wanted
+    }
+    try:
+        made = {frame: ephemeris_of_flight(flight, frame, products.step) for frame in set(frames.values())}
+    except TooManyStatesError as error:
+        if products.step:
+            raise InputError(f"products.step: {error}") from None
+        warn(f"{flight.identity.name} gets no ephemeris files: {error}, or list them in products.drop")
+        return writers
+    for kind, frame in frames.items():
+        writers[f"{stem}.{_SUFFIXES[kind]}"] = partial(
+            _write, kind=kind, ephemeris=made[frame], naif_id=naif_id
+        )
+    return writers
+
+
+def ephemeris_of_flight(flight: Flight, frame: str = "GCRF", step: float | None = None) -> Ephemeris:
+    trajectory = flight.trajectory
+    mass_kg = trajectory.mass_kg if flight.vehicle else None
+    return Ephemeris(flight.identity, tabulate(trajectory.states, _edges(flight), frame, step, mass_kg))
+
+
+def _edges(flight: Flight) -> Array:
+    start, stop = flight.trajectory.start, flight.trajectory.stop
+    edges = [start, stop]
+    for flown in flight.burns:
+        burn = flown.burn
+        edges += [burn.start, burn.stop, *(part.start for part in burn.parts if isinstance(part, Impulse))]
+    return np.clip(edges, start, stop)
+
+
+def _write(path: Path, kind: str, ephemeris: Ephemeris, naif_id: int) -> None:
+    from deadband.formats import ephemeris_netcdf, oem, state_table, stk
+    from deadband.formats.spk import writer as spk
+
+    if kind == "spk":
+        spk.write(path, [replace(ephemeris, identity=replace(ephemeris.identity, naif_id=naif_id))])
+    elif kind in ("netcdf", "stk"):
+        (stk if kind == "stk" else ephemeris_netcdf).write(path, ephemeris)
+    else:
+        (oem if kind == "oem" else state_table).write(path, [ephemeris])
+
+
+def _write_opm(path: Path, flight: Flight, frame: str) -> None:
+    """Where the flight ends."""
+    from deadband.formats import opm
+
+    tt = flight.trajectory.start if flight.backward else flight.trajectory.stop
+    stated = Stated(
+        state=from_gcrf(tt, flight.trajectory.states(tt), frame),
+        reference=Reference(frame),
+        spacecraft={"MASS": float(flight.vehicle.mass_kg)} if flight.vehicle else {},
+    )
+    opm.write(path, [StatedSnapshot.of(flight.identity, tt, stated)])
