@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from deadband.kernel.estimation.tle_fit_solver import (
 )
 from deadband.kernel.estimation.tle_fit_starts import (
     DEEP_SPACE_MOTION,
+    LEAST_RETROGRADE_TILT,
     SINGULAR_TILT,
     equatorial_starts,
     osculating_unknowns,
@@ -35,6 +36,8 @@ from deadband.kernel.time import parse_times
 
 BSTAR_PER_M2_KG = 0.15696615 / 2  # from Cd A / m, by SGP4's reference density
 _BSTAR_PULL_KM = 100.0  # per unit of B* and sample: a weak prior, for spans that drag hardly shapes
+_TILT_TICK = math.radians(1e-4)
+_ROUNDING_KM2 = 0.04**2  # what half a tick costs at geostationary height
 _MOST_STARTS = 6
 _MINIMAX_ROUNDS = 12
 
@@ -103,7 +106,8 @@ def _fit(
     starts = [guess]
     is_equatorial = math.hypot(guess[TILT], guess[NODE]) < SINGULAR_TILT
     if is_equatorial and model.sense < 0:
-        starts += retrograde_starts(guess)
+        model.polar, model.tilt_limits = True, (LEAST_RETROGRADE_TILT, model.tilt_limits[1])
+        starts = retrograde_starts(guess)
     elif is_equatorial and guess[MOTION] < DEEP_SPACE_MOTION:
         model.polar = True
         some = slice(None, None, len(since) // (5 if quick else 40) + 1)
@@ -135,11 +139,29 @@ def _match_state(model: Model, state: Array, since: Array, starts: list[Array]) 
 
     best = (math.inf, starts[0])
     for start in [*starts, None, None]:
+        if model.polar and start is not None:
+            # Or what a step wins within the plane would hide its throwing the plane off a narrow solution.
+            flat = replace(model, tilt_limits=(start[TILT], start[TILT]), node_is_held=True)
+            start = descend(flat, residuals, start, 6, 0.1)[1]
         found = descend(model, residuals, best[1] if start is None else start, 6, 1e-4, leap=start is None)
+        if model.polar and found[0] < best[0]:
+            found = _with_written_tilt(model, residuals, found[1])
         best = found if found[0] < best[0] else best
-        if best[0] <= 100 * EXACT_KM2:
+        if best[0] <= (_ROUNDING_KM2 if model.polar else 100 * EXACT_KM2):
             break
     return best
+
+
+def _with_written_tilt(model: Model, residuals: Residuals, unknowns: Array) -> tuple[float, Array]:
+    """Where SGP4 folds, the last digit of the inclination can swing the plane; so round it, and fit the rest."""
+    ticks, tried = unknowns[TILT] / _TILT_TICK, []
+    for rounded in (round(ticks), round(ticks) + (1 if round(ticks) <= ticks else -1)):
+        held = unknowns.copy()
+        held[TILT] = tilt = rounded * _TILT_TICK
+        tried.append(descend(replace(model, tilt_limits=(tilt, tilt)), residuals, held, 6, 1e-2))
+        if tried[-1][0] <= _ROUNDING_KM2:
+            break
+    return min(tried, key=lambda found: found[0])
 
 
 def _position_residuals(model: Model, target: Target, since: Array, rows: slice = slice(None)) -> Residuals:

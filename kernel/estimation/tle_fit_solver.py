@@ -20,7 +20,6 @@ EXACT_KM2 = 1e-10
 Residuals = Callable[[Array], Array]
 _NUDGES = (1e-10, 1e-7, 1e-7, 1e-7, 1e-7, 1e-7, 1e-7)
 _NODE_NUDGE = 1e-5
-_MOST_POLAR_TILT = 0.1
 _MOST_STEPS = 40
 
 
@@ -35,6 +34,8 @@ class Model:
     days: float  # of the epoch, as `sgp4_days`
     sense: float
     polar: bool = False
+    tilt_limits: tuple[float, float] = (0.0, 0.1)  # where it is polar
+    node_is_held: bool = False
     record: Any = field(default_factory=Satrec)
 
     def classical(self, unknowns: Array) -> tuple[float, float, float, float, float, float, float]:
@@ -84,13 +85,16 @@ def descend(
     nudges = np.array(_NUDGES[:count])
     nudges[NODE] = _NODE_NUDGE if model.polar else nudges[NODE]
     shifts, identity = np.eye(count, len(unknowns)) * nudges[:, None], np.eye(count)
+    least, most = model.tilt_limits
     for _ in range(_MOST_STEPS):
         if not cost > EXACT_KM2:
             break
         slopes = np.array([residuals(nudged) for nudged in unknowns + shifts]) - miss
         gradient, normal = slopes @ miss, slopes @ slopes.T
-        if model.polar and unknowns[TILT] == 0 and gradient[TILT] > 0:
+        if model.polar and unknowns[TILT] == (least if gradient[TILT] > 0 else most):
             gradient[TILT] = normal[TILT] = normal[:, TILT] = 0.0
+        if model.node_is_held:
+            gradient[NODE] = normal[NODE] = normal[:, NODE] = 0.0
         scale = identity * (normal.diagonal() + 1e-18)
         while True:
             step = -np.linalg.solve(normal + damping * scale, gradient)
@@ -99,7 +103,7 @@ def descend(
                 return (cost if math.isfinite(cost) else math.inf), unknowns
             trial = unknowns + step @ shifts
             if model.polar:
-                trial[TILT] = min(max(trial[TILT], 0.0), _MOST_POLAR_TILT)
+                trial[TILT] = min(max(trial[TILT], least), most)
             trial_miss = residuals(trial)
             trial_cost = float(trial_miss @ trial_miss)
             if trial_cost < cost or (leap and math.isfinite(trial_cost)):

@@ -11,9 +11,13 @@ from deadband.kernel.orbits.elements import Equinoctial
 
 DEEP_SPACE_MOTION = 2 * math.pi / 225  # rad/min; SGP4 adds the Sun and Moon to slower orbits
 SINGULAR_TILT = math.radians(0.3)
+LEAST_RETROGRADE_TILT = math.radians(0.02)
 _GM_WGS72 = 398600.8
 _PROBE_TILT, _PROBE_TILT_A_DAY = math.radians(0.12), math.radians(0.005)  # more than E can take away
-_FINE_NODES, _COARSE_NODES = (np.exp(2j * np.pi * (np.arange(n) + 0.5) / n)[:, None] for n in (720, 48))
+_COARSE_NODES = np.exp(2j * np.pi * (np.arange(48) + 0.5) / 48)[:, None]
+_HALF_TURN = np.radians(
+    np.concatenate([-np.geomspace(2, 0.002, 40), np.geomspace(0.002, 2, 40), np.arange(2.5, 178, 0.5)])
+)
 
 
 def osculating_unknowns(states: Array) -> tuple[Array, Array]:
@@ -50,8 +54,6 @@ def equatorial_starts(
     turned = np.exp(1j * model.record.nodedot * since_epoch_s / MINUTE)
     first, second = probed[0] / turned, probed[1] / (1j * turned)
     wanted = _planes(states[:, :3], states[:, 3:]) / turned
-    nodes = _FINE_NODES if most > 1 else _COARSE_NODES
-    cosine, sine = nodes.real, nodes.imag
     added = abs(first) - probe_tilt, abs(second) - probe_tilt
     # SGP4 counts the periodic part of what it adds twice when it finds the node, but not the steady drift.
     drift = [rate * since_epoch_s / MINUTE for rate in rates]
@@ -60,18 +62,22 @@ def equatorial_starts(
         (abs(plane) + extra) * plane.imag / plane.real
         for plane, extra in zip((first, second), twice, strict=True)
     ]
+    nodes = _COARSE_NODES if most == 1 else _fine_nodes(math.atan2(-pushes[0].mean(), pushes[1].mean()))
+    cosine, sine = nodes.real, nodes.imag
     along, again, across = (cosine * x + sine * y for x, y in (added, twice, pushes))
-    # The perturbed tilt may be the wanted one, or its negative, or as near as no tilt comes.
-    size, count = abs(wanted).sum() / len(wanted), len(wanted)
-    tilts = np.maximum(np.array([[size], [-size], [-1.0]]) - along.sum(axis=1) / count, 0.0)
+    # At each node, the tilts that give the wanted size, its negative, and the wanted direction; and none.
+    local, size = wanted * nodes.conj(), abs(wanted).sum()
+    aimed = (across * local.real / (local.imag + 1e-300) - again).sum(axis=1)
+    zero = np.zeros(len(nodes))
+    tilts = (np.array([size + zero, zero - size, aimed, zero - 1]) - along.sum(axis=1)) / len(wanted)
+    tilts = np.minimum(np.maximum(tilts, 0.0), 2 * SINGULAR_TILT)
     tilt = tilts[..., None] + along
-    local = wanted * nodes.conj()
     ahead = tilt + again
     reach = (ahead * local.real + across * local.imag) / np.sqrt(ahead * ahead + across * across + 1e-30)
     costs = (tilt * (tilt - 2 * reach)).sum(axis=-1)
     if most > 1:
         costs[(costs > np.roll(costs, 1, 1)) | (costs > np.roll(costs, -1, 1))] = np.inf
-        costs[:2][tilts[:2] == 0] = np.inf
+        costs[:3][tilts[:3] == 0] = np.inf
     starts = []
     for place in np.argsort(costs, axis=None)[:most].tolist():
         if not starts or costs.flat[place] < np.inf:
@@ -81,10 +87,19 @@ def equatorial_starts(
 
 
 def retrograde_starts(unknowns: Array) -> list[Array]:
-    """SGP4 divides by the distance of the inclination from 180 deg, so come at that from all sides."""
-    starts = np.tile(unknowns, (4, 1))
-    starts[:, [TILT, NODE]] = SINGULAR_TILT * np.array([(1, 0), (0, 1), (-1, 0), (0, -1)])
+    """Polar unknowns. SGP4 divides by the distance of the inclination from 180 deg, so they keep clear of it."""
+    starts = np.tile(unknowns, (5, 1))
+    starts[:, TILT] = [
+        max(math.hypot(unknowns[TILT], unknowns[NODE]), LEAST_RETROGRADE_TILT),
+        *[SINGULAR_TILT] * 4,
+    ]
+    starts[:, NODE] = math.atan2(unknowns[NODE], unknowns[TILT]) + np.arange(5) * math.pi / 2
     return list(starts)
+
+
+def _fine_nodes(fold: float) -> Array:
+    """Closest around the two nodes that D does not push aside, where the plane swings fastest."""
+    return np.exp(1j * (fold + np.append(_HALF_TURN, _HALF_TURN + np.pi)))[:, None]
 
 
 def _planes(positions: Array, velocities: Array) -> Array:

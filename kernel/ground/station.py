@@ -57,7 +57,10 @@ class Station:
 
     def look(self, tt: Floats, states: Array, refracted: bool = False) -> Look:
         """Toward GCRF states. `refracted` raises the elevation as a standard atmosphere does for radio."""
-        fixed = from_gcrf(tt, states, "ITRF")
+        return self.look_fixed(from_gcrf(tt, states, "ITRF"), refracted)
+
+    def look_fixed(self, fixed: Array, refracted: bool = False) -> Look:
+        """Toward ITRF states."""
         line = fixed[..., :3] - self.itrf_km
         east, north, up = np.moveaxis(line @ self.axes.T, -1, 0)
         distance = norm(line)

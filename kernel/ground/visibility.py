@@ -3,15 +3,22 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import erfa
 import numpy as np
 
-from deadband.kernel.arrays import Array, wrap_angle
+from deadband.kernel.arrays import Array, norm, wrap_angle
+from deadband.kernel.constants import EARTH_RATE
 from deadband.kernel.dynamics.events import positive_spans, search_grid
+from deadband.kernel.earth.orientation import polar_motion_matrix
+from deadband.kernel.frames import from_gcrf
 from deadband.kernel.ground.station import Look, Station
 from deadband.kernel.orbits.source import Motion
+from deadband.kernel.orbits.tle import ElementHistory, ElementSet
+from deadband.kernel.time import to_julian
 
 _Looker = Callable[[Array], Look]
 _FINEST_S = 0.05
+_MOST_REFRACTION = np.radians(1.0)
 _WIDEST_AZIMUTH_STEP = np.radians(2.0)
 
 
@@ -30,9 +37,10 @@ def find_contacts(
     """Every top of the elevation is found first, so that no pass is too short to be seen."""
 
     def look(tt: Array) -> Look:
-        return station.look(tt, motion.states(tt), refracted)
+        return station.look_fixed(_itrf_states(motion, tt), refracted)
 
-    grid = _with_tops(look, search_grid(motion, start, stop))
+    grid = search_grid(motion, start, stop)
+    grid = _with_tops(look, grid[_may_be_near(station, grid, _itrf_states(motion, grid))])
     if station.horizon:
         grid = _split_at_corners(look, station, grid)
     spans = positive_spans(lambda tt: station.clearance(look(tt)), grid)
@@ -45,6 +53,28 @@ def find_contacts(
         top = first + np.argmax(elevation[first : last + 1])
         contacts.append(Contact(*tt[[first, top, last]].tolist(), float(elevation[top])))
     return contacts
+
+
+def _itrf_states(motion: Motion, tt: Array) -> Array:
+    if not isinstance(motion, ElementSet | ElementHistory):
+        return from_gcrf(tt, motion.states(tt), "ITRF")
+    # TEME is one turn from the rotating frame; the way through GCRF gives the same, three times slower.
+    teme, angle = motion.teme_states(tt), erfa.ufunc.gmst82(*to_julian(tt, "UT1"))
+    position, velocity = ((teme[:, 0::3] + 1j * teme[:, 1::3]) * np.exp(-1j * angle)[:, None]).T
+    across = np.column_stack([position, velocity - 1j * EARTH_RATE * position])
+    rotating = np.stack([across.real, across.imag, teme[:, 2::3]], axis=-1)
+    return np.asarray((rotating @ polar_motion_matrix(tt).swapaxes(1, 2)).reshape(-1, 6))
+
+
+def _may_be_near(station: Station, grid: Array, fixed: Array) -> Array:
+    """Which times to keep: not those from which the satellite is too slow to reach the mask within a step."""
+    look = station.look_fixed(fixed)
+    below = np.clip(station.min_elevation - _MOST_REFRACTION - look.elevation, 0.0, np.pi / 2)
+    distance = look.range_km * np.sin(below)
+    reachable = distance[1:] + distance[:-1] <= 1.2 * norm(fixed[:, 3:]).max() * np.diff(grid)
+    keep = np.convolve(reachable, np.ones(4))[1:-1] > 0
+    keep[[0, 1, -2, -1]] = True
+    return keep
 
 
 def _with_tops(look: _Looker, grid: Array) -> Array:

@@ -75,7 +75,7 @@ class ElementSet:
 
     def teme_states(self, tt: Floats) -> Array:
         """Time from the epoch is elapsed time, so the path is smooth through a leap second."""
-        record, since = self._record, np.ravel(tt) - self.epoch
+        record, since = self.record, np.ravel(tt) - self.epoch
         if since.size and not np.abs(since).max() <= DAY:
             require_coverage(f"the element set of {self.identity.name}", self.coverage, tt)
             self._require_no_decay(since.min(), since.max())
@@ -89,10 +89,11 @@ class ElementSet:
         return states.reshape(*np.shape(tt), 6)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "_record"}
+        return {key: value for key, value in vars(self).items() if key != "record"}
 
     @cached_property
-    def _record(self) -> Any:
+    def record(self) -> Any:
+        """As the sgp4 package holds it."""
         if self.foreign_theory or self.frame != "TEME":
             raise InputError(
                 f"the elements of {self.identity.name} are for {self.foreign_theory or 'SGP4'} in {self.frame}, "
@@ -108,9 +109,9 @@ class ElementSet:
 
     def _require_no_decay(self, earliest_s: float, latest_s: float) -> None:
         # Long after a decay SGP4's drag polynomial turns round, and it gives states again with no error.
-        if self.bstar and self._record.method == "n":
+        if self.bstar and self.record.method == "n":
             since = np.outer([latest_s, earliest_s], np.linspace(0, 1, 17)).ravel()
-            errors, states = run_sgp4(self._record, since)
+            errors, states = run_sgp4(self.record, since)
             self._require_no_errors(errors, since, states)
 
     def _require_no_errors(self, errors: Any, since: Array, states: Array) -> None:
