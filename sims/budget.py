@@ -1,0 +1,140 @@
+"""A chain's propellant budget, phase by phase, and the life that it allows."""
+
+import math
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from deadband.kernel.constants import YEAR
+from deadband.kernel.spacecraft.actuators import actuators
+from deadband.kernel.spacecraft.model import Vehicle
+from deadband.kernel.time import to_datetime64
+from deadband.sims.disposal import disposal_delta_v_m_s
+from deadband.sims.outcome import Flight, Outcome, Plot, Sheet
+from deadband.sims.result import flight_totals
+from deadband.sims.trimming.engine import aimed_engines
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Phase(NamedTuple):
+    name: str
+    kind: str
+    outcome: Outcome
+
+
+def mission_budget(phases: list[Phase]) -> Outcome:
+    """Its verdict is the sentence on the life, if a phase kept station."""
+    rows = [_row(phase) for phase in phases if phase.outcome.flights]
+    total = {key: sum(row[key] for row in rows) for key in ("delta_v_m_s", "propellant_kg")}
+    left = rows[-1]["propellant_left_kg"] if rows else None
+    headline = {
+        f"{number}. {row['phase']}": _in_words(
+            row["delta_v_m_s"], row["propellant_kg"], row["propellant_left_kg"]
+        )
+        for number, row in enumerate(rows, 1)
+    }
+    headline["Total"] = _in_words(total["delta_v_m_s"], total["propellant_kg"], left)
+    summary: dict[str, Any] = {"propellant_left_kg": left, "budget": rows}
+    verdict = ""
+    if lives := list(filter(None, (_life(name, phases) for name in _satellites(phases)))):
+        years, reserve_kg = min(lives)
+        summary |= {"life_years": years, "disposal_reserve_kg": reserve_kg}
+        if math.isfinite(years):
+            headline["Life on station"] = f"{years:.1f} years, with {reserve_kg:.1f} kg kept for disposal"
+            verdict = f"The propellant allows {years:.1f} years on station."
+    summary["phases"] = [
+        {"name": name, "kind": kind, "verdict": own.verdict, **flight_totals(own.flights), **own.summary}
+        for name, kind, own in phases
+    ]
+    columns = {key: [row[key] for row in rows] for key in rows[0]} if rows else {}
+    return Outcome(
+        verdict=verdict,
+        headline=headline if phases[-1].outcome.flights else headline | phases[-1].outcome.headline,
+        summary=summary,
+        sheets=[Sheet("budget", "Propellant budget", columns)],
+        plots=[Plot("budget", "Propellant through the mission", partial(_draw, phases))]
+        if left is not None
+        else [],
+    )
+
+
+def _row(phase: Phase) -> dict[str, Any]:
+    flights = phase.outcome.flights
+    totals, vehicles = flight_totals(flights), [flight.vehicle for flight in flights if flight.vehicle]
+    return {
+        "phase": phase.name,
+        "kind": phase.kind,
+        "start_utc": totals["start_utc"],
+        "stop_utc": totals["stop_utc"],
+        "burn_count": totals["burn_count"],
+        "delta_v_m_s": totals["delta_v_m_s"]["total"],
+        "propellant_kg": totals["propellant_kg"],
+        "propellant_left_kg": sum(vehicle.propellant_kg for vehicle in vehicles) if vehicles else None,
+    }
+
+
+def _in_words(delta_v_m_s: float, spent_kg: float, left_kg: float | None) -> str:
+    return f"{delta_v_m_s:8.1f} m/s {spent_kg:8.1f} kg" + (
+        "" if left_kg is None else f", {left_kg:7.1f} kg left"
+    )
+
+
+def _satellites(phases: list[Phase]) -> list[str]:
+    return list(dict.fromkeys(flight.identity.name for phase in phases for flight in phase.outcome.flights))
+
+
+def _life(satellite: str, phases: list[Phase]) -> tuple[float, float] | None:
+    """Years on station, and the propellant for disposal at their end.
+
+    By the rocket equation each phase takes a fixed share of the mass, so whatever is left at the end could have
+    gone into more years at the rate flown.
+    """
+    flown = [
+        (phase, each) for phase in phases for each in phase.outcome.flights if each.identity.name == satellite
+    ]
+    kept = [flight for phase, flight in flown if phase.kind == "stationkeeping"]
+    vehicle = flown[-1][1].vehicle
+    if not kept or vehicle is None:
+        return None
+    years = sum(flight.trajectory.stop - flight.trajectory.start for flight in kept) / YEAR
+    empty_kg = vehicle.mass_kg - vehicle.propellant_kg
+    spare = math.log(vehicle.mass_kg / empty_kg)
+    disposals = [(phase, flight) for phase, flight in flown if phase.kind == "disposal"]
+    disposal = sum(_mass_ratio(flight) for _, flight in disposals)
+    if not disposals or disposals[-1][0].outcome.failed:
+        spare, disposal = spare + disposal - _disposal_ratio(vehicle), _disposal_ratio(vehicle)
+    rate = sum(map(_mass_ratio, kept)) / years
+    return max(years + spare / rate, 0.0) if rate else math.inf, empty_kg * math.expm1(disposal)
+
+
+def _mass_ratio(flight: Flight) -> float:
+    """Its logarithm."""
+    assert flight.vehicle
+    return math.log1p(sum(flown.burn.propellant_kg for flown in flight.burns) / flight.vehicle.mass_kg)
+
+
+def _disposal_ratio(vehicle: Vehicle) -> float:
+    """Likewise, for a disposal that was not flown."""
+    forward = [way for way in actuators(vehicle) if way.direction[1] > 0.05] or aimed_engines(vehicle)
+    exhaust = max((way.exhaust_velocity_m_s(vehicle) * way.direction[1] for way in forward), default=math.inf)
+    return disposal_delta_v_m_s(vehicle.spacecraft) / exhaust
+
+
+def _draw(phases: list[Phase], figure: "Figure") -> None:
+    axes = figure.subplots()
+    for number, phase in enumerate(phases):
+        for index, flight in enumerate(each for each in phase.outcome.flights if each.vehicle):
+            assert flight.vehicle
+            path = flight.trajectory
+            tt = np.array([path.start, *(flown.burn.stop for flown in flight.burns), path.stop])
+            spent = np.cumsum([0.0, *(flown.burn.propellant_kg for flown in flight.burns), 0.0])
+            style = {"color": f"C{number}", "label": None if index else f"{number + 1}. {phase.name}"}
+            left = flight.vehicle.propellant_kg + spent[-1] - spent
+            axes.step(
+                to_datetime64(tt), left, where="post", marker="o", markevery=[-1], linewidth=1.6, **style
+            )
+    axes.set(xlabel="UTC", ylabel="Propellant on board, kg", ylim=(0, None))
+    axes.legend()

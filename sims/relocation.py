@@ -1,0 +1,176 @@
+"""The `relocation` scenario: start a drift, coast in a circular orbit clear of the ring, and stop in the new slot."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from deadband.formats.fields import AnyCase, Days, DriftRate, Longitude, Positive, Table, Time
+from deadband.formats.schema.slot import SlotTable
+from deadband.kernel.arrays import wrap_angle
+from deadband.kernel.constants import DAY, SIDEREAL_DAY, YEAR
+from deadband.kernel.dynamics.propagator import propagate
+from deadband.kernel.errors import InputError
+from deadband.kernel.orbits.geostationary import Geostationary
+from deadband.kernel.time import format_time
+from deadband.sims.context import Context
+from deadband.sims.dispersion import ErrorsTable
+from deadband.sims.outcome import Outcome, Plot
+from deadband.sims.scenario import FlightScenario
+from deadband.sims.start import Start
+from deadband.sims.trimming.goal import Goal
+from deadband.sims.trimming.pilot import MissedAim, Pilot
+from deadband.sims.trimming.plan import plan_trims, window_for
+from deadband.sims.trimming.results import budget, by_axis, draw_move
+from deadband.sims.trimming.rules import BurnRules
+from deadband.sims.trimming.settle import SPARE_FOR_ERRORS_S, settle
+from deadband.sims.trimming.station import check_arrival, start_near_ring
+
+_FASTEST_DEG_DAY = 20.0
+_LONGEST_S = 2 * YEAR
+_PURPOSE = "relocation"
+
+
+class RelocationTable(Table):
+    """The move to [slot]. Give one of arrive_by, duration and drift_rate."""
+
+    from_longitude: Longitude | None = None
+    """Starts at rest there at `start`, in place of [orbit]."""
+    arrive_by: Time | None = None
+    """The satellite is on station by then."""
+    duration: Annotated[Days, Positive] | None = None
+    """The same, counted from the start."""
+    drift_rate: DriftRate | None = None
+    """At the start of the drift. A negative one is westward; a positive one follows `direction`."""
+    direction: Annotated[Literal["east", "west"], AnyCase] | None = None
+    """By default the shorter way."""
+
+    @model_validator(mode="after")
+    def _says_how_fast(self) -> Self:
+        if [self.arrive_by, self.duration, self.drift_rate].count(None) != 2:
+            raise InputError("give one of arrive_by, duration and drift_rate")
+        if self.drift_rate is not None:
+            if not 0 < abs(math.degrees(self.drift_rate)) * DAY <= _FASTEST_DEG_DAY:
+                raise InputError(f"drift_rate is more than nothing and at most {_FASTEST_DEG_DAY:g} deg/d")
+            if self.drift_rate < 0 and self.direction == "east":
+                raise InputError("a negative drift_rate is westward, and direction says east")
+        return self
+
+    def travel(self, origin: float, destination: float) -> float:
+        shorter = float(wrap_angle(destination - origin))
+        direction = "west" if (self.drift_rate or 0) < 0 else self.direction
+        return {"east": shorter % math.tau, "west": -(-shorter % math.tau), None: shorter}[direction]
+
+
+class Scenario(FlightScenario):
+    slot: SlotTable
+    relocation: RelocationTable
+    errors: ErrorsTable | None = None
+    """Each burn is flown with its error, and the rest is planned again from the estimated orbit."""
+
+
+def run(scenario: Scenario, context: Context) -> Outcome:
+    table, slot = scenario.relocation, scenario.slot
+    start = start_near_ring(scenario, table.from_longitude, context)
+    origin = float(Geostationary.from_state(start.tt, start.state).mean_longitude)
+    travel, pilot = table.travel(origin, slot.longitude), Pilot(start, scenario.errors)
+    try:
+        with context.blame("relocation"):
+            if table.drift_rate:
+                _at_rate(pilot, slot, travel, math.copysign(table.drift_rate, travel))
+            else:
+                _by_date(pilot, slot, travel, table.arrive_by or start.tt + (table.duration or 0.0))
+        verdict = ""
+    except MissedAim as missed:
+        verdict = str(missed)
+    flight = pilot.flight()
+    headline, summary = budget(flight)
+    summary |= {"delta_v_m_s": by_axis(flight), "travel_deg": math.degrees(travel)}
+    arrival = None if verdict else check_arrival(pilot, slot)
+    if arrival:
+        middle = (flight.trajectory.start + flight.trajectory.stop) / 2 + np.array([-0.5, 0.5]) * SIDEREAL_DAY
+        middle = np.clip(middle, flight.trajectory.start, flight.trajectory.stop)
+        moved = np.diff(
+            np.unwrap(Geostationary.from_state(middle, flight.trajectory.states(middle)).mean_longitude)
+        )
+        drift = math.degrees(moved[0] / np.ptp(middle)) * DAY
+        summary |= {"drift_deg_day": drift, "arrival": arrival.summary}
+        headline["Drift"] = (
+            f"{abs(math.degrees(travel)):.2f} deg {'east' if travel > 0 else 'west'}, at {abs(drift):.3f} deg/d half way"
+        )
+    return Outcome(
+        verdict=arrival.verdict if arrival else verdict,
+        failed=not (arrival and arrival.in_box),
+        headline=headline,
+        summary=summary,
+        flights=[flight],
+        plots=[Plot("relocation", f"{start.identity.name}: the move", partial(draw_move, flight), (9, 7))],
+    )
+
+
+def _by_date(pilot: Pilot, slot: SlotTable, travel: float, deadline: float) -> None:
+    if not DAY <= deadline - pilot.tt <= _LONGEST_S:
+        raise InputError(
+            f"a relocation lasts from 1 day to 2 years after its start, {format_time(pilot.tt)} UTC"
+        )
+    now = pilot.known()
+    stop = deadline - min(SPARE_FOR_ERRORS_S, (deadline - now.tt) / 3) * pilot.has_errors
+    span, window = stop - now.tt, 0.0
+    for _ in range(4):
+        window = window_for(now, travel / max(span - window, span / 2))
+    if span > 2 * window + DAY:
+        passing = replace(
+            Goal.on_station(stop - window / 2 - SIDEREAL_DAY / 2, slot, level=False), drift=None
+        )
+        # Errors in starting the drift are corrected soon after, and again half way.
+        for opens in (now.tt, now.tt + window, now.tt + span / 2) if pilot.has_errors else (now.tt,):
+            if opens <= passing.tt - window:
+                pilot.fly([], opens)
+                goal = replace(passing, travel=travel - pilot.travelled)
+                # What this leaves of a long drift's miss is made up in stopping.
+                trims = plan_trims(pilot.known(), (pilot.tt, opens + window), goal, BurnRules(), _PURPOSE)
+                pilot.fly(trims.burns)
+        pilot.fly([], stop - window)
+    _stop_in_slot(pilot, slot, travel, stop, deadline)
+
+
+def _at_rate(pilot: Pilot, slot: SlotTable, travel: float, rate: float) -> None:
+    window, expected_s = window_for(pilot.known(), rate), travel / rate
+    if expected_s > _LONGEST_S:
+        raise InputError(
+            f"at this drift_rate the move takes {expected_s / DAY:.0f} days; the limit is 2 years"
+        )
+    if expected_s < 2 * window:  # too near to settle into the drift first
+        _stop_in_slot(pilot, slot, travel, pilot.tt + expected_s + window, math.inf)
+        return
+    drifting = Goal(tt=pilot.tt + window, drift=rate)
+    settle(pilot, pilot.tt, drifting, BurnRules(), _PURPOSE)
+    now = pilot.known()
+    tt = now.tt + np.arange(0, min(3 * expected_s, _LONGEST_S) + 2 * DAY, DAY / 4)
+    coast = propagate(now.forces, now.tt, now.state, tt[-1], mass_kg=now.mass_kg)
+    longitude = np.unwrap(Geostationary.from_state(tt, coast.states(tt)).mean_longitude)
+    past = np.flatnonzero((longitude - longitude[0] + pilot.travelled - travel) * rate >= 0)
+    if not past.size:
+        raise MissedAim(
+            f"At {abs(math.degrees(rate)) * DAY:g} deg/d the Earth's pull turns the drift of {now.identity.name} "
+            "before it reaches the slot; give a faster drift_rate, or a date."
+        )
+    pilot.fly([], tt[past[0]] - window / 2 - DAY / 4)
+    _stop_in_slot(pilot, slot, travel, pilot.tt + window + DAY / 4, math.inf)
+
+
+def _stop_in_slot(pilot: Pilot, slot: SlotTable, travel: float, stop: float, deadline: float) -> None:
+    goal = Goal.on_station(stop, slot, _needs_levelling(pilot.known(), slot, stop))
+    settle(pilot, pilot.tt, replace(goal, travel=travel - pilot.travelled), BurnRules(), _PURPOSE, deadline)
+
+
+def _needs_levelling(now: Start, slot: SlotTable, stop: float) -> bool:
+    """An inclination that leaves half the box free is left to station-keeping."""
+    if slot.latitude_tolerance is None:
+        return False
+    coast = propagate(now.forces, now.tt, now.state, stop + DAY, mass_kg=now.mass_kg)
+    inclination = Geostationary.from_state(stop + DAY, coast.states(stop + DAY)).inclination
+    return bool(abs(inclination) > slot.latitude_tolerance / 2)

@@ -1,0 +1,105 @@
+"""Says why no plan was found: which constraint binds."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from deadband.kernel.constants import DAY, MINUTE
+from deadband.kernel.orbits.geostationary import Geostationary
+from deadband.sims.transfer.floor import impulsive_floor_m_s
+from deadband.sims.transfer.planner import Plan, plan_transfer
+from deadband.sims.transfer.problem import Problem
+from deadband.sims.transfer.schema import MOST_BURNS, MOST_DAYS
+from deadband.sims.transfer.setup import injection_orbit
+from deadband.sims.trimming.engine import Engine
+from deadband.sims.trimming.pilot import MissedAim
+
+
+class Bound(MissedAim):
+    """`keys` are those of [transfer] that bind."""
+
+    def __init__(self, message: str, keys: list[str]) -> None:
+        super().__init__(message)
+        self.keys = keys
+
+
+def require_sight_of_slot(problem: Problem) -> None:
+    tt = np.array([problem.now.tt])
+    slot = Geostationary(
+        mean_longitude=problem.longitude, drift=0.0, eccentricity=0j, inclination=0j
+    ).to_state(tt)
+    if (replace(problem.rules, sunlit_by=None).margins(tt, slot) < 0).any():
+        raise Bound(
+            "No plan meets the constraints: too few of the stations see the slot, where the last trims are.",
+            ["stations"],
+        )
+
+
+def why_no_plan(problem: Problem) -> Bound:
+    """Lifts each constraint in turn, and names those whose lifting alone gives a plan."""
+    lifted = dict(_each_lifted(problem))
+    plans = {key: plan for key, eased in lifted.items() if (plan := plan_transfer(eased, compared=1))}
+    if plans:
+        told = "; ".join(f"{key} ({_what_it_takes(key, plan, problem)})" for key, plan in plans.items())
+        return Bound(
+            f"No plan meets all the constraints. What binds, each enough alone: {told}.", list(plans)
+        )
+    eased = problem
+    for key in lifted:
+        eased = dict(_each_lifted(eased)).get(key, eased)
+    if plan_transfer(eased, compared=1):
+        return Bound(
+            f"No plan meets the constraints, even with any one of them lifted: {', '.join(lifted)}.",
+            list(lifted),
+        )
+    return Bound(
+        f"No plan was found, with or without the constraints. {_engine_against_need(problem)}", ["engine"]
+    )
+
+
+def _each_lifted(problem: Problem) -> Iterator[tuple[str, Problem]]:
+    rules, thruster = problem.rules, problem.engine.thruster
+    if problem.longest_s < (problem.engine.fixed_duration_s or math.inf):
+        endless = problem.engine if thruster.is_solid else Engine(replace(thruster, max_duration_s=math.inf))
+        yield "max_burn_duration", replace(problem, engine=endless, rules=replace(rules, longest_s=math.inf))
+    if not thruster.is_solid and problem.burn_count < MOST_BURNS:
+        needed = math.ceil(_burn_seconds(problem) / problem.longest_s) + 1
+        if problem.burn_count < (count := min(max(needed, 2), MOST_BURNS)):
+            yield "burns", replace(problem, burn_count=count)
+    if problem.first_apogee > 1:
+        yield "first_apogee", replace(problem, first_apogee=1)
+    if problem.min_revolutions > 1:
+        yield "min_revolutions", replace(problem, min_revolutions=1.0)
+    if problem.deadline < problem.now.tt + MOST_DAYS * DAY:
+        yield "max_duration", replace(problem, deadline=problem.now.tt + MOST_DAYS * DAY)
+    if rules.stations:
+        yield "stations", replace(problem, rules=replace(rules, stations=()))
+    if rules.sunlit_by:
+        yield "avoid_eclipse", replace(problem, rules=replace(rules, sunlit_by=None))
+
+
+def _what_it_takes(key: str, plan: Plan, problem: Problem) -> str:
+    longest = max(burn.stop - burn.start for burn in plan.burns)
+    return {
+        "max_burn_duration": f"the limit is {problem.longest_s / MINUTE:.1f} min, and a plan has a burn of {longest / MINUTE:.1f}",
+        "burns": f"there is a plan with {len(plan.burns)}",
+        "first_apogee": f"there is a plan from apogee {(plan.sketch.aims[0].apsis + 1) // 2}",
+        "min_revolutions": "there is a plan with 1",
+        "max_duration": f"there is a plan of {(plan.stop - problem.now.tt) / DAY:.1f} days",
+    }.get(key, "there is a plan without it")
+
+
+def _burn_seconds(problem: Problem) -> float:
+    floor = impulsive_floor_m_s(injection_orbit(problem.now))
+    flow = problem.engine.thrust_and_flow(problem.now.require_vehicle())[1]
+    return -math.expm1(-floor / problem.exhaust_m_s) * problem.now.mass_kg / flow
+
+
+def _engine_against_need(problem: Problem) -> str:
+    thruster, floor = problem.engine.thruster, impulsive_floor_m_s(injection_orbit(problem.now))
+    if thruster.is_solid:
+        gives = -problem.exhaust_m_s * math.log1p(-thruster.solid_propellant_kg / problem.now.mass_kg)
+        return f"The orbit needs at least {floor:.0f} m/s, and the one burn of {thruster.name} gives {gives:.0f} m/s."
+    return f"The orbit needs at least {floor:.0f} m/s, which is {_burn_seconds(problem) / 3600:.1f} hours of {thruster.name}."

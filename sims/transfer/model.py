@@ -1,0 +1,115 @@
+"""The optimiser's quick model: many orbits at once, coasting under J2 and burning by Gauss's equations.
+
+Vectors in the orbit's plane or the equator's are complex numbers. An orbit is a complex array of four rows:
+semi-major axis, eccentricity vector, tan(i/2) toward the node, and mean longitude with its whole turns.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from deadband.kernel.arrays import Array, wrap_angle
+from deadband.kernel.constants import EARTH_J2, EARTH_RADIUS, GM_EARTH
+from deadband.kernel.orbits.elements import Equinoctial
+
+Orbits = np.ndarray
+
+
+def orbit_of(state: Array, near: float) -> Orbits:
+    """One column, with the mean longitude nearest to `near`."""
+    at = Equinoctial.from_state(state)
+    longitude = near + wrap_angle(at.mean_longitude - near)
+    return np.array([[at.semi_major_axis_km], [at.ex + 1j * at.ey], [at.hx + 1j * at.hy], [longitude]])
+
+
+def mean_longitude(place: Any, eccentricity: Any) -> Any:
+    """At the true longitude `place`."""
+    toward = np.conj(eccentricity) * np.exp(1j * place)
+    root = np.sqrt(1 - np.abs(eccentricity) ** 2)
+    return place - 2 * np.angle(1 + root + toward) - root * toward.imag / (1 + toward.real)
+
+
+def true_longitude(mean: Any, eccentricity: Any) -> Any:
+    size = np.abs(eccentricity)
+    toward = np.conj(eccentricity) * np.exp(1j * mean)
+    ahead = 0.85 * size * np.sign(toward.imag)  # the eccentric anomaly less the mean
+    for _ in range(30):
+        turned = toward * np.exp(1j * ahead)
+        step = (ahead - turned.imag) / (1 - turned.real)
+        ahead = ahead - step
+        if not np.abs(step).max() > 1e-9:
+            break
+    return mean + ahead - 2 * np.angle(1 + np.sqrt(1 - size**2) - toward * np.exp(1j * ahead))
+
+
+def secular_rates(orbits: Orbits) -> tuple[Any, Any, Any]:
+    """Of the longitudes of perigee and node, and of the mean longitude."""
+    axis, flat, tilt = orbits[0].real, 1 - np.abs(orbits[1]) ** 2, np.abs(orbits[2]) ** 2
+    motion, cosine = np.sqrt(GM_EARTH / axis**3), (1 - tilt) / (1 + tilt)
+    scale = 0.75 * EARTH_J2 * motion * (EARTH_RADIUS / (axis * flat)) ** 2
+    perigee = scale * (5 * cosine**2 - 2 * cosine - 1)
+    return perigee, -2 * scale * cosine, motion + perigee + scale * np.sqrt(flat) * (3 * cosine**2 - 1)
+
+
+def coast(orbits: Orbits, seconds: Any) -> Orbits:
+    perigee, node, longitude = (rate * seconds for rate in secular_rates(orbits))
+    return np.array(
+        np.broadcast_arrays(
+            orbits[0], orbits[1] * np.exp(1j * perigee), orbits[2] * np.exp(1j * node), orbits[3] + longitude
+        )
+    )
+
+
+def time_to(orbits: Orbits, place: Any) -> Any:
+    return (mean_longitude(place, orbits[1]) - orbits[3].real) / secular_rates(orbits)[2]
+
+
+def in_space(tilt: Any, in_plane: Any, normal: Any) -> tuple[Any, Any]:
+    """A vector's part in the equator's plane, and its northward part."""
+    squared = np.abs(tilt) ** 2
+    return (
+        (in_plane + tilt**2 * np.conj(in_plane) - 2j * tilt * normal) / (1 + squared),
+        (2 * (in_plane * np.conj(tilt)).imag + (1 - squared) * normal) / (1 + squared),
+    )
+
+
+def burn(
+    orbits: Orbits, push: tuple[Any, Any], inertial: bool, masses: tuple[Any, Any], seconds: Any, steps: int
+) -> tuple[Orbits, Array]:
+    """The orbits at cut-off, and the positions (step, orbit, 3) on the way, by fourth-order Runge-Kutta.
+
+    `push` is the force in kN: as `in_space` gives it if `inertial`, or else as (radial + i along-track, normal).
+    """
+
+    def rates(now: Orbits, fraction: float) -> Orbits:
+        p, e, tilt, outward = now[0].real, now[1], now[2], np.exp(1j * now[3].real)
+        (flat, north), spread = push, 1 + np.abs(tilt) ** 2
+        if inertial:
+            mirrored = tilt * np.conj(flat)
+            flat = (flat + tilt * (mirrored + 2j * north)) / (spread * outward)
+            north = (2 * mirrored.imag + (2 - spread) * north) / spread
+        speed, closeness = np.sqrt(GM_EARTH / p), 1 + (e / outward).real
+        scale = 1 / (speed * (masses[0] + fraction * (masses[1] - masses[0])))
+        ahead, out = flat.imag * scale / closeness, north * scale / closeness
+        twist = (outward * np.conj(tilt)).imag * out
+        turning = outward * ((closeness + 1) * ahead - 1j * flat.real * scale) + e * (ahead + 1j * twist)
+        return np.array(
+            [2 * p * ahead, turning, spread * out * outward / 2, speed * closeness**2 / p + twist]
+        )
+
+    axis, e, tilt, mean = orbits
+    path, h = (
+        [np.array([axis * (1 - np.abs(e) ** 2), e, tilt, true_longitude(mean.real, e)])],
+        seconds / steps,
+    )
+    for step in range(steps):
+        first = rates(path[-1], step / steps)
+        second = rates(path[-1] + h / 2 * first, (step + 0.5) / steps)
+        third = rates(path[-1] + h / 2 * second, (step + 0.5) / steps)
+        fourth = rates(path[-1] + h * third, (step + 1) / steps)
+        path.append(path[-1] + h / 6 * (first + 2 * (second + third) + fourth))
+    p, e, tilt, place = np.moveaxis(path, 1, 0)
+    outward = np.exp(1j * place.real)
+    flat, north = in_space(tilt, outward * p.real / (1 + (e / outward).real), 0.0)
+    end = [p[-1] / (1 - np.abs(e[-1]) ** 2), e[-1], tilt[-1], mean_longitude(place[-1].real, e[-1])]
+    return np.array(end), np.stack([flat.real, flat.imag, north], axis=-1)

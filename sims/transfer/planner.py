@@ -1,0 +1,103 @@
+"""Plans the main burns: sketches several sequences, optimises each, and fits the best to the full forces."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from deadband.kernel.dynamics.burns import Burn
+from deadband.kernel.errors import InputError
+from deadband.kernel.orbits.elements import Keplerian
+from deadband.sims.start import Start
+from deadband.sims.transfer.optimiser import Optimiser
+from deadband.sims.transfer.problem import Problem, Sketch
+from deadband.sims.transfer.search import sketch_plans
+
+_CLOSE_ENOUGH, _ACCEPTABLE = 0.03, 0.25  # in m/s, or degrees of the rules' margin
+_MOST_CORRECTIONS = 8
+_SPARE_SKETCHES = 6
+
+
+@dataclass(frozen=True)
+class Plan:
+    sketch: Sketch
+    burns: list[Burn]
+    fuel_m_s: float  # trims included, as the delta-v that the engine would make of the propellant
+
+    @property
+    def stop(self) -> float:
+        return self.burns[-1].stop + self.sketch.acquisition_s
+
+
+def plan_transfer(problem: Problem, compared: int = 5) -> Plan | None:
+    """The cheapest of the first `compared` sequences that keep the constraints, if any does."""
+    found: list[Optimiser] = []
+    for sketch in sketch_plans(problem, compared + _SPARE_SKETCHES):
+        if optimiser := _roughly(problem, sketch):
+            found.append(optimiser)
+        if len(found) == compared:
+            break
+    return next(filter(None, map(_exactly, sorted(found, key=lambda each: each.cost))), None)
+
+
+def plan_rest(problem: Problem, plan: Plan, now: Start) -> tuple[Problem, Plan | None]:
+    """After the plan's first burn has been flown: at the same apsides, if that still works and costs little more."""
+    flown, following = plan.burns[0], plan.burns[1]
+    middle = (following.start + following.stop) / 2
+    revolution = (middle - flown.stop) / ((plan.sketch.aims[1].apsis - plan.sketch.aims[0].apsis) / 2)
+    earliest = flown.stop + (problem.min_revolutions - 0.25) * revolution
+    problem = replace(problem, now=now, burn_count=problem.burn_count - 1, first_apogee=1, earliest=earliest)
+    optimiser = _roughly(problem, replace(plan.sketch, aims=plan.sketch.aims[1:], first_time=middle))
+    kept = optimiser and _exactly(optimiser)
+    if (
+        kept
+        and kept.fuel_m_s < plan.fuel_m_s - fuel_m_s(problem, flown) + 0.1 * plan.sketch.aims[0].delta_v_m_s
+    ):
+        return problem, kept
+    fresh = plan_transfer(problem, compared=2)
+    if fresh is None or (kept and kept.fuel_m_s <= fresh.fuel_m_s):
+        return problem, kept
+    return problem, renumbered(fresh, plan.sketch.aims[0].apsis, flown, now)
+
+
+def renumbered(plan: Plan, apsis: int, reference: Burn, now: Start) -> Plan:
+    """With its apsides counted on from that of an earlier burn, since when the orbit has been that of `now`."""
+    first = plan.sketch.aims[0].apsis
+    revolutions = (plan.sketch.first_time - (reference.start + reference.stop) / 2) / Keplerian.from_state(
+        now.state
+    ).period_s
+    half = (first - apsis) % 2
+    shift = apsis + half + 2 * round(revolutions - half / 2) - first
+    aims = tuple(aim._replace(apsis=aim.apsis + shift) for aim in plan.sketch.aims)
+    return replace(plan, sketch=replace(plan.sketch, aims=aims))
+
+
+def fuel_m_s(problem: Problem, flown: Burn) -> float:
+    """Of the burn that led to the problem's present."""
+    return problem.exhaust_m_s * float(np.log1p(flown.propellant_kg / problem.now.mass_kg))
+
+
+def _roughly(problem: Problem, sketch: Sketch) -> Optimiser | None:
+    try:
+        optimiser = Optimiser(problem, sketch)
+        optimiser.correct()
+    except InputError:  # this sequence comes down, or burns the whole mass
+        return None
+    optimiser.solve(40, 0.02)
+    return optimiser if optimiser.violation < 1 else None
+
+
+def _exactly(optimiser: Optimiser) -> Plan | None:
+    try:
+        for attempt in range(_MOST_CORRECTIONS):
+            optimiser.correct()
+            if attempt and optimiser.violation < _CLOSE_ENOUGH:
+                break
+            # Later rounds only restore the constraints: a wandering optimum would outrun its corrections.
+            optimiser.solve(*((60, 1e-3) if attempt < 2 else (3, 1e-3)))
+        else:
+            optimiser.correct()
+    except InputError:
+        return None
+    if not optimiser.violation < _ACCEPTABLE:
+        return None
+    return Plan(optimiser.sketch(), optimiser.campaign.burns, optimiser.fuel_m_s)

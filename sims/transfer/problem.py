@@ -1,0 +1,79 @@
+"""What the planner is asked, and a rough answer for it to refine."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from deadband.kernel.constants import SIDEREAL_DAY
+from deadband.kernel.spacecraft.actuators import actuators
+from deadband.sims.start import Start
+from deadband.sims.trimming.engine import Engine
+from deadband.sims.trimming.rules import BurnRules
+
+HALF_DAY = SIDEREAL_DAY / 2
+COST_OF_A_DAY_M_S = 0.1  # of two plans that are this close, the shorter wins
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    now: Start
+    longitude: float
+    engine: Engine
+    burn_count: int
+    rules: BurnRules
+    min_revolutions: float
+    deadline: float
+    first_apogee: int = 1
+    earliest: float = float("-inf")  # for the middle of the first burn
+
+    @property
+    def longest_s(self) -> float:
+        return min(self.engine.thruster.max_duration_s, self.rules.longest_s)
+
+    @property
+    def exhaust_m_s(self) -> float:
+        thrust, flow = self.engine.thrust_and_flow(self.now.require_vehicle())
+        return thrust / flow
+
+    @property
+    def trim_price(self) -> float:
+        """A trim's delta-v in that of the engine. It is above 1, so that the engine does what it can."""
+        vehicle = self.now.require_vehicle()
+        along = [
+            way.exhaust_velocity_m_s(vehicle) * abs(way.direction[1])
+            for way in actuators(vehicle)
+            if abs(way.direction[1]) > 0.5
+        ]
+        return min(max(self.exhaust_m_s / max(along, default=self.exhaust_m_s), 1.05), 2.0)
+
+
+class Aim(NamedTuple):
+    """One main burn."""
+
+    apsis: int  # apogee n is 2n - 1, and the perigee after it 2n
+    place: float  # the true longitude of its middle, counting whole turns
+    duration_s: float
+    yaw: float  # from along-track toward the orbit normal
+    pitch: float  # toward radial
+    delta_v_m_s: float  # roughly
+    sweep: float  # the angle through which the orbit turns meanwhile, roughly
+
+    @property
+    def at_apogee(self) -> bool:
+        return self.apsis % 2 == 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sketch:
+    aims: tuple[Aim, ...]
+    first_time: float  # near the middle of the first burn
+    half_days: int  # from the last main burn to the last trim
+    travel: float  # eastward, meanwhile
+    trims_m_s: float  # roughly
+
+    @property
+    def acquisition_s(self) -> float:
+        return acquisition_s(self.half_days)
+
+
+def acquisition_s(half_days: int) -> float:
+    return (half_days + 0.6) * HALF_DAY

@@ -1,0 +1,77 @@
+"""Turns a scenario into the planner's problem, and refuses what is not a transfer."""
+
+import math
+
+from deadband.kernel.errors import InputError
+from deadband.kernel.frames import from_gcrf
+from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.spacecraft.model import Thruster, Vehicle
+from deadband.sims.context import Context
+from deadband.sims.start import Start
+from deadband.sims.transfer.problem import Problem
+from deadband.sims.transfer.schema import Scenario, TransferTable
+from deadband.sims.trimming.engine import Engine
+from deadband.sims.trimming.rules import BurnRules
+from deadband.sims.trimming.settle import SPARE_FOR_ERRORS_S
+
+_HIGHEST_APOGEE_KM = 200_000
+_USUAL_BURNS = 3
+
+
+def injection_orbit(start: Start) -> Keplerian:
+    return Keplerian.from_state(from_gcrf(start.tt, start.state, "TOD"))
+
+
+def pose_problem(scenario: Scenario, start: Start, context: Context) -> Problem:
+    table, orbit = scenario.transfer, injection_orbit(start)
+    with context.blame("orbit"):
+        if not (orbit.eccentricity < 1 and orbit.apogee_height_km < _HIGHEST_APOGEE_KM):
+            raise InputError(
+                f"a transfer starts from an orbit with its apogee under {_HIGHEST_APOGEE_KM:,} km high"
+            )
+        if orbit.perigee_height_km < 0:
+            raise InputError(f"the perigee is {-orbit.perigee_height_km:.0f} km underground")
+        if orbit.inclination >= math.pi / 2:
+            raise InputError("a transfer starts from an eastward orbit, inclined less than 90 deg")
+    with context.blame("satellite"):
+        vehicle = start.require_vehicle()
+    with context.blame("transfer", "engine"):
+        thruster = _main_engine(table, vehicle)
+    with context.blame("transfer", "burns"):
+        if thruster.is_solid and (table.burns or 1) > 1:
+            raise InputError(f"{thruster.name} is a solid motor, which burns once")
+    with context.blame("transfer", "stations"):
+        stations = tuple(context.pool.stations[name] for name in table.stations)
+        if len({station.name for station in stations}) < len(stations):
+            raise InputError("a station is named twice")
+    return Problem(
+        now=start,
+        longitude=scenario.slot.longitude,
+        engine=Engine(thruster),
+        burn_count=table.burns or (1 if thruster.is_solid else _USUAL_BURNS),
+        rules=BurnRules(
+            longest_s=table.max_burn_duration or math.inf,
+            stations=stations,
+            in_sight=table.stations_in_sight or len(stations),
+            sunlit_by=start.forces.bodies if table.avoid_eclipse else None,
+        ),
+        min_revolutions=table.min_revolutions,
+        deadline=start.tt + table.max_duration - (SPARE_FOR_ERRORS_S if scenario.errors else 0.0),
+        first_apogee=table.first_apogee,
+    )
+
+
+def _main_engine(table: TransferTable, vehicle: Vehicle) -> Thruster:
+    design = vehicle.spacecraft
+    if table.engine:
+        thruster = design.thruster(table.engine)
+    else:
+        engines = [each for each in design.thrusters if each.direction is None or each.is_solid]
+        if len(engines) != 1:
+            raise InputError(
+                f"{design.identity.name} has {len(engines)} steered engines and solid motors; name the one to use"
+            )
+        (thruster,) = engines
+    if thruster.is_solid and not vehicle.available_kg(thruster):
+        raise InputError(f"the solid motor {thruster.name} has been fired already")
+    return thruster

@@ -1,0 +1,1 @@
+"""Burns near the geostationary ring, which transfer, relocation and disposal share."""

@@ -1,0 +1,88 @@
+"""An engine that the spacecraft turns to aim."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from deadband.kernel.arrays import Vector
+from deadband.kernel.constants import STANDARD_GRAVITY
+from deadband.kernel.dynamics.burns import Axes, Burn, ThrustArc
+from deadband.kernel.spacecraft.actuators import Actuator
+from deadband.kernel.spacecraft.model import Thruster, Vehicle
+from deadband.kernel.time import round_time
+
+_BLOWDOWN_STEP_S = 200.0
+
+
+@dataclass(frozen=True)
+class Engine:
+    thruster: Thruster
+
+    @property
+    def fixed_duration_s(self) -> float | None:
+        return self.thruster.solid_burn_time_s if self.thruster.is_solid else None
+
+    def thrust_and_flow(self, vehicle: Vehicle) -> tuple[float, float]:
+        """In N and kg/s, at the tanks' present pressure."""
+        thrust, isp = vehicle.performance(self.thruster)
+        return thrust, thrust / (isp * STANDARD_GRAVITY)
+
+    def burn(
+        self, vehicle: Vehicle, start: float, seconds: float, direction: Vector, axes: Axes, purpose: str
+    ) -> Burn:
+        """Its edges are on whole milliseconds. A solid motor gives all its impulse between them."""
+        start = float(round_time(start))
+        stop = float(round_time(start + max(seconds, 1e-3)))
+        steps = math.ceil(seconds / _BLOWDOWN_STEP_S) if self.thruster.needs_pressure else 1
+        scale = (self.fixed_duration_s or stop - start) / (stop - start)
+        arcs, spent_kg, (thrust, flow) = [], 0.0, self.thrust_and_flow(vehicle)
+        for early, late in pairwise(np.linspace(start, stop, max(steps, 1) + 1).tolist()):
+            if self.thruster.needs_pressure:
+                middle = vehicle.drained({self.thruster.feed: spent_kg + flow * (late - early) / 2})
+                thrust, flow = self.thrust_and_flow(middle)
+            x, y, z = (scale * thrust * part for part in direction)
+            arcs.append(ThrustArc(early, late, (x, y, z), scale * flow, axes))
+            spent_kg += arcs[-1].propellant_kg
+        return Burn(tuple(arcs), (self.thruster.name,), purpose)
+
+
+@dataclass(frozen=True)
+class _AimedEngine(Engine):
+    """As an actuator, held in one RTN direction."""
+
+    direction: Vector
+
+    @property
+    def thrusters(self) -> tuple[str, ...]:
+        return (self.thruster.name,)
+
+    @property
+    def min_duration_s(self) -> float:
+        return self.thruster.min_duration_s
+
+    @property
+    def max_duration_s(self) -> float:
+        return self.thruster.max_duration_s
+
+    def acceleration_m_s2(self, vehicle: Vehicle) -> float:
+        return self.thrust_and_flow(vehicle)[0] / vehicle.mass_kg
+
+    def exhaust_velocity_m_s(self, vehicle: Vehicle) -> float:
+        thrust, flow = self.thrust_and_flow(vehicle)
+        return thrust / flow
+
+    def fire(self, vehicle: Vehicle, centre: float, delta_v_m_s: float, purpose: str) -> Burn:
+        thrust, flow = self.thrust_and_flow(vehicle)
+        seconds = -math.expm1(-delta_v_m_s * flow / thrust) * vehicle.mass_kg / flow
+        return self.burn(vehicle, centre - seconds / 2, seconds, self.direction, "RTN", purpose)
+
+
+def aimed_engines(vehicle: Vehicle) -> list[Actuator]:
+    """Each steered engine that can be lit again, toward eight points of the horizon."""
+    aims = [
+        (0.0, round(math.cos(k * math.pi / 4), 15), round(math.sin(k * math.pi / 4), 15)) for k in range(8)
+    ]
+    steered = [each for each in vehicle.spacecraft.thrusters if each.direction is None and not each.is_solid]
+    return [_AimedEngine(thruster, aim) for thruster in steered for aim in aims]

@@ -1,0 +1,157 @@
+"""Plans the burns that reach a goal: a linear program, corrected against the full forces until they agree."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from deadband.kernel.arrays import Array
+from deadband.kernel.constants import DAY, GEO_RADIUS, HOUR, SIDEREAL_DAY
+from deadband.kernel.dynamics.burns import Burn
+from deadband.kernel.dynamics.propagator import propagate
+from deadband.kernel.dynamics.trajectory import Trajectory
+from deadband.kernel.errors import InputError
+from deadband.kernel.spacecraft.actuators import Actuator, actuators
+from deadband.kernel.spacecraft.model import Vehicle
+from deadband.sims.start import Start
+from deadband.sims.trimming.engine import aimed_engines
+from deadband.sims.trimming.goal import ELEMENT_NAMES, Goal
+from deadband.sims.trimming.program import Program
+from deadband.sims.trimming.rules import BurnRules
+
+_MOST_CELLS = 400
+_LONGEST_WINDOW_S = 120 * DAY
+_MOST_ITERATIONS = 10
+_TURNING_PENALTY = 3.0  # the spacecraft turns to aim an engine only where its thrusters cannot do the job
+_GOOD_ENOUGH_BANDS, _ACCEPTABLE_BANDS = 1.3, 4.0
+
+
+class Trims(NamedTuple):
+    burns: list[Burn]
+    miss: Array  # in bands
+
+    @property
+    def worst(self) -> float:
+        return float(np.abs(self.miss).max())
+
+    @property
+    def reaches(self) -> bool:
+        return self.worst <= _ACCEPTABLE_BANDS
+
+    @property
+    def unmet(self) -> str:
+        names = [name for name, miss in zip(ELEMENT_NAMES, self.miss, strict=True) if abs(miss) > 2]
+        return " and ".join(dict.fromkeys(names))
+
+
+def plan_trims(now: Start, window: tuple[float, float], goal: Goal, rules: BurnRules, purpose: str) -> Trims:
+    """The best plan found, which may not reach the goal. All its burns lie in the window."""
+    vehicle = now.require_vehicle()
+    fixed = actuators(vehicle)
+    ways = [*fixed, *aimed_engines(vehicle)]
+    path = _fly(now, goal, [])
+    best = Trims([], goal.miss(path))
+    if not ways or best.worst <= _GOOD_ENOUGH_BANDS or window[1] <= window[0]:
+        return best
+    span = window[1] - window[0]
+    edges = np.linspace(*window, math.ceil(span / np.clip(span / _MOST_CELLS, HOUR / 2, 2 * HOUR)) + 1)
+    cells = _Cells(edges, ways, vehicle, rules)
+    price = np.array([1 / way.exhaust_velocity_m_s(vehicle) for way in ways])
+    price[len(fixed) :] *= _TURNING_PENALTY
+    directions = np.array([way.direction for way in ways])
+    amounts, miss = np.zeros((len(cells.centres), len(ways))), best.miss
+    for iteration in range(_MOST_ITERATIONS):
+        effect = directions @ goal.sensitivity(cells.centres, path.states(cells.centres))
+        # Unused cells grow dearer, so that the plan stops hopping between equal choices.
+        cost = price / price.min() * np.where(amounts > 0, 1.0, 1 + 0.002 * iteration**2)
+        unburnt = miss - np.einsum("ca,cae->e", amounts, effect)
+        program = Program(
+            effect=effect, cost=cost, capacity=cells.capacity(path), rate=cells.rate, least=cells.least
+        )
+        amounts = program.solve(unburnt)
+        foreseen = unburnt + np.einsum("ca,cae->e", amounts, effect)
+        try:
+            burns = cells.burns(amounts, purpose)
+            path = _fly(now, goal, burns)
+            miss = goal.miss(path)
+        except InputError:  # a wild plan, which burns the whole mass or comes down
+            break
+        best = min(best, Trims(burns, miss), key=lambda trims: trims.worst)
+        if np.abs(miss - foreseen).max() <= _GOOD_ENOUGH_BANDS - 1:
+            break
+    return best
+
+
+def window_for(now: Start, drift: float) -> float:
+    """Time enough to start or stop this drift and leave the orbit circular."""
+    vehicle = now.require_vehicle()
+    delta_v, seconds = 1000 * GEO_RADIUS * abs(drift) / 3, []
+    for sign in (1, -1):
+        ways = [way for way in actuators(vehicle) if sign * way.direction[1] > 0.05] or aimed_engines(vehicle)
+        # A thruster that must rest fires for its longest burn, then waits for a cell.
+        pushes = [
+            sign * way.direction[1] * way.acceleration_m_s2(vehicle) / (1 + HOUR / way.max_duration_s)
+            for way in ways
+        ]
+        seconds.append(delta_v / max(pushes, default=math.inf))
+    return min(max(1.1 * DAY, 2.5 * max(seconds)), _LONGEST_WINDOW_S)
+
+
+def _fly(now: Start, goal: Goal, burns: list[Burn]) -> Trajectory:
+    stop = goal.tt + SIDEREAL_DAY
+    return propagate(now.forces, now.tt, now.state, stop, mass_kg=now.mass_kg, burns=burns)
+
+
+@dataclass
+class _Cells:
+    """Equal spans of time, in each of which an actuator may fire."""
+
+    edges: Array
+    ways: list[Actuator]
+    vehicle: Vehicle
+    rules: BurnRules
+
+    def __post_init__(self) -> None:
+        self.centres = (self.edges[1:] + self.edges[:-1]) / 2
+        self.length = self.edges[1] - self.edges[0]
+        self.acceleration = np.array([way.acceleration_m_s2(self.vehicle) for way in self.ways])
+        self.rate = self.acceleration * self.length
+        self.least = 1.02 * self.acceleration * [way.min_duration_s for way in self.ways]
+        self.longest = 0.9 * np.minimum([way.max_duration_s for way in self.ways], self.rules.longest_s)
+
+    def capacity(self, path: Trajectory) -> Array:
+        seconds = np.tile(np.minimum(self.longest, self.length), (len(self.centres), 1))
+        for column, longest in enumerate(self.longest):
+            if longest < self.edges[-1] - self.edges[0]:
+                run = max(int(longest / self.length), 1)
+                seconds[run :: run + 1, column] = 0.0  # a rest ends each longest burn
+        if self.rules.restricts:
+            tt = np.linspace(self.edges[0], self.edges[-1], 3 * len(self.centres) + 1)
+            barred = (self.rules.margins(tt, path.states(tt)) < 0).any(axis=0)
+            # The neighbours too, since a burn that waits for another may spill into them.
+            seconds[np.convolve(barred, np.ones(9))[4:-4][1::3] > 0] = 0.0
+        return np.asarray(seconds * self.acceleration)
+
+    def burns(self, amounts: Array, purpose: str) -> list[Burn]:
+        burns: list[Burn] = []
+        vehicle, free_from = self.vehicle, self.edges[0]
+        for centre, column, delta_v in sorted(self._runs(amounts)):
+            way = self.ways[column]
+            burn = way.fire(vehicle, centre, delta_v, purpose)
+            if burn.start < free_from:
+                burn = way.fire(vehicle, centre + free_from - burn.start + 1, delta_v, purpose)
+            if burn.start < free_from:  # a pulsed burn waits for its phase of the spin
+                burn = way.fire(vehicle, free_from + burn.stop - burn.start + 60, delta_v, purpose)
+            burns.append(burn)
+            vehicle, free_from = vehicle.after([burn]), burn.stop
+        return burns
+
+    def _runs(self, amounts: Array) -> Iterator[tuple[float, int, float]]:
+        """Neighbouring cells of one actuator make one burn."""
+        for column in range(len(self.ways)):
+            used = np.flatnonzero(amounts[:, column])
+            for run in np.split(used, np.flatnonzero(np.diff(used) > 1) + 1) if used.size else ():
+                shares = amounts[run, column]
+                yield float(np.average(self.centres[run], weights=shares)), column, float(shares.sum())

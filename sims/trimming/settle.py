@@ -1,0 +1,52 @@
+"""Flies to a goal, planning again from each new estimate while burns have errors."""
+
+import math
+from dataclasses import replace
+
+from deadband.kernel.constants import DAY, HOUR
+from deadband.kernel.time import format_time
+from deadband.sims.start import Start
+from deadband.sims.trimming.goal import Goal
+from deadband.sims.trimming.pilot import MissedAim, Pilot
+from deadband.sims.trimming.plan import Trims, plan_trims
+from deadband.sims.trimming.rules import BurnRules
+
+TOUCH_UP_S = 1.1 * DAY  # holds every point of the orbit once
+SPARE_FOR_ERRORS_S = 2 * TOUCH_UP_S
+_TRACKING_S = 2 * HOUR
+_MOST_PASSES = 12
+_MORE_DAYS = (1, 2, 4, 8, 16)
+
+
+def settle(
+    pilot: Pilot, opens: float, goal: Goal, rules: BurnRules, purpose: str, deadline: float = math.inf
+) -> None:
+    """Burns from `opens` on, and ends at the goal's time, or as soon after it as the thrusters allow."""
+    for _ in range(_MOST_PASSES):
+        now = pilot.known()
+        goal, trims = _first_that_reaches(now, opens, goal, rules, purpose, deadline)
+        if not pilot.has_errors or not trims.burns:
+            pilot.fly(trims.burns, goal.tt)
+            return
+        # Burns half a day apart are a pair; the next orbit determination comes after both.
+        pilot.fly([burn for burn in trims.burns if burn.start < trims.burns[0].start + TOUCH_UP_S])
+        opens, goal = pilot.tt + _TRACKING_S, replace(goal, travel=None)
+        if opens + TOUCH_UP_S > goal.tt:
+            left = plan_trims(pilot.known(), (opens, opens), goal, rules, purpose)
+            if left.reaches or opens + 0.7 * DAY > deadline:
+                break
+            goal = replace(goal, tt=min(opens + TOUCH_UP_S, deadline))
+    pilot.fly([], goal.tt)
+
+
+def _first_that_reaches(
+    now: Start, opens: float, goal: Goal, rules: BurnRules, purpose: str, deadline: float
+) -> tuple[Goal, Trims]:
+    for tt in sorted({min(goal.tt + days * DAY, max(deadline, goal.tt)) for days in (0, *_MORE_DAYS)}):
+        later = replace(goal, tt=tt)
+        trims = plan_trims(now, (opens, tt), later, rules, purpose)
+        if trims.reaches:
+            return later, trims
+    raise MissedAim(
+        f"The thrusters of {now.identity.name} cannot set its {trims.unmet} by {format_time(tt)} UTC."
+    )
