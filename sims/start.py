@@ -76,7 +76,7 @@ def start_from(
     saved = orbit.table if isinstance(orbit, SavedState) else None
     vehicle = find_vehicle(orbit, scenario, context, satellite)
     identity = orbit.identity
-    if vehicle:
+    if vehicle and not (saved and _is_named(orbit, satellite)):
         own = vehicle.spacecraft.identity
         number, designator = (
             own.catalog_number or identity.catalog_number,

@@ -1,0 +1,68 @@
+"""The box, and how near its edges the planner dares to go."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from deadband.kernel.constants import DAY, EARTH_RATE, GEO_RADIUS
+from deadband.sims.dispersion import ErrorsTable
+from deadband.sims.stationkeeping.linear import LONGITUDE, SPEED
+
+SIGMAS = 3.3
+REACTION_TIME = 1.25 * DAY  # from a north-south burn to the correction of the drift that it caused
+_MARGIN = math.radians(0.0004)  # for the linear model; hourly samples miss a peak by up to 1% more
+
+
+@dataclass(frozen=True)
+class Box:
+    centre: float
+    half_widths: tuple[float, float]  # of longitude and latitude; infinite for inclined operation
+    judged_from: float
+
+    @property
+    def holds_latitude(self) -> bool:
+        return math.isfinite(self.half_widths[1])
+
+    @property
+    def rows(self) -> range:
+        return range(2 if self.holds_latitude else 1)
+
+    def limit(self, row: int) -> float:
+        """What a forecast may reach."""
+        width = self.half_widths[row]
+        # Only the daily swing can hide between samples, and in longitude that is never large.
+        return width - _MARGIN - 0.01 * min(width, math.radians(0.1) if row == LONGITUDE else 1.0)
+
+
+@dataclass(frozen=True)
+class Guard:
+    """The band kept clear for errors. It widens with the time since the orbit was last estimated."""
+
+    position: float = 0.0
+    drift: float = 0.0
+    coupling: float = 0.0  # the longitude error that a north-south burn leaves before it can be corrected
+    tilt: float = 0.0
+
+    @classmethod
+    def against(cls, errors: ErrorsTable, east_west_m_s: float, north_south_m_s: float) -> "Guard":
+        """For burns of these usual sizes."""
+        per_m_s = 3 * EARTH_RATE / SPEED
+        return cls(
+            position=errors.position / GEO_RADIUS,
+            drift=math.hypot(
+                1.5 * EARTH_RATE * errors.semi_major_axis / GEO_RADIUS,
+                per_m_s * errors.burn_size * east_west_m_s,
+            ),
+            coupling=per_m_s * errors.burn_direction * north_south_m_s * REACTION_TIME,
+            tilt=math.hypot(errors.burn_size, errors.burn_direction) * north_south_m_s / SPEED,
+        )
+
+    def width(self, row: int, age: Any, box: Box) -> Any:
+        settled = np.minimum(age / (2 * DAY), 1.0)
+        if row == LONGITUDE:
+            variance = 5 * self.position**2 + (self.drift * age) ** 2 + (self.coupling * settled) ** 2
+        else:
+            variance = self.position**2 + (self.tilt * settled) ** 2
+        return np.minimum(SIGMAS * np.sqrt(variance), box.half_widths[row] / 2)

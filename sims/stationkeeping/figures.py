@@ -1,0 +1,75 @@
+"""One satellite's figures for the summary: what it spent, beside the analytic budget and the floor."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from deadband.kernel.constants import DAY, EARTH_RATE, YEAR
+from deadband.sims.outcome import Flight
+from deadband.sims.stationkeeping.floor import fuel_floor
+from deadband.sims.stationkeeping.keeper import Keeper
+from deadband.sims.stationkeeping.linear import EAST_WEST, NORTH_SOUTH, SPEED
+from deadband.sims.stationkeeping.natural import SUN_RATE
+
+
+def satellite_figures(keeper: Keeper, flight: Flight) -> dict[str, Any]:
+    planned = [each for each in flight.burns if keeper.is_planned(each.burn)]
+    total = sum((each.delta_v_m_s for each in flight.burns), 0.0)
+    by_axis = {
+        axis: sum((each.delta_v_m_s for each in planned if each.burn.purpose == axis), 0.0)
+        for axis in (EAST_WEST, NORTH_SOUTH)
+    }
+    scheduled = sum((each.delta_v_m_s for each in flight.burns if not keeper.is_planned(each.burn)), 0.0)
+    floor = fuel_floor(keeper, flight, planned)
+    floor = None if floor is None else floor + scheduled
+    pulses = sum(each.burn.pulses or 0 for each in flight.burns)
+    return {
+        "left_box": keeper.exit is not None,
+        "max_longitude_offset_deg": math.degrees(keeper.judge.largest[0]),
+        "max_latitude_deg": math.degrees(keeper.judge.largest[1]),
+        "delta_v_m_s": {
+            "total": total,
+            "east_west": by_axis[EAST_WEST],
+            "north_south": by_axis[NORTH_SOUTH],
+            "scheduled": scheduled,
+        },
+        "analytic_delta_v_m_s": _analytic_budget(keeper, flight),
+        "floor_delta_v_m_s": floor,
+        "excess_over_floor_percent": 100 * (total / floor - 1) if floor else None,
+        "propellant_kg": sum((each.burn.propellant_kg for each in flight.burns), 0.0),
+        "propellant_left_kg": keeper.vehicle.propellant_kg,
+        "life_years": _life_years(keeper),
+        "burn_count": len(flight.burns),
+        **({"pulses": pulses} if pulses else {}),
+    }
+
+
+def _analytic_budget(keeper: Keeper, flight: Flight) -> dict[str, float]:
+    """The textbook terms. The same burns serve drift and eccentricity, so the larger of those two counts."""
+    start, stop = flight.trajectory.start, flight.trajectory.stop
+    natural, duration = keeper.natural, stop - start
+    rate = np.abs(natural.tilt_rate(np.linspace(start, stop, 50))).mean()
+    north_south = SPEED * rate * duration if keeper.box.holds_latitude else 0.0
+    ellipticity = SPEED * abs(natural.acceleration) * duration / (3 * EARTH_RATE)
+    circle = natural.circle_radius(float(flight.trajectory.mass_kg((start + stop) / 2)))
+    eccentricity = SPEED / 2 * max(circle - keeper.box.half_widths[0] / 2, 0.0) * SUN_RATE * duration
+    east_west = max(ellipticity, eccentricity)
+    return {
+        "total": east_west + north_south,
+        "east_west": east_west,
+        "north_south": north_south,
+        "ellipticity": ellipticity,
+        "eccentricity": eccentricity,
+    }
+
+
+def _life_years(keeper: Keeper) -> float | None:
+    """From the run's start until the tank is dry, at this run's rate of delta-v."""
+    first, flown = keeper.start.require_vehicle(), keeper.now - keeper.start.tt
+    if keeper.dry_at is not None:
+        return flown / YEAR
+    spent = math.log(first.mass_kg / keeper.vehicle.mass_kg)
+    if spent <= 0 or flown < DAY or keeper.exit:
+        return None
+    return flown / YEAR * math.log(first.mass_kg / (first.mass_kg - first.propellant_kg)) / spent

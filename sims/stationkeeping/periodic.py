@@ -1,0 +1,36 @@
+"""What the strategies that keep a fixed cycle share."""
+
+from typing import Any
+
+from deadband.kernel.constants import EARTH_RATE
+from deadband.sims.dispersion import ErrorsTable
+from deadband.sims.stationkeeping.aims import Aims, Place
+from deadband.sims.stationkeeping.box import Guard
+from deadband.sims.stationkeeping.linear import SPEED
+from deadband.sims.stationkeeping.natural import SUN_RATE, NaturalDrift
+from deadband.sims.stationkeeping.scenario import StrategyTable
+from deadband.sims.stationkeeping.view import View
+
+
+class Periodic:
+    def __init__(
+        self, view: View, natural: NaturalDrift, errors: ErrorsTable, memory: dict[str, Any]
+    ) -> None:
+        self.strategy: StrategyTable = view.rules.strategy
+        self.natural, self.errors, self.cycle = natural, errors, self.strategy.cycle
+        self.place = Place()
+        self.signs: tuple[int, ...] = (1, -1)  # whether burns may push north, south or either
+        self.cycle_start: float = memory.get("cycle_start") or view.now
+        self.north_south_done = bool(memory.get("north_south_done"))
+        drift_burn = abs(natural.acceleration) * self.cycle / (3 * EARTH_RATE)
+        eccentricity_burn = natural.circle_radius(view.vehicle.mass_kg) * SUN_RATE * self.cycle / 4
+        tilt_burn = abs(natural.tilt_rate(view.now)) * self.cycle if view.box.holds_latitude else 0.0
+        self.guard = Guard.against(errors, SPEED * (drift_burn + eccentricity_burn), SPEED * tilt_burn)
+
+    def aims(self, view: View) -> Aims:
+        return Aims.within(
+            view.box, self.guard, self.natural, self.place, view.vehicle.mass_kg, self.cycle, self.cycle
+        )
+
+    def memory(self) -> dict[str, Any]:
+        return {"cycle_start": self.cycle_start}

@@ -1,0 +1,103 @@
+"""The keys of a station-keeping scenario."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from deadband.formats.fields import AnyCase, Days, Duration, Name, NotNegative, Positive, Table, Time
+from deadband.formats.schema.orbit import OrbitTable
+from deadband.formats.schema.slot import SlotTable
+from deadband.kernel.constants import DAY
+from deadband.kernel.errors import InputError
+from deadband.sims.dispersion import ErrorsTable
+from deadband.sims.scenario import TimedScenario
+from deadband.sims.schedule import ScheduledBurn
+
+MOST_SATELLITES = 16
+LONGEST_CYCLE_DAYS = 120
+
+
+class WindowTable(Table):
+    """A span in which no planned burn may fire."""
+
+    start: Time
+    stop: Time
+    every: Annotated[Days, Field(ge=3600)] | None = None
+    """Repeats at this interval from then on."""
+
+    @model_validator(mode="after")
+    def _is_in_order(self) -> Self:
+        if self.stop <= self.start:
+            raise InputError("the window stops before it starts")
+        return self
+
+
+class FailureTable(Table):
+    """A thruster that stops working for good."""
+
+    thruster: Name
+    at: Time
+    satellite: Name | None = None
+    """Which member of a fleet; by default all."""
+
+
+class StrategyTable(Table):
+    name: Annotated[Literal["deadband", "cycle", "optimal"], AnyCase] = "cycle"
+    """Burn at the box's edge; on a fixed cycle; or for least fuel, with any thrusters."""
+    cycle: Days = 7 * DAY
+    """Between north-south burns for `cycle`, and between plans for `optimal`."""
+    east_west_offset: Annotated[Days, NotNegative] | None = None
+    """For `cycle`: from the north-south day to the east-west day. By default 2 d."""
+    north_south: bool = True
+    """False for inclined operation: latitude is then neither controlled nor judged."""
+    acquisition: Annotated[Days, NotNegative] = 0.0
+    """How long a satellite that starts outside the box may take to enter it."""
+    burn_in_eclipse: bool = True
+    """False keeps planned burns out of the Earth's shadow, penumbra included."""
+    min_burn: Annotated[Duration, NotNegative] = 0.0
+    """The shortest burn, where it is longer than the thruster's own."""
+    max_burn: Annotated[Duration, Positive] | None = None
+    """The longest burn, where it is shorter than the thruster's own."""
+    max_firing_per_day: Annotated[Duration, Positive] | None = None
+    """The duty limit: each thruster's planned firing time in one UTC day."""
+    forbidden: tuple[WindowTable, ...] = ()
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if not DAY <= self.cycle <= LONGEST_CYCLE_DAYS * DAY:
+            raise InputError(f"a cycle lasts from 1 to {LONGEST_CYCLE_DAYS} d, not {self.cycle / DAY:g} d")
+        if self.east_west_delay > self.cycle - DAY:
+            raise InputError("east_west_offset must end at least a day before the cycle does")
+        if self.min_burn > min(self.max_burn or DAY, self.max_firing_per_day or DAY):
+            raise InputError("min_burn is longer than max_burn, max_firing_per_day or a day")
+        return self
+
+    @property
+    def east_west_delay(self) -> float:
+        return min(2 * DAY, self.cycle - DAY) if self.east_west_offset is None else self.east_west_offset
+
+
+class MemberTable(Table):
+    """One satellite of a fleet."""
+
+    name: Name
+    satellite: Name | None = None
+    """Its spacecraft; by default the one of its own name."""
+    catalog_number: Annotated[int, Field(gt=0, lt=10**9)] | None = None
+    orbit: OrbitTable | None = None
+    """By default its entry in the scenario's [orbit] file or the pool, or else on station."""
+
+
+class Scenario(TimedScenario):
+    slot: SlotTable
+    strategy: StrategyTable = Field(default_factory=StrategyTable)
+    fleet: Annotated[tuple[MemberTable, ...], Field(max_length=MOST_SATELLITES)] = ()
+    """Satellites that share the slot, in place of `satellite`."""
+    burn: tuple[ScheduledBurn, ...] = ()
+    """Wheel off-loading and other burns that the planner must allow for."""
+    failure: tuple[FailureTable, ...] = ()
+    errors: ErrorsTable = Field(default_factory=ErrorsTable)
+
+    @property
+    def latitude_tolerance(self) -> float | None:
+        return self.slot.latitude_tolerance if self.strategy.north_south else None

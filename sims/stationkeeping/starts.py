@@ -1,0 +1,123 @@
+"""Sets up each satellite of a station-keeping run: from its own orbit, or on station."""
+
+import math
+from dataclasses import replace
+
+from deadband.kernel.catalog import name_key
+from deadband.kernel.constants import DAY, GEO_RADIUS
+from deadband.kernel.errors import InputError, nearest_hint
+from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.orbits.snapshot import Snapshot
+from deadband.kernel.orbits.source import Identity
+from deadband.kernel.spacecraft.actuators import actuators
+from deadband.kernel.time import round_time
+from deadband.sims.context import Context
+from deadband.sims.start import Start, find_orbit, start_from
+from deadband.sims.stationkeeping.fleet import USUAL_SEPARATION_KM, assign_places
+from deadband.sims.stationkeeping.keeper import Keeper
+from deadband.sims.stationkeeping.memory import Memory
+from deadband.sims.stationkeeping.on_station import first_guess, on_station
+from deadband.sims.stationkeeping.scenario import MemberTable, Scenario
+
+_MOST_HEIGHT_ERROR_KM, _MOST_ECCENTRICITY, _MOST_INCLINATION_DEG = 1000.0, 0.05, 25.0
+
+
+def prepare_keepers(scenario: Scenario, context: Context) -> list[Keeper]:
+    _check_fleet(scenario, context)
+    members: list[MemberTable | None] = [*scenario.fleet] or [None]
+    starts = [_start_of(member, index, scenario, context) for index, member in enumerate(members)]
+    if max(start.tt for start, _ in starts) - min(start.tt for start, _ in starts) > 1e-3:
+        raise context.document.error(["fleet"], "its orbits have different epochs; give one start for all")
+    keepers = [
+        Keeper(scenario, start, Memory.recalled(scenario, start, context), index)
+        for index, (start, _) in enumerate(starts)
+    ]
+    if len(keepers) > 1:
+        assign_places(keepers, scenario.slot.min_separation or USUAL_SEPARATION_KM)
+    for keeper, (_, has_orbit) in zip(keepers, starts, strict=True):
+        if not has_orbit:
+            keeper.state = on_station(keeper.view(), keeper.strategy)
+    return keepers
+
+
+def require_geostationary(start: Start) -> None:
+    orbit = Keplerian.from_state(start.state)
+    height_error, tilt = abs(orbit.semi_major_axis_km - GEO_RADIUS), math.degrees(orbit.inclination)
+    if (
+        height_error > _MOST_HEIGHT_ERROR_KM
+        or orbit.eccentricity > _MOST_ECCENTRICITY
+        or tilt > _MOST_INCLINATION_DEG
+    ):
+        raise InputError(
+            f"{start.identity.name} is not near geostationary orbit (semi-major axis {orbit.semi_major_axis_km:.0f} km, "
+            f"eccentricity {orbit.eccentricity:.3f}, inclination {tilt:.1f} deg); fly a transfer first"
+        )
+    if not actuators(start.require_vehicle()):
+        raise InputError(f"{start.identity.name} has no thruster with a fixed direction to keep station with")
+
+
+def _check_fleet(scenario: Scenario, context: Context) -> None:
+    names = [member.name for member in scenario.fleet]
+    if scenario.fleet and scenario.satellite:
+        raise context.document.error(["satellite"], "give either satellite or fleet")
+    if len(set(map(name_key, names))) < len(names):
+        raise context.document.error(["fleet"], "two satellites have the same name")
+    if len(names) > 1 and scenario.strategy.name == "deadband":
+        raise context.document.error(
+            ["strategy", "name"], 'a fleet burns in step, so it needs "cycle" or "optimal"'
+        )
+    if len(names) > 1 and scenario.orbit and not scenario.orbit.file:
+        raise context.document.error(
+            ["orbit"], "a fleet needs a file here, or an orbit in each of its entries"
+        )
+    known = names or [scenario.satellite or ""]
+    for index, failure in enumerate(scenario.failure):
+        if failure.satellite and name_key(failure.satellite) not in map(name_key, known):
+            raise context.document.error(
+                ["failure", index, "satellite"],
+                f"no such satellite. {nearest_hint(failure.satellite, known)}",
+            )
+
+
+def _start_of(
+    member: MemberTable | None, index: int, scenario: Scenario, context: Context
+) -> tuple[Start, bool]:
+    """The start, and whether it has an orbit of its own."""
+    name = member.name if member else scenario.satellite
+    satellite = (member.satellite or member.name) if member else scenario.satellite
+    if member and member.orbit:
+        scenario = scenario.model_copy(update={"orbit": member.orbit})
+    orbit = own_orbit = find_orbit(scenario, context, name)
+    if orbit is None:
+        if scenario.start is None or satellite is None:
+            raise InputError(
+                "with no orbit to start from, give satellite and start, and it begins on station"
+            )
+        with context.blame(*(("fleet", index) if member else ("satellite",))):
+            context.pool.spacecraft[satellite]
+        tt = float(round_time(scenario.start))
+        orbit = Snapshot(
+            identity=Identity(satellite), epoch=tt, state=first_guess(scenario.slot.longitude).to_state(tt)
+        )
+    start = start_from(orbit, scenario, context, satellite)
+    if member:
+        users = [
+            each
+            for each in scenario.fleet
+            if name_key(each.satellite or each.name) == name_key(satellite or "")
+        ]
+        identity = (
+            start.identity if len(users) == 1 else own_orbit.identity if own_orbit else Identity(member.name)
+        )
+        start = replace(
+            start,
+            identity=replace(
+                identity, name=member.name, catalog_number=member.catalog_number or identity.catalog_number
+            ),
+        )
+    require_geostationary(start)
+    for number, table in enumerate(scenario.burn):
+        with context.blame("burn", number):
+            table.fire(start.tt, start.vehicle)
+            table.times(start.tt, scenario.stop_after(start.tt) + DAY)
+    return start, own_orbit is not None

@@ -1,0 +1,101 @@
+"""Says in words how a station-keeping run went."""
+
+import math
+from typing import Any
+
+from deadband.kernel.constants import DAY
+from deadband.kernel.time import format_time
+from deadband.sims.stationkeeping.aims import eccentricity_room, tilt_room
+from deadband.sims.stationkeeping.fleet import Approach
+from deadband.sims.stationkeeping.keeper import Keeper
+from deadband.sims.stationkeeping.linear import LONGITUDE
+from deadband.sims.stationkeeping.periodic import Periodic
+
+
+def slot_name(longitude: float) -> str:
+    degrees = math.remainder(math.degrees(longitude), 360)
+    return f"{abs(degrees):.6g} {'W' if degrees < 0 else 'E'}"
+
+
+def failures(
+    keepers: list[Keeper], approaches: list[Approach], separation_km: float
+) -> list[tuple[float, str]]:
+    """Each with its time, earliest first."""
+    found = []
+    for keeper in keepers:
+        name = keeper.start.identity.name
+        if keeper.dry_at is not None:
+            left = f"{keeper.vehicle.propellant_kg:.3g} kg of propellant"
+            found.append(
+                (
+                    keeper.dry_at,
+                    f"{name} ran dry on {_date(keeper.dry_at)}: {left} is too little for the next burn.",
+                )
+            )
+        if leaving := keeper.exit:
+            side = (("west", "east"), ("south", "north"))[leaving.row][leaving.offset > 0]
+            axis = ("longitude", "latitude")[leaving.row]
+            if leaving.tt <= keeper.start.tt:
+                text = (
+                    f"{name} starts outside its box in {axis} on {_date(leaving.tt)}, {abs(math.degrees(leaving.offset)):.3f} deg {side} "
+                    "of the centre. Set strategy.acquisition to allow it time, or fly a relocation first."
+                )
+            else:
+                text = f"{name} left its box in {axis}, to the {side}, on {_date(leaving.tt)}: {_cause(keeper, leaving.row)}."
+            found.append((leaving.tt, text))
+    for (first, second), distance, _, when in approaches:
+        if when is not None:
+            found.append(
+                (
+                    when,
+                    f"{first} and {second} came under {separation_km:g} km apart on {_date(when)}; the least was {distance:.2f} km.",
+                )
+            )
+    return sorted(found)
+
+
+def headline(figures: dict[str, Any]) -> dict[str, str]:
+    spent, budget, floor = (
+        figures["delta_v_m_s"],
+        figures["analytic_delta_v_m_s"],
+        figures["floor_delta_v_m_s"],
+    )
+    lines = {"Delta-v": f"{spent['total']:.2f} m/s in {figures['burn_count']} burns"}
+    for label, key in (("North-south", "north_south"), ("East-west", "east_west")):
+        lines[label] = f"{spent[key]:.2f} m/s (analytic budget {budget[key]:.2f})"
+    if spent["scheduled"]:
+        lines["Scheduled"] = f"{spent['scheduled']:.2f} m/s"
+    if floor:
+        lines["Fuel floor"] = (
+            f"{floor:.2f} m/s; this plan spends {figures['excess_over_floor_percent']:.1f}% more"
+        )
+    lines["Propellant"] = (
+        f"{figures['propellant_kg']:.2f} kg used, {figures['propellant_left_kg']:.2f} kg left"
+    )
+    if figures["life_years"]:
+        lines["Life at this rate"] = f"{figures['life_years']:.1f} years from the start, with no reserve"
+    lines["Largest offsets"] = (
+        f"{figures['max_longitude_offset_deg']:.4f} deg in longitude, {figures['max_latitude_deg']:.4f} deg in latitude"
+    )
+    return lines
+
+
+def _date(tt: float) -> str:
+    return f"{format_time(tt, digits=0)} UTC"
+
+
+def _cause(keeper: Keeper, row: int) -> str:
+    strategy, view = keeper.strategy, keeper.view()
+    pushes = [way.direction[row + 1] for way in view.actuators]
+    if row == LONGITUDE and not (min(pushes, default=0) < -0.02 and max(pushes, default=0) > 0.02):
+        return "it lacks a working thruster that pushes east, or one that pushes west"
+    if row != LONGITUDE and max(map(abs, pushes), default=0) < 0.02:
+        return "it has no working thruster that pushes north or south"
+    if keeper.now < keeper.box.judged_from + DAY:
+        return "it started too near the edge, or drifting too fast, to be caught; set strategy.acquisition to allow it time"
+    if isinstance(strategy, Periodic) and keeper.rules.strategy.name == "cycle":
+        room = (eccentricity_room, tilt_room)[row](keeper.box, strategy.guard, keeper.natural, strategy.cycle)
+        if room < 0:
+            return f"the drift in a cycle of {strategy.cycle / DAY:g} d needs more room than the box has; shorten the cycle"
+    errors = ", or the errors were too large" if view.has_errors else ""
+    return f"no burns that the thrusters and the strategy allow could hold so small a box{errors}"
