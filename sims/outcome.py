@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from deadband.formats.schema.end_state import state_entry
 from deadband.kernel.orbits.source import Identity
 from deadband.kernel.spacecraft.model import Vehicle
+from deadband.sims.fitted_areas import areas_to_mass
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,7 +32,9 @@ class Flight:
 
     def end_state(self) -> dict[str, Any]:
         tt = self.trajectory.start if self.backward else self.trajectory.stop
-        return state_entry(self.identity, tt, self.trajectory.states(tt), self.vehicle, self.planner)
+        entry = state_entry(self.identity, tt, self.trajectory.states(tt), self.vehicle, self.planner)
+        fitted = areas_to_mass(self.forces, self.vehicle.mass_kg if self.vehicle else 1.0)
+        return {**entry, **{f"fitted_{name}": f"{float(ratio)!r} m2/kg" for name, ratio in fitted.items()}}
 
 
 @dataclass(frozen=True)

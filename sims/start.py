@@ -14,6 +14,7 @@ from deadband.kernel.orbits.source import SAME_INSTANT_S, Identity, OrbitSource
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.kernel.time import format_time, round_time
 from deadband.sims.context import Context
+from deadband.sims.fitted_areas import with_fitted_areas
 from deadband.sims.scenario import FlightScenario
 
 _UNNAMED = "SATELLITE"
@@ -88,6 +89,7 @@ def start_from(
         state = orbit.states(taken_at)
     with context.blame("forces"):
         forces = scenario.forces.build(context.pool, vehicle.spacecraft if vehicle else None, state)
+        forces = with_fitted_areas(forces, orbit, scenario.forces, vehicle.mass_kg if vehicle else None)
     start = Start(
         identity=identity,
         tt=taken_at,

@@ -1,12 +1,12 @@
 """[[state]]: where a run left each satellite, for the next run to start from."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
-from deadband.formats.fields import Frame, Mass, Name, Position, Time, Velocity
+from deadband.formats.fields import Frame, InUnit, Mass, Name, Position, Positive, Time, Velocity
 from deadband.formats.schema.vehicle import VehicleKeys, vehicle_keys
 from deadband.kernel.arrays import Array
 from deadband.kernel.frames import to_gcrf
@@ -27,6 +27,10 @@ class StateTable(VehicleKeys):
     position: Position
     velocity: Velocity
     mass: Mass | None = None
+    fitted_drag: Annotated[float, InUnit("m2/kg"), Positive] | None = None
+    """Drag coefficient times area over mass, from an orbit fit; it takes the place of the spacecraft's."""
+    fitted_radiation: Annotated[float, InUnit("m2/kg"), Positive] | None = None
+    """The same for radiation pressure."""
     planner: dict[str, Any] = Field(default_factory=dict)
     """What the planner needs to carry on: cycle phase, targets, failed thrusters."""
 

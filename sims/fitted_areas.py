@@ -1,0 +1,52 @@
+"""Drag and radiation coefficients that an orbit fit estimated, handed on by its end state or OPM."""
+
+import math
+from dataclasses import replace
+
+from deadband.formats.schema.end_state import SavedState
+from deadband.formats.schema.forces import ForcesTable
+from deadband.kernel.dynamics.forces import Forces
+from deadband.kernel.errors import InputError
+from deadband.kernel.orbits.snapshot import Snapshot, StatedSnapshot
+from deadband.kernel.orbits.source import OrbitSource
+
+OPM_KEYS = {name: f"USER_DEFINED_FITTED_{name.upper()}_M2_PER_KG" for name in ("drag", "radiation")}
+
+
+def areas_to_mass(forces: Forces, mass_kg: float) -> dict[str, float]:
+    """Those that were fitted, each times its coefficient, in m2/kg."""
+    return {name: getattr(forces, f"{name}_area_m2") / mass_kg for name in forces.fitted}
+
+
+def with_fitted_areas(
+    forces: Forces, orbit: OrbitSource, table: ForcesTable, mass_kg: float | None
+) -> Forces:
+    """They take the place of the spacecraft's own, unless [forces] switches that force off."""
+    wanted = {"drag": table.drag, "radiation": table.radiation_pressure}
+    ratios = {name: ratio for name, ratio in _handed_on(orbit).items() if wanted[name] is not False}
+    if not ratios or not isinstance(orbit, Snapshot):
+        return forces
+    mass = (orbit.mass_kg or mass_kg) if mass_kg else 1.0  # without a spacecraft, areas are per kilogram
+    return replace(
+        forces,
+        drag_area_m2=ratios.get("drag", 0.0) * mass or forces.drag_area_m2,
+        radiation_area_m2=ratios.get("radiation", 0.0) * mass or forces.radiation_area_m2,
+        fitted=tuple(ratios),
+    )
+
+
+def _handed_on(orbit: OrbitSource) -> dict[str, float]:
+    if isinstance(orbit, SavedState):
+        saved = {"drag": orbit.table.fitted_drag, "radiation": orbit.table.fitted_radiation}
+        return {name: ratio for name, ratio in saved.items() if ratio}
+    stated = orbit.stated.user_defined if isinstance(orbit, StatedSnapshot) else {}
+    return {name: _positive(key, stated[key]) for name, key in OPM_KEYS.items() if key in stated}
+
+
+def _positive(key: str, text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise InputError(f"the orbit's {key} is {text!r}, not a positive number")
