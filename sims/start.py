@@ -9,7 +9,7 @@ from deadband.kernel.arrays import Array
 from deadband.kernel.catalog import name_key
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.errors import InputError, nearest_hint, warn
-from deadband.kernel.orbits.snapshot import Snapshot
+from deadband.kernel.orbits.snapshot import Snapshot, StatedSnapshot
 from deadband.kernel.orbits.source import SAME_INSTANT_S, Identity, OrbitSource
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.kernel.time import format_time, round_time
@@ -84,9 +84,18 @@ def start_from(
             own.designator or identity.designator,
         )
         identity = replace(own, catalog_number=number, designator=designator)
+    if scenario.name and not (saved and _is_named(orbit, scenario.name)):
+        is_its_orbit = name_key(orbit.identity.name) != name_key(satellite or "")
+        identity = replace(orbit.identity, name=scenario.name) if is_its_orbit else Identity(scenario.name)
+    elif scenario.name:
+        identity = orbit.identity
     taken_at = orbit.epoch if isinstance(orbit, Snapshot) else _first(scenario, orbit)
     with context.blame("start" if scenario.start is not None else "orbit"):
         state = orbit.states(taken_at)
+    if isinstance(orbit, StatedSnapshot) and orbit.stated.burns:
+        warn(
+            f"the manoeuvres that the file plans for {orbit.identity.name} are not flown; give them as [[burn]]"
+        )
     with context.blame("forces"):
         forces = scenario.forces.build(context.pool, vehicle.spacecraft if vehicle else None, state)
         forces = with_fitted_areas(forces, orbit, scenario.forces, vehicle.mass_kg if vehicle else None)
