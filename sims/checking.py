@@ -7,9 +7,9 @@ from deadband.formats.content import Content
 from deadband.formats.document import Document
 from deadband.formats.loading import Loader
 from deadband.formats.schema.definitions import definitions_in
-from deadband.kernel.orbits.source import describe_coverage
 from deadband.sims.context import Context
 from deadband.sims.examples import scenario_path
+from deadband.sims.orbit_lines import orbit_lines
 
 
 def describe(path: Path) -> list[str]:
@@ -40,7 +40,9 @@ def _definition_lines(document: Document, loader: Loader) -> list[str]:
 
 
 def _data_lines(content: Content) -> list[str]:
-    lines = [f"orbit {orbit.identity.name}: {describe_coverage(orbit.coverage)}" for orbit in content.orbits]
+    lines = orbit_lines(content.orbits)
+    if content.bodies:
+        lines.append("its Sun and Moon take the place of the default ones")
     if content.gravity:
         lines.append(f"gravity field {content.gravity.name}, to degree {content.gravity.max_degree}")
     return lines + content.notes

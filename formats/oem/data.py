@@ -52,11 +52,7 @@ class SegmentData:
             elif entry.key == ("COVARIANCE_STOP" if fence else "COVARIANCE_START"):
                 fence = None if fence else entry
                 groups.append([entry])
-            elif (
-                entry.key in ("covarianceMatrix", "stateVector")
-                or (fence and entry.key == "EPOCH")
-                or (not entry.key and not fence)
-            ):
+            elif entry.key in ("covarianceMatrix", "stateVector", "EPOCH" if fence else ""):
                 groups.append([entry])
             elif groups and groups[-1][0].key in ("covarianceMatrix", "stateVector", "EPOCH"):
                 groups[-1].append(entry)

@@ -12,7 +12,7 @@ from deadband.formats.output import whole_file
 from deadband.formats.stk.reader import FRAME_NAMES
 from deadband.kernel.errors import warn
 from deadband.kernel.orbits.ephemeris import Ephemeris, joined
-from deadband.kernel.orbits.reshaping import cut, restated
+from deadband.kernel.orbits.reshaping import in_order, restated
 from deadband.kernel.orbits.segment import MOST_DEGREE, Interpolation
 from deadband.kernel.orbits.source import SAME_INSTANT_S, covered
 from deadband.kernel.time import format_time, parse_time
@@ -22,11 +22,10 @@ _PLACES = (6,) * 3 + (9,) * 3 + (12,) * 3
 
 
 def write(path: Path, ephemeris: Ephemeris) -> None:
-    """The segments are in order of time, and do not overlap."""
     longest = max(ephemeris.segments, key=lambda each: each.span[1] - each.span[0])
     frame = longest.reference.axes if longest.reference.axes in FRAME_NAMES else "GCRF"
     way = Interpolation(longest.interpolation.method, min(longest.interpolation.degree, MOST_DEGREE // 2))
-    ephemeris = restated(cut(ephemeris), frame, way)
+    ephemeris = restated(in_order(ephemeris), frame, way)
     segments = ephemeris.segments
     tt, numbers = joined([each.tt for each in segments]), joined([each.states for each in segments])
     accelerations = [each.accelerations for each in segments if each.accelerations is not None]

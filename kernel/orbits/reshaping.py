@@ -3,26 +3,31 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, norm
+from deadband.kernel.arrays import Array
 from deadband.kernel.errors import warn
 from deadband.kernel.orbits.ephemeris import Ephemeris, StateTable, joined
 from deadband.kernel.orbits.polynomials import interpolate
 from deadband.kernel.orbits.reference import Reference
 from deadband.kernel.orbits.sampling import (
+    AIM_KM,
     MOST_STATES,
     NEAREST_TO_EDGE,
     PROMISED_KM,
     TooManyStatesError,
+    misfits_km,
     tabulate,
 )
 from deadband.kernel.orbits.segment import HERMITE_7, Interpolation, Segment
 from deadband.kernel.orbits.source import SAME_INSTANT_S, OrbitSource
-from deadband.kernel.orbits.timeline import overlap
+from deadband.kernel.orbits.timeline import merged, overlap
+from deadband.kernel.orbits.tle import sets_of
 
-_MOST_HALVINGS = 5
+_MOST_HALVINGS = 6
+_FOR_SGP4 = Interpolation("LAGRANGE", 7)  # its velocities are not quite the rate of its positions
 _ROTATING = ("ITRF", "TDR")
 
 
@@ -34,11 +39,10 @@ def ephemeris_of(orbit: OrbitSource, start: float, stop: float, frame: str, step
         # At a handover itself, a history gives the earlier set.
         return orbit.states(tt if before else np.where(np.isin(tt, jumps), np.nextafter(tt, np.inf), tt))
 
-    segments = []
+    segments, way = [], _FOR_SGP4 if sets_of(orbit) else HERMITE_7
     for first, last in overlap(orbit.coverage, [(start, stop)]):
-        segments += tabulate(
-            states, np.array([first, *jumps[(jumps > first) & (jumps < last)], last]), frame, step
-        )
+        edges = np.array([first, *jumps[(jumps > first) & (jumps < last)], last])
+        segments += tabulate(states, edges, frame, step, way=way)
     return Ephemeris(orbit.identity, segments)
 
 
@@ -71,10 +75,24 @@ def cut(
     return replace(ephemeris, segments=segments)
 
 
-def in_frame(ephemeris: Ephemeris, frame: str) -> Ephemeris:
+def in_order(ephemeris: Ephemeris) -> Ephemeris:
+    """Only what answers a query, as segments in order of time that do not overlap."""
+    if all(a.span[1] <= b.span[0] + SAME_INSTANT_S for a, b in pairwise(ephemeris.segments)):
+        return cut(ephemeris)
+    segments: list[Segment] = []
+    for index, segment in enumerate(ephemeris.segments):
+        later = [
+            edge for span in merged([each.span for each in ephemeris.segments[index + 1 :]]) for edge in span
+        ]
+        for start, stop in zip([-np.inf, *later[1::2]], [*later[::2], np.inf], strict=True):
+            segments += cut(replace(ephemeris, segments=[segment]), start, stop).segments
+    return replace(ephemeris, segments=sorted(segments, key=lambda each: each.span))
+
+
+def in_frame(ephemeris: Ephemeris, frame: str, keeps_times: bool = False) -> Ephemeris:
     """The same states in `frame`, with more between them where interpolation there needs it."""
-    if all(each.reference.axes == frame and not each.reference.is_frozen for each in ephemeris.segments):
-        return ephemeris
+    if keeps_times:
+        return replace(ephemeris, segments=_turned(ephemeris.segments, frame, ephemeris.identity.name))
     segments = ephemeris.segments
     if any(_changes_spin(each, frame) for each in segments):
         segments = [piece for each in segments for piece in _pieces(each)]
@@ -138,6 +156,10 @@ def _accelerations_in(segment: Segment, frame: str) -> Array | None:
 def _faithful(segments: list[Segment], originals: Sequence[Segment], frame: str, name: str) -> list[Segment]:
     """Halves the steps of each segment until it interpolates as its original does."""
     truth = StateTable(originals, name)
+
+    def original(numbers: np.ndarray, tt: Array, which: np.ndarray) -> Array:
+        return truth.states(tt, numbers[which], frame)
+
     doubtful = [
         index
         for index, (new, old) in enumerate(zip(segments, originals, strict=True))
@@ -146,8 +168,8 @@ def _faithful(segments: list[Segment], originals: Sequence[Segment], frame: str,
     for halvings in range(_MOST_HALVINGS + 1):
         if not doubtful:
             break
-        errors = _departures_km([segments[index] for index in doubtful], np.array(doubtful), truth, frame)
-        doubtful = [index for index, error in zip(doubtful, errors, strict=True) if error > PROMISED_KM / 2]
+        errors = misfits_km([segments[index] for index in doubtful], partial(original, np.array(doubtful)))
+        doubtful = [index for index, error in zip(doubtful, errors, strict=True) if error > AIM_KM]
         if halvings == _MOST_HALVINGS or sum(len(each.tt) for each in segments) > MOST_STATES / 2:
             if errors.max() > PROMISED_KM:
                 warn(
@@ -160,16 +182,6 @@ def _faithful(segments: list[Segment], originals: Sequence[Segment], frame: str,
             tt = np.sort(np.append(old.tt, np.round((old.tt[1:] + old.tt[:-1]) / 2, 6)))
             segments[index] = _with(old, tt, truth.states(tt, np.full(len(tt), index), frame))
     return segments
-
-
-def _departures_km(segments: list[Segment], numbers: np.ndarray, truth: StateTable, frame: str) -> Array:
-    """Probed off the middle, where an error in the velocities would cancel."""
-    owners = np.repeat(np.arange(len(segments)), [len(each.tt) - 1 for each in segments])
-    tt = joined([each.tt[:-1] + 0.35 * np.diff(each.tt) for each in segments])
-    apart = StateTable(segments).states(tt, owners, None) - truth.states(tt, numbers[owners], frame)
-    worst = np.zeros(len(segments))
-    np.maximum.at(worst, owners, norm(apart[:, :3]))
-    return worst
 
 
 def _nodes_within(segment: Segment, first: float, last: float, origin: float, step: float | None) -> Array:

@@ -11,7 +11,7 @@ from deadband.kernel.constants import EARTH_RADIUS, GM_EARTH
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.frames import from_gcrf
 from deadband.kernel.orbits.elements import eccentricity_vector
-from deadband.kernel.orbits.ephemeris import StateTable
+from deadband.kernel.orbits.ephemeris import StateTable, joined
 from deadband.kernel.orbits.reference import Reference
 from deadband.kernel.orbits.segment import HERMITE_7, Interpolation, Segment
 from deadband.kernel.time import round_time
@@ -19,16 +19,15 @@ from deadband.kernel.time import round_time
 MOST_STATES = 5_000_000
 PROMISED_KM = 1e-3
 NEAREST_TO_EDGE = 0.2  # of a step: a node any nearer to an edge would magnify rounding
-_AIM_KM = 0.6 * PROMISED_KM  # at the middle of each interval; the worst point is up to a fifth worse
+AIM_KM = 0.6 * PROMISED_KM  # at the one point of each interval that is probed
 _FIRST_ANGLE = 0.38  # swept in one step at perigee
 _ROUND_STEPS_S = np.append(
     [1.0, 2, 3, 5, 10, 15, 20, 30, 40, 60, 90, 120, 150, 180, 240, 300, 360, 480, 600, 720, 900],
     60 * np.array([20, 24, 30, 40, 48, 60, 72, 80, 90, 120, 180, 240, 360]),
 )
-_MOST_ROUNDS = 6
-_LEAST_INTERVALS = HERMITE_7.points - 1
+_AT_ONCE = 2**17
 # Over so short a time, velocities taken from the slope of rounded positions would be noise.
-_SHORT_S, _FOR_SHORT = 20.0, Interpolation("LAGRANGE", _LEAST_INTERVALS)
+_SHORT_S, _FOR_SHORT = 20.0, Interpolation("LAGRANGE", 3)
 _SHORTEST_S = 2e-5
 Counts = NDArray[np.intp]
 
@@ -47,36 +46,48 @@ class Sided(Protocol):
 
 
 def tabulate(
-    states: Sided, edges: Array, frame: str = "GCRF", step: float | None = None, mass_kg: Sided | None = None
+    states: Sided,
+    edges: Array,
+    frame: str = "GCRF",
+    step: float | None = None,
+    mass_kg: Sided | None = None,
+    way: Interpolation = HERMITE_7,
 ) -> list[Segment]:
     """`states` gives GCRF. A given `step` counts from the first edge; the default divides each segment evenly."""
-    spans = _Spans(states, np.unique(edges), frame, mass_kg)
+    spans = _Spans(states, np.unique(edges), frame, mass_kg, way)
     if step is not None:
         return spans.segments(*spans.on_grid(step))
     steps = _first_steps(states(spans.starts))
     segments: list[Segment] = []
-    for _ in range(_MOST_ROUNDS):
-        counts = np.maximum(np.ceil(spans.lengths / steps - 1e-6), _LEAST_INTERVALS)
+    # The error goes as the eighth power of the step where the path is smooth, and as a lower one where not.
+    for power in (8, 6, 4, 3, 2, 2):
+        counts = np.maximum(np.ceil(spans.lengths / steps - 1e-6), spans.least_counts)
         if segments and counts.sum() > MOST_STATES:
             break
         segments = spans.segments(*spans.evenly(counts))
         errors = misfits_km(segments, lambda tt, _: from_gcrf(tt, states(tt), frame))
-        if errors.max() <= _AIM_KM:
+        if errors.max() <= AIM_KM:
             return segments
-        shorter = spans.lengths / counts * np.minimum((_AIM_KM / (errors + 1e-12)) ** 0.2, 0.95)
-        steps = np.where(errors > _AIM_KM, _round_down(np.maximum(shorter, steps / 4)), steps)
+        shorter = spans.lengths / counts * np.clip((AIM_KM / (errors + 1e-12)) ** (1 / power), 0.25, 0.95)
+        steps = np.where(errors > AIM_KM, _round_down(shorter), steps)
     if errors.max() > PROMISED_KM:
         warn(f"the path is not smooth, and its ephemeris interpolates only to {errors.max() * 1000:.1f} m")
     return segments
 
 
 def misfits_km(segments: list[Segment], truth: Callable[[Array, Counts], Array]) -> Array:
-    """For each segment, its worst distance from `truth` (of times and segment numbers) midway between nodes."""
-    owners = np.repeat(np.arange(len(segments)), [len(segment.tt) - 1 for segment in segments])
-    tt = np.concatenate([(segment.tt[1:] + segment.tt[:-1]) / 2 for segment in segments])
+    """For each segment, its worst distance from `truth`, which takes times and segment numbers.
+
+    Each interval is probed off its middle, where an error in the velocities would cancel, and toward the
+    nearer end of the segment, where a polynomial strays most.
+    """
+    counts = np.array([len(segment.tt) - 1 for segment in segments])
+    owners, places = _places(counts)
+    starts, stops = (joined([each.tt[side] for each in segments]) for side in (slice(-1), slice(1, None)))
+    tt = starts + (stops - starts) * np.where(2 * places < counts[owners], 0.37, 0.63)
     worst, table = np.zeros(len(segments)), StateTable(segments)
-    for start in range(0, len(tt), 2**17):
-        times, which = tt[start : start + 2**17], owners[start : start + 2**17]
+    for start in range(0, len(tt), _AT_ONCE):
+        times, which = tt[start : start + _AT_ONCE], owners[start : start + _AT_ONCE]
         np.maximum.at(worst, which, norm((table.states(times, which, None) - truth(times, which))[:, :3]))
     return worst
 
@@ -101,11 +112,14 @@ def _round_down(steps: Array) -> Array:
 class _Spans:
     """The spans between edges. Edges that a file could not tell apart count as one."""
 
-    def __init__(self, states: Sided, edges: Array, frame: str, mass_kg: Sided | None) -> None:
-        self._states, self._frame, self._mass_kg = states, frame, mass_kg
+    def __init__(
+        self, states: Sided, edges: Array, frame: str, mass_kg: Sided | None, way: Interpolation
+    ) -> None:
+        self._states, self._frame, self._mass_kg, self._way = states, frame, mass_kg, way
         kept = np.flatnonzero(np.diff(edges) > _SHORTEST_S)
         self.starts, self.stops = (edges[kept], edges[kept + 1]) if len(kept) else (edges[:1], edges[:1])
         self.lengths = self.stops - self.starts
+        self.least_counts = np.where(self.lengths < _SHORT_S, _FOR_SHORT.points, way.points) - 1
 
     def evenly(self, counts: Array) -> tuple[Array, Counts]:
         """The times of the nodes, and how many each span has."""
@@ -119,18 +133,18 @@ class _Spans:
         origin = self.starts[0]
         first = np.ceil((self.starts - origin) / step + NEAREST_TO_EDGE) - 1
         counts = np.floor((self.stops - origin) / step - NEAREST_TO_EDGE) + 1 - first
-        tt, sizes = self.evenly(np.maximum(counts, _LEAST_INTERVALS))
+        tt, sizes = self.evenly(np.maximum(counts, self.least_counts))
         owners, places = _places(sizes)
         return np.where(
-            (counts >= _LEAST_INTERVALS)[owners], origin + (first[owners] + places) * step, tt
+            (counts >= self.least_counts)[owners], origin + (first[owners] + places) * step, tt
         ), sizes
 
     def segments(self, tt: Array, sizes: Counts) -> list[Segment]:
         ends = np.cumsum(sizes)
         tt[ends - sizes], tt[ends - 1] = self.starts, self.stops
         states, masses = np.empty((len(tt), 6)), None
-        for start in range(0, len(tt), 2**17):
-            some = slice(start, start + 2**17)
+        for start in range(0, len(tt), _AT_ONCE):
+            some = slice(start, start + _AT_ONCE)
             states[some] = from_gcrf(tt[some], self._states(tt[some]), self._frame)
         states[ends - 1] = from_gcrf(self.stops, self._states(self.stops, True), self._frame)
         if self._mass_kg:
@@ -144,7 +158,7 @@ class _Spans:
                 tt=tt[end - size : end],
                 states=states[end - size : end],
                 reference=reference,
-                stated=_FOR_SHORT if length < _SHORT_S else HERMITE_7,
+                stated=_FOR_SHORT if length < _SHORT_S else self._way,
                 mass_kg=None if masses is None else masses[end - size : end],
             )
             for end, size, length in zip(ends.tolist(), sizes.tolist(), self.lengths.tolist(), strict=True)

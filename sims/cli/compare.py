@@ -1,0 +1,48 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from deadband.kernel.errors import InputError
+from deadband.sims.cli.console import AsJson, print_json, print_table
+
+
+def compare(
+    first: Annotated[Path, typer.Argument(metavar="A", help="The reference orbit, in any format.")],
+    second: Annotated[Path, typer.Argument(metavar="B", help="The orbit to measure against it.")],
+    names: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--object", metavar="NAME", help="The object in both files; or give it twice, once for each."
+        ),
+    ] = None,
+    start: Annotated[
+        str | None, typer.Option(metavar="TIME", help="By default, all that both cover.")
+    ] = None,
+    stop: Annotated[str | None, typer.Option(metavar="TIME")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE.png", help="Draw the differences over time.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Give B less A in A's radial, along-track and normal directions."""
+    from deadband.sims import comparison
+    from deadband.sims.selection import Span
+
+    if plot and (plot.suffix.lower() != ".png" or plot.resolve() in (first.resolve(), second.resolve())):
+        raise InputError("--plot takes the name of a .png file")
+    result = comparison.compare(first, second, names or [], Span.parse(start, stop))
+    if plot:
+        result.write_plot(plot, f"{result.names[1]} in {second.name}, less {result.names[0]} in {first.name}")
+    summary = result.summary()
+    if as_json:
+        print_json(summary)
+        return
+    print(f"{result.names[1]} less {result.names[0]}, {summary['start_utc']} to {summary['stop_utc']} UTC\n")
+    labels = {"radial": "Radial", "along": "Along-track", "normal": "Normal", "position": "Distance"}
+    rows = [
+        (label, *(f"{summary[f'{measure}_{key}_km']:13.6f}" for measure in ("max", "rms")))
+        for key, label in labels.items()
+    ]
+    print_table(rows, ("", "  Largest, km", "      RMS, km"))
+    print(f"\nThe distance is largest at {summary['max_position_at_utc']} UTC.")

@@ -1,0 +1,56 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from deadband.kernel.errors import InputError
+
+
+def convert(
+    origin: Annotated[Path, typer.Argument(metavar="IN", help="A file of any format.")],
+    target: Annotated[
+        Path,
+        typer.Argument(
+            metavar="OUT",
+            help="Its ending chooses the format: .oem, .opm, .omm (add .xml for XML), .tle, .json, .csv, .bsp, "
+            ".e, .nc, .toml.",
+        ),
+    ],
+    name: Annotated[
+        str | None, typer.Option("--object", metavar="NAME", help="One object of several.")
+    ] = None,
+    frame: Annotated[str | None, typer.Option(help="By default the input's own, or GCRF.")] = None,
+    start: Annotated[str | None, typer.Option(metavar="TIME", help="For an OPM, its epoch.")] = None,
+    stop: Annotated[str | None, typer.Option(metavar="TIME")] = None,
+    step: Annotated[str | None, typer.Option(help='Seconds, or a time with its unit, as "10 min".')] = None,
+    time_system: Annotated[
+        str | None, typer.Option(help="Of an OEM or OPM; by default the input's, or UTC.")
+    ] = None,
+    ccsds_version: Annotated[str | None, typer.Option(help="1.0, 2.0 (the default) or 3.0.")] = None,
+    naif_id: Annotated[int | None, typer.Option(help="The object's number in an SPK; negative.")] = None,
+) -> None:
+    """Write an orbit, or a spacecraft, thruster or station file, in another format."""
+    from deadband.kernel.frames import frame_name
+    from deadband.sims import conversion
+    from deadband.sims.conversion.request import Request
+    from deadband.sims.selection import Span
+
+    request = Request(
+        object=name,
+        frame=frame and frame_name(frame),
+        span=Span.parse(start, stop),
+        step=None if step is None else _seconds(step),
+        time_system=time_system and time_system.upper(),
+        ccsds_version=ccsds_version,
+        naif_id=naif_id,
+    )
+    print(f"{target}: {conversion.convert(origin, target, request)}")
+
+
+def _seconds(text: str) -> float:
+    from deadband.formats.units import to_unit
+
+    try:
+        return to_unit(text if text.strip()[-1:].isalpha() else f"{text} s", "s")
+    except InputError as error:
+        raise InputError(f"--step: {error}") from None
