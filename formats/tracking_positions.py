@@ -9,6 +9,7 @@ from deadband.kernel.catalog import name_key
 from deadband.kernel.constants import DAY
 from deadband.kernel.errors import InputError, nearest_hint
 from deadband.kernel.estimation.tracking import POSITION, Track, Tracking
+from deadband.kernel.orbits.ephemeris import Ephemeris
 from deadband.kernel.orbits.source import OrbitSource, covered, describe_coverage
 
 _SAMPLES = 300  # of an orbit that has no times of its own
@@ -50,6 +51,9 @@ def read_positions(
 
 def _times(orbit: OrbitSource, start: float, stop: float) -> Array:
     start, stop = max(start, orbit.coverage[0][0]), min(stop, orbit.coverage[-1][1])
+    if isinstance(orbit, Ephemeris):
+        tt = np.unique(np.concatenate([segment.tt for segment in orbit.segments]))
+        return tt[covered([(start, stop)], tt) & covered(orbit.coverage, tt)]
     if stop - start > _LONGEST_S:
         raise InputError(
             f"{orbit.identity.name} covers more than {_LONGEST_S / DAY:g} days; give start and stop"

@@ -126,25 +126,30 @@ class TrackingTable(Table):
             raise InputError(f"unknown key {unknown[0]!r}. {nearest_hint(unknown[0], _COLUMNS)}")
         return table
 
-    def read(self, loader: Loader, naming_file: Path) -> Tracking:
-        """Tracks of the kinds in `tracking.KINDS`, with this table's keys applied. Names are not looked up."""
-        tracking = Tracking()
+    def read(self, loader: Loader, naming_file: Path, satellite: str | None = None) -> Tracking:
+        """Tracks of the kinds in `tracking.KINDS`, with this table's keys applied. Names are not looked up.
+
+        `satellite` picks among those of a file that names several, where the table itself does not.
+        """
+        tracking, satellite = Tracking(), self.satellite or satellite
         for path in _matching(naming_file, self.file):
-            found = self._read_file(loader, path)
+            found = self._read_file(loader, path, satellite)
             tracking.unused.update(found.unused)
             for track in found.tracks:
                 tracking.tracks.append(
-                    self._in_hertz(self._oriented(track, loader), loader, naming_file, tracking)
+                    self._in_hertz(_oriented(track, loader), loader, naming_file, tracking)
                 )
         tracks = [
-            self._applied(track) for track in self._of_satellite(tracking.tracks) if self._wants(track.kind)
+            self._applied(track)
+            for track in _of_satellite(tracking.tracks, satellite)
+            if self._wants(track.kind)
         ]
         if not any(map(len, tracks)):
             held = "; ".join(replace(tracking, tracks=[t for t in tracking.tracks if len(t)]).describe())
             raise InputError(f"{self.file} holds nothing to use here. It has: {held or 'no data'}")
         return Tracking([track for track in tracks if len(track)], tracking.unused)
 
-    def _read_file(self, loader: Loader, path: Path) -> Tracking:
+    def _read_file(self, loader: Loader, path: Path, satellite: str | None) -> Tracking:
         source = loader.source(path)
         if not self.columns:
             if tdm.recognise(source):
@@ -152,7 +157,7 @@ class TrackingTable(Table):
             if tracking_list.recognise(source):
                 return tracking_list.read_tracking(source)
             if not tracking_csv.recognise(source) or self.use == ("position",):
-                return read_positions(source, self.satellite, self.start, self.stop)
+                return read_positions(source, satellite, self.start, self.stop)
         if self.frame is None and set(self.columns) & set(POSITION):
             raise InputError("x, y and z need their frame")
         unwanted = [kind for kind in (*tracking_csv.HEADINGS, *POSITION) if not self._wants(kind)]
@@ -167,23 +172,6 @@ class TrackingTable(Table):
     def _wants(self, kind: str) -> bool:
         quantity = "position" if kind in POSITION else "frequency" if kind in ("doppler", "reading") else kind
         return self.use is None or quantity in self.use
-
-    def _oriented(self, track: Track, loader: Loader) -> Track:
-        """A TDM does not say which end of a path is on the ground; the stations that are loaded do."""
-        stations = loader.pool.stations
-        if (
-            track.station
-            and track.satellite
-            and stations.get(track.satellite)
-            and not stations.get(track.station)
-        ):
-            link = (
-                "up"
-                if track.link == "down" and track.kind in ("frequency", "range", "range_rate")
-                else track.link
-            )
-            return replace(track, station=track.satellite, satellite=track.station, link=link)
-        return track
 
     def _in_hertz(self, track: Track, loader: Loader, naming_file: Path, tracking: Tracking) -> Track:
         if track.kind == "reading":
@@ -200,18 +188,6 @@ class TrackingTable(Table):
             raise InputError(f"{track.file} holds Doppler shifts; give the frequency that they count from")
         return replace(track, kind="frequency", values=track.values + self.frequency)
 
-    def _of_satellite(self, tracks: list[Track]) -> list[Track]:
-        names = list(dict.fromkeys(track.satellite for track in tracks if track.satellite))
-        if self.satellite is None or len(names) < 2:
-            return tracks
-        if name_key(self.satellite) not in map(name_key, names):
-            raise InputError(f"{self.file} has no {self.satellite!r}. {nearest_hint(self.satellite, names)}")
-        return [
-            track
-            for track in tracks
-            if name_key(track.satellite or self.satellite) == name_key(self.satellite)
-        ]
-
     def _applied(self, track: Track) -> Track:
         start, stop = (
             -np.inf if self.start is None else self.start,
@@ -227,6 +203,28 @@ class TrackingTable(Table):
             link=self.link or track.link,
             nominal_hz=self.frequency or track.nominal_hz,
         )
+
+
+def _oriented(track: Track, loader: Loader) -> Track:
+    """A TDM does not say which end of a path is on the ground; the stations that are loaded do."""
+    stations = loader.pool.stations
+    if not (track.station and track.satellite and stations.get(track.satellite)) or stations.get(
+        track.station
+    ):
+        return track
+    rises = track.link == "down" and track.kind in ("frequency", "range", "range_rate")
+    return replace(
+        track, station=track.satellite, satellite=track.station, link="up" if rises else track.link
+    )
+
+
+def _of_satellite(tracks: list[Track], satellite: str | None) -> list[Track]:
+    names = list(dict.fromkeys(track.satellite for track in tracks if track.satellite))
+    if satellite is None or len(names) < 2:
+        return tracks
+    if name_key(satellite) not in map(name_key, names):
+        raise InputError(f"there are no data of {satellite!r}. {nearest_hint(satellite, names)}")
+    return [track for track in tracks if name_key(track.satellite or satellite) == name_key(satellite)]
 
 
 def _matching(naming_file: Path, name: str) -> list[Path]:
