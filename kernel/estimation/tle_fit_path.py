@@ -8,10 +8,10 @@ from deadband.kernel.arrays import Array, angle_between, norm, unit
 from deadband.kernel.constants import DAY, GM_EARTH
 from deadband.kernel.dynamics.events import search_grid
 from deadband.kernel.errors import warn
-from deadband.kernel.estimation.tle_fit import Target, fit_set
+from deadband.kernel.estimation.tle_fit import BSTAR_PER_M2_KG, Target, fit_set
 from deadband.kernel.frames import from_gcrf
 from deadband.kernel.ground.station import Station
-from deadband.kernel.ground.visibility import find_contacts
+from deadband.kernel.ground.visibility import Contact, find_contacts
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.orbits.source import Identity, Motion
 from deadband.kernel.orbits.tle import ElementSet
@@ -62,7 +62,7 @@ def fit_span(
     orbit = Keplerian.from_state(motion.states(middle))
     count = int(np.clip(_SAMPLES_A_TURN * (stop - start) / orbit.period_s, _FEWEST_SAMPLES, _MOST_SAMPLES))
     checks = spread_times(motion, start, stop, _CHECKS_A_SAMPLE * count + 1)
-    seen = _times_in_view(motion, station, checks) if station else []
+    seen = times_in_view(find_contacts(motion, station, start, stop), checks) if station else []
     if station and not seen:
         warn(f"{station.name} does not see {identity.name} in this span, so the fit is to positions")
         station = None
@@ -97,6 +97,12 @@ def perigee_warning(tt: float, state: Array) -> str | None:
     )
 
 
+def bstar_for(drag_area_m2: float, mass_kg: float, state: Array) -> float:
+    """From the drag coefficient times the area; zero for an orbit clear of the air."""
+    is_low = drag_area_m2 and Keplerian.from_state(state).perigee_height_km < _DRAG_HEIGHT_KM
+    return BSTAR_PER_M2_KG * drag_area_m2 / mass_kg if is_low else 0.0
+
+
 def drag_shows(perigee_height_km: float, period_s: float, span_s: float) -> bool:
     """Over a shorter span B* would take up the errors of SGP4's gravity instead."""
     return bool(perigee_height_km < _DRAG_HEIGHT_KM and span_s > max(DAY / 2 - 1, 2 * period_s))
@@ -110,22 +116,23 @@ def spread_times(motion: Motion, start: float, stop: float, count: int) -> Array
     return np.asarray(np.interp(np.linspace(0.0, progress[-1], count), progress, grid))
 
 
-def _times_in_view(motion: Motion, station: Station, checks: Array) -> list[Array]:
-    """For each contact, times from its first instant to its last."""
-    seen = []
-    for contact in find_contacts(motion, station, checks[0], checks[-1]):
-        first, last = np.interp([contact.start, contact.stop], checks, np.arange(len(checks)))
+def times_in_view(contacts: list[Contact], checks: Array) -> list[Array]:
+    """For each contact, times from its first instant to its last, spread as `checks` are."""
+    seen, places = [], np.arange(len(checks), dtype=float)
+    for contact in contacts:
+        first, last = np.interp([contact.start, contact.stop], checks, places)
         steps = _CHECKS_A_SAMPLE * max(int(last - first) // _CHECKS_A_SAMPLE, 20)
-        seen.append(np.interp(np.linspace(first, last, steps + 1), np.arange(len(checks)), checks))
+        seen.append(np.interp(np.linspace(first, last, steps + 1), places, checks))
     return seen
 
 
-def _site_km(station: Station, tt: Array) -> Array:
+def site_km(station: Station, tt: Array) -> Array:
+    """In TEME."""
     return from_gcrf(tt, station.states(tt), "TEME")[:, :3]
 
 
 def _pointing_weights(station: Station, tt: Array, states: Array, in_view: Array) -> Array:
-    line = states[:, :3] - _site_km(station, tt)
+    line = states[:, :3] - site_km(station, tt)
     along = unit(line)[:, :, None] * unit(line)[:, None, :]
     weights = np.where(
         in_view[:, None, None], np.eye(3) - (1 - _RANGE_WEIGHT) * along, _HIDDEN_WEIGHT * np.eye(3)
@@ -139,7 +146,7 @@ def _measured(
     model, pointing = elements.teme_states(tt), None
     if station:
         rows = np.isin(tt, in_view)
-        site = _site_km(station, tt[rows])
+        site = site_km(station, tt[rows])
         pointing = float(angle_between(model[rows, :3] - site, states[rows, :3] - site).max())
     distances = norm(model[:, :3] - states[:, :3])
     shares = np.gradient(tt) if len(tt) > 1 else None

@@ -1,0 +1,81 @@
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from deadband.kernel.errors import InputError
+from deadband.sims.cli.console import AsJson, Kernels, print_json, print_table
+
+if TYPE_CHECKING:
+    from deadband.sims.passes import Pass
+
+_HEADINGS = ("Rise, UTC", "Az", "Top, UTC", "Az", "El, deg", "Set, UTC", "Az", "Duration, s")
+
+
+def passes(
+    target: Annotated[str, typer.Argument(help="An object in the kernels, or a file that holds one orbit.")],
+    station: Annotated[str, typer.Option(metavar="NAME", help="A shipped station, or one in the kernels.")],
+    start: Annotated[str, typer.Option(metavar="TIME", help="The start of the window.")],
+    stop: Annotated[str, typer.Option(metavar="TIME", help="The end of the window.")],
+    min_elevation: Annotated[
+        str | None,
+        typer.Option(metavar="ANGLE", help="In place of the station's own; a bare number is degrees."),
+    ] = None,
+    refraction: Annotated[
+        bool, typer.Option("--refraction", help="Use elevations as the air bends radio.")
+    ] = False,
+    frequency: Annotated[
+        str | None,
+        typer.Option(metavar="QUANTITY", help='Give the Doppler shift of this carrier, as "437 MHz".'),
+    ] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the passes in the sky.")] = None,
+    kernels: Kernels = None,
+    as_json: AsJson = False,
+) -> None:
+    """List when a satellite rises, tops and sets at a station."""
+    from dataclasses import asdict
+
+    from deadband.sims.passes import read_frequency, search_sky
+    from deadband.sims.paths import Subject, load_targets
+
+    if plot and plot.suffix.lower() != ".png":
+        raise InputError(f"{plot}: the plot is a PNG file; end its name in .png")
+    if min_elevation and re.fullmatch(r"\s*[-+]?[\d.]+\s*", min_elevation):
+        min_elevation += " deg"
+    frequency_hz = read_frequency(frequency)
+    pool, orbits = load_targets(target, kernels or [])
+    if len(orbits) > 1:
+        raise InputError(f"{target} holds {len(orbits)} objects; name one, and load the file with -k")
+    sky = search_sky(Subject(pool, orbits[0]), station, start, stop, min_elevation, refraction)
+    found = sky.passes(frequency_hz)
+    if plot:
+        sky.write_plot(plot)
+    print(sky.verdict, file=sys.stderr if as_json else sys.stdout)
+    if as_json:
+        print_json(list(map(asdict, found)))
+    elif found:
+        print()
+        print_table(map(_row, found), (*_HEADINGS, *(["Doppler, Hz"] if frequency else [])))
+
+
+def _row(each: "Pass") -> list[str]:
+    def azimuth(degrees: float | None) -> str:
+        return "" if degrees is None else f"{round(degrees, 1) % 360:5.1f}"
+
+    return [
+        each.rise_utc[:-2] if each.rise_utc else "already up",
+        azimuth(each.rise_azimuth_deg),
+        each.culmination_utc[:-2],
+        azimuth(each.culmination_azimuth_deg),
+        f"{each.max_elevation_deg:5.2f}",
+        each.set_utc[:-2] if each.set_utc else "still up",
+        azimuth(each.set_azimuth_deg),
+        f"{each.duration_s:.1f}",
+        *(
+            []
+            if each.max_doppler_hz is None
+            else [f"{each.max_doppler_hz:+.0f} to {each.min_doppler_hz:+.0f}"]
+        ),
+    ]
