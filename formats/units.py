@@ -37,6 +37,8 @@ _SPELLINGS = {
     "deg_F": "degf °f ℉ fahrenheit",
 }
 _STANDARD = {spelling: name for name, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+# All that a station needs, so that a quick command is spared astropy's third of a second.
+_WITHOUT_ASTROPY = {("deg", "rad"): math.pi / 180, ("m", "km"): 1e-3}
 _WORD = re.compile(r"[°º][CFcf]?|℃|℉|[^\W\d²³]+")
 
 
@@ -66,6 +68,8 @@ def conversion(written: str, unit: str) -> tuple[float, float]:
     """The scale and offset that turn a number of the `written` unit into one of `unit`."""
     if written == unit:
         return 1.0, 0.0
+    if (written, unit) in _WITHOUT_ASTROPY:
+        return _WITHOUT_ASTROPY[written, unit], 0.0
     from astropy import units
     from astropy.units import imperial
 
