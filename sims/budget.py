@@ -31,13 +31,20 @@ def mission_budget(phases: list[Phase]) -> Outcome:
     total = {key: sum(row[key] for row in rows) for key in ("delta_v_m_s", "propellant_kg")}
     left = rows[-1]["propellant_left_kg"] if rows else None
     headline = {
-        f"{number}. {row['phase']}": _in_words(
+        f"{number}. {row['kind']}": _in_words(
             row["delta_v_m_s"], row["propellant_kg"], row["propellant_left_kg"]
         )
         for number, row in enumerate(rows, 1)
     }
     headline["Total"] = _in_words(total["delta_v_m_s"], total["propellant_kg"], left)
-    summary: dict[str, Any] = {"propellant_left_kg": left, "budget": rows}
+    splits = [phase.outcome.summary.get("delta_v_m_s", {}) for phase in phases]
+    axes = [axis for axis in ("east_west", "north_south") if any(axis in split for split in splits)]
+    by_axis = {axis: sum(split.get(axis, 0.0) for split in splits) for axis in axes}
+    summary: dict[str, Any] = {
+        "delta_v_m_s": {"total": total["delta_v_m_s"], **by_axis},
+        "propellant_left_kg": left,
+        "budget": rows,
+    }
     verdict = ""
     if lives := list(filter(None, (_life(name, phases) for name in _satellites(phases)))):
         years, reserve_kg = min(lives)
@@ -131,7 +138,7 @@ def _draw(phases: list[Phase], figure: "Figure") -> None:
             path = flight.trajectory
             tt = np.array([path.start, *(flown.burn.stop for flown in flight.burns), path.stop])
             spent = np.cumsum([0.0, *(flown.burn.propellant_kg for flown in flight.burns), 0.0])
-            style = {"color": f"C{number}", "label": None if index else f"{number + 1}. {phase.name}"}
+            style = {"color": f"C{number}", "label": None if index else f"{number + 1}. {phase.kind}"}
             left = flight.vehicle.propellant_kg + spent[-1] - spent
             axes.step(
                 to_datetime64(tt), left, where="post", marker="o", markevery=[-1], linewidth=1.6, **style

@@ -66,8 +66,13 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     perigee, apogee, eccentricity = _extremes(pilot.look_ahead(DAY))
     complies = perigee >= required and eccentricity <= MOST_ECCENTRICITY
     against = f"{perigee:.1f} km above the ring, where the IADC asks {required:.1f} km"
-    if verdict:
-        verdict += f" Its perigee is then {against}."
+    failed, when = bool(verdict) or not complies, format_time(pilot.tt, digits=0)
+    if failed:
+        verdict = (
+            f"{verdict or f'{name} misses its disposal orbit on {when} UTC.'} Its perigee is then {against}."
+        )
+    else:
+        verdict = f"{name} is retired on {when} UTC with its perigee {against}."
     flight = pilot.flight()
     headline, summary = budget(flight)
     headline["Final orbit"] = (
@@ -81,9 +86,8 @@ def run(scenario: Scenario, context: Context) -> Outcome:
         "complies": complies,
     }
     return Outcome(
-        verdict=verdict
-        or f"{name} is retired on {format_time(pilot.tt, digits=0)} UTC with its perigee {against}.",
-        failed=bool(verdict) or not complies,
+        verdict=verdict,
+        failed=failed,
         headline=headline,
         summary=summary,
         flights=[flight],

@@ -98,9 +98,8 @@ def run(scenario: Scenario, context: Context) -> Outcome:
         )
         drift = math.degrees(moved[0] / np.ptp(middle)) * DAY
         summary |= {"drift_deg_day": drift, "arrival": arrival.summary}
-        headline["Drift"] = (
-            f"{abs(math.degrees(travel)):.2f} deg {'east' if travel > 0 else 'west'}, at {abs(drift):.3f} deg/d half way"
-        )
+        way = f"{abs(math.degrees(travel)):.2f} deg {'east' if travel > 0 else 'west'}"
+        headline["Drift"] = f"{way}, at {abs(drift):.3f} deg/d half way"
     return Outcome(
         verdict=arrival.verdict if arrival else verdict,
         failed=not (arrival and arrival.in_box),
@@ -122,19 +121,22 @@ def _by_date(pilot: Pilot, slot: SlotTable, travel: float, deadline: float) -> N
     for _ in range(4):
         window = window_for(now, travel / max(span - window, span / 2))
     if span > 2 * window + DAY:
-        passing = replace(
-            Goal.on_station(stop - window / 2 - SIDEREAL_DAY / 2, slot, level=False), drift=None
-        )
+        passing = Goal.on_station(stop - window / 2 - SIDEREAL_DAY / 2, slot, level=False)
+        slack = 0.03 * abs(travel) * window / span
         # Errors in starting the drift are corrected soon after, and again half way.
         for opens in (now.tt, now.tt + window, now.tt + span / 2) if pilot.has_errors else (now.tt,):
             if opens <= passing.tt - window:
                 pilot.fly([], opens)
-                goal = replace(passing, travel=travel - pilot.travelled)
-                # What this leaves of a long drift's miss is made up in stopping.
+                goal = replace(passing, drift=None, travel=travel - pilot.travelled, slack=slack)
                 trims = plan_trims(pilot.known(), (pilot.tt, opens + window), goal, BurnRules(), _PURPOSE)
-                pilot.fly(trims.burns)
-        pilot.fly([], stop - window)
-    _stop_in_slot(pilot, slot, travel, stop, deadline)
+                if trims.reaches:
+                    pilot.fly(trims.burns)
+                elif opens == now.tt:
+                    window = span  # the thrusters need longer, so the whole move is planned at once
+                    break
+    else:
+        window = span
+    _stop_in_slot(pilot, slot, travel, window, stop, deadline)
 
 
 def _at_rate(pilot: Pilot, slot: SlotTable, travel: float, rate: float) -> None:
@@ -144,7 +146,7 @@ def _at_rate(pilot: Pilot, slot: SlotTable, travel: float, rate: float) -> None:
             f"at this drift_rate the move takes {expected_s / DAY:.0f} days; the limit is 2 years"
         )
     if expected_s < 2 * window:  # too near to settle into the drift first
-        _stop_in_slot(pilot, slot, travel, pilot.tt + expected_s + window, math.inf)
+        _stop_in_slot(pilot, slot, travel, math.inf, pilot.tt + expected_s + window, math.inf)
         return
     drifting = Goal(tt=pilot.tt + window, drift=rate)
     settle(pilot, pilot.tt, drifting, BurnRules(), _PURPOSE)
@@ -158,12 +160,23 @@ def _at_rate(pilot: Pilot, slot: SlotTable, travel: float, rate: float) -> None:
             f"At {abs(math.degrees(rate)) * DAY:g} deg/d the Earth's pull turns the drift of {now.identity.name} "
             "before it reaches the slot; give a faster drift_rate, or a date."
         )
-    pilot.fly([], tt[past[0]] - window / 2 - DAY / 4)
-    _stop_in_slot(pilot, slot, travel, pilot.tt + window + DAY / 4, math.inf)
+    _stop_in_slot(pilot, slot, travel, window + DAY / 4, tt[past[0]] + window / 2, math.inf)
 
 
-def _stop_in_slot(pilot: Pilot, slot: SlotTable, travel: float, stop: float, deadline: float) -> None:
-    goal = Goal.on_station(stop, slot, _needs_levelling(pilot.known(), slot, stop))
+def _stop_in_slot(
+    pilot: Pilot, slot: SlotTable, travel: float, window: float, stop: float, deadline: float
+) -> None:
+    """Coasts until `window` before `stop`; or less far, if the thrusters need longer."""
+    now = pilot.known()
+    goal = replace(
+        Goal.on_station(stop, slot, _needs_levelling(now, slot, stop)), travel=travel - pilot.travelled
+    )
+    while (
+        stop - window > now.tt
+        and not plan_trims(now, (stop - window, stop), goal, BurnRules(), _PURPOSE).reaches
+    ):
+        window *= 2
+    pilot.fly([], stop - window)
     settle(pilot, pilot.tt, replace(goal, travel=travel - pilot.travelled), BurnRules(), _PURPOSE, deadline)
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from deadband.kernel.dynamics.propagator import final_state
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.sims.context import Progress
-from deadband.sims.transfer.planner import Plan, fuel_m_s, plan_transfer, renumbered
+from deadband.sims.transfer.planner import Plan, plan_transfer, renumbered
 from deadband.sims.transfer.problem import Problem
 
 
@@ -43,7 +43,7 @@ def find_backups(problem: Problem, plan: Plan, progress: Progress) -> list[Backu
         problem = replace(
             problem, now=replace(now, tt=burn.stop, state=state, vehicle=now.require_vehicle().after([burn]))
         )
-        nominal_m_s -= fuel_m_s(problem, burn)
+        nominal_m_s -= problem.exhaust_m_s * math.log(now.mass_kg / problem.now.mass_kg)
     return backups
 
 

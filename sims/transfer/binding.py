@@ -7,7 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from deadband.kernel.constants import DAY, MINUTE
+from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.orbits.geostationary import Geostationary
+from deadband.kernel.time import format_time
 from deadband.sims.transfer.floor import impulsive_floor_m_s
 from deadband.sims.transfer.planner import Plan, plan_transfer
 from deadband.sims.transfer.problem import Problem
@@ -41,22 +43,26 @@ def why_no_plan(problem: Problem) -> Bound:
     """Lifts each constraint in turn, and names those whose lifting alone gives a plan."""
     lifted = dict(_each_lifted(problem))
     plans = {key: plan for key, eased in lifted.items() if (plan := plan_transfer(eased, compared=1))}
-    if plans:
-        told = "; ".join(f"{key} ({_what_it_takes(key, plan, problem)})" for key, plan in plans.items())
-        return Bound(
-            f"No plan meets all the constraints. What binds, each enough alone: {told}.", list(plans)
-        )
     eased = problem
     for key in lifted:
         eased = dict(_each_lifted(eased)).get(key, eased)
-    if plan_transfer(eased, compared=1):
-        return Bound(
-            f"No plan meets the constraints, even with any one of them lifted: {', '.join(lifted)}.",
-            list(lifted),
+    if plans:
+        told = "; ".join(f"{key} ({_what_it_takes(key, plan, problem)})" for key, plan in plans.items())
+        message, keys = (
+            f"No plan meets all the constraints. Easing any one of these gives one: {told}.",
+            list(plans),
         )
-    return Bound(
-        f"No plan was found, with or without the constraints. {_engine_against_need(problem)}", ["engine"]
-    )
+    elif plan_transfer(eased, compared=1):
+        message = f"No plan meets the constraints, and more than one must be eased, of: {', '.join(lifted)}."
+        keys = list(lifted)
+    else:
+        message = f"No plan was found, with or without the constraints. {_engine_against_need(problem)}"
+        keys = ["engine"]
+    now = problem.now
+    coast = propagate(now.forces, now.tt, now.state, max(problem.deadline, now.tt), mass_kg=now.mass_kg)
+    if coast.reentered:
+        message += f" Left alone, the satellite comes down at {format_time(coast.stop, digits=0)} UTC."
+    return Bound(message, keys)
 
 
 def _each_lifted(problem: Problem) -> Iterator[tuple[str, Problem]]:
@@ -81,9 +87,10 @@ def _each_lifted(problem: Problem) -> Iterator[tuple[str, Problem]]:
 
 
 def _what_it_takes(key: str, plan: Plan, problem: Problem) -> str:
-    longest = max(burn.stop - burn.start for burn in plan.burns)
+    needed = sum(burn.stop - burn.start for burn in plan.burns) / MINUTE
+    allowed = f"{problem.burn_count} times {problem.longest_s / MINUTE:.1f} min is allowed"
     return {
-        "max_burn_duration": f"the limit is {problem.longest_s / MINUTE:.1f} min, and a plan has a burn of {longest / MINUTE:.1f}",
+        "max_burn_duration": f"the engine must fire for {needed:.1f} min, and {allowed}",
         "burns": f"there is a plan with {len(plan.burns)}",
         "first_apogee": f"there is a plan from apogee {(plan.sketch.aims[0].apsis + 1) // 2}",
         "min_revolutions": "there is a plan with 1",
@@ -99,7 +106,8 @@ def _burn_seconds(problem: Problem) -> float:
 
 def _engine_against_need(problem: Problem) -> str:
     thruster, floor = problem.engine.thruster, impulsive_floor_m_s(injection_orbit(problem.now))
+    need = f"The orbit needs at least {floor:.0f} m/s"
     if thruster.is_solid:
         gives = -problem.exhaust_m_s * math.log1p(-thruster.solid_propellant_kg / problem.now.mass_kg)
-        return f"The orbit needs at least {floor:.0f} m/s, and the one burn of {thruster.name} gives {gives:.0f} m/s."
-    return f"The orbit needs at least {floor:.0f} m/s, which is {_burn_seconds(problem) / 3600:.1f} hours of {thruster.name}."
+        return f"{need}, and the one burn of {thruster.name} gives {gives:.0f} m/s."
+    return f"{need}, which is {_burn_seconds(problem) / 3600:.1f} hours of {thruster.name}."

@@ -26,7 +26,7 @@ class Ending(NamedTuple):
     cut_off: Array  # of the last
     last_place: Array
     last_longitude: Array  # east of Greenwich, with whole turns
-    delta_v_m_s: Array
+    delta_v_m_s: Array  # (burn, plan)
     margins: Array  # (any number, plan), of the rules
 
 
@@ -53,7 +53,7 @@ class Campaign:
         """With `correct`, one plan is flown under the full forces too, which renews `burns` and the corrections."""
         truth = _Truth(self.problem) if correct else None
         orbits, clock, mass = self._origin, np.zeros(controls.shape[-1]), self.problem.now.mass_kg
-        delta_v, times, positions = 0 * clock, [], []
+        delta_v, times, positions = [], [], []
         for index, (aim, (place, seconds, yaw, pitch)) in enumerate(
             zip(self.sketch.aims, controls, strict=True)
         ):
@@ -75,11 +75,8 @@ class Campaign:
             orbits, path = model.burn(orbits, push, aim.at_apogee, masses, seconds, steps)
             times.append(clock + seconds * np.linspace(0, 1, steps + 1)[:, None])
             positions.append(path)
-            clock, mass, delta_v = (
-                clock + seconds,
-                masses[1],
-                delta_v + thrust / flow * np.log(mass / masses[1]),
-            )
+            delta_v.append(thrust / flow * np.log(mass / masses[1]))
+            clock, mass = clock + seconds, masses[1]
         if truth:
             self.burns = truth.burns
         return Ending(
@@ -88,7 +85,7 @@ class Campaign:
             cut_off=clock,
             last_place=controls[-1, 0],
             last_longitude=orbits[3].real - self.greenwich(clock),
-            delta_v_m_s=delta_v,
+            delta_v_m_s=np.array(delta_v),
             margins=self._margins(np.concatenate(times), np.concatenate(positions)),
         )
 

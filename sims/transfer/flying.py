@@ -44,10 +44,7 @@ def _fly(scenario: Scenario, problem: Problem, pilot: Pilot, log: Log, context: 
     context.progress("Planning", 0.0)
     require_sight_of_slot(problem)
     deadline = pilot.tt + scenario.transfer.max_duration
-    plan = plan_transfer(problem)
-    if plan is None and (coast := pilot.look_ahead(deadline - pilot.tt)).reentered:
-        pilot.fly([], coast.stop + 60)
-    plan = _required(problem, plan)
+    plan = _required(problem, plan_transfer(problem))
     if scenario.transfer.backups or (scenario.transfer.backups is None and not pilot.has_errors):
         log.backups = find_backups(problem, plan, context.progress)
     while pilot.has_errors and len(plan.burns) > 1:

@@ -47,7 +47,7 @@ class Optimiser:
     def fuel_m_s(self) -> float:
         """The propellant, as the delta-v that the engine would make of it."""
         trims = _TRIM_UNIT_M_S * self._x[self._centre.size :].sum()
-        return float(self._ending(self._x[:, None]).delta_v_m_s[0] + self._price * trims)
+        return float(self._ending(self._x[:, None]).delta_v_m_s.sum() + self._price * trims)
 
     @property
     def violation(self) -> float:
@@ -148,7 +148,8 @@ class Optimiser:
         # The linear theory flatters large trims, which small thrusters could hardly fly.
         excess = np.maximum(trims.sum(axis=0) - sketch.trims_m_s - _SPARE_TRIMS_M_S, 0)
         elapsed = sketch.first_time - problem.now.tt
-        cost = ending.delta_v_m_s + self._price * trims.sum(axis=0) + excess**2 / 20
+        cost = ending.delta_v_m_s.sum(axis=0) + problem.cost_of_last(ending.delta_v_m_s[-1])
+        cost += self._price * trims.sum(axis=0) + excess**2 / 20
         return np.vstack(
             [
                 cost + COST_OF_A_DAY_M_S * (elapsed + stop) / DAY,

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from deadband.kernel.dynamics.burns import Burn
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.elements import Keplerian
@@ -15,12 +13,14 @@ from deadband.sims.transfer.search import sketch_plans
 _CLOSE_ENOUGH, _ACCEPTABLE = 0.03, 0.25  # in m/s, or degrees of the rules' margin
 _MOST_CORRECTIONS = 8
 _SPARE_SKETCHES = 6
+_WORTH_A_NEW_SEQUENCE_M_S = 1.0
 
 
 @dataclass(frozen=True)
 class Plan:
     sketch: Sketch
     burns: list[Burn]
+    cost: float  # that of the optimiser, which also prices time and risk
     fuel_m_s: float  # trims included, as the delta-v that the engine would make of the propellant
 
     @property
@@ -40,7 +40,7 @@ def plan_transfer(problem: Problem, compared: int = 5) -> Plan | None:
 
 
 def plan_rest(problem: Problem, plan: Plan, now: Start) -> tuple[Problem, Plan | None]:
-    """After the plan's first burn has been flown: at the same apsides, if that still works and costs little more."""
+    """After the plan's first burn has been flown: at the same apsides, unless others are clearly cheaper now."""
     flown, following = plan.burns[0], plan.burns[1]
     middle = (following.start + following.stop) / 2
     revolution = (middle - flown.stop) / ((plan.sketch.aims[1].apsis - plan.sketch.aims[0].apsis) / 2)
@@ -48,13 +48,8 @@ def plan_rest(problem: Problem, plan: Plan, now: Start) -> tuple[Problem, Plan |
     problem = replace(problem, now=now, burn_count=problem.burn_count - 1, first_apogee=1, earliest=earliest)
     optimiser = _roughly(problem, replace(plan.sketch, aims=plan.sketch.aims[1:], first_time=middle))
     kept = optimiser and _exactly(optimiser)
-    if (
-        kept
-        and kept.fuel_m_s < plan.fuel_m_s - fuel_m_s(problem, flown) + 0.1 * plan.sketch.aims[0].delta_v_m_s
-    ):
-        return problem, kept
     fresh = plan_transfer(problem, compared=2)
-    if fresh is None or (kept and kept.fuel_m_s <= fresh.fuel_m_s):
+    if fresh is None or (kept and kept.cost <= fresh.cost + _WORTH_A_NEW_SEQUENCE_M_S):
         return problem, kept
     return problem, renumbered(fresh, plan.sketch.aims[0].apsis, flown, now)
 
@@ -69,11 +64,6 @@ def renumbered(plan: Plan, apsis: int, reference: Burn, now: Start) -> Plan:
     shift = apsis + half + 2 * round(revolutions - half / 2) - first
     aims = tuple(aim._replace(apsis=aim.apsis + shift) for aim in plan.sketch.aims)
     return replace(plan, sketch=replace(plan.sketch, aims=aims))
-
-
-def fuel_m_s(problem: Problem, flown: Burn) -> float:
-    """Of the burn that led to the problem's present."""
-    return problem.exhaust_m_s * float(np.log1p(flown.propellant_kg / problem.now.mass_kg))
 
 
 def _roughly(problem: Problem, sketch: Sketch) -> Optimiser | None:
@@ -100,4 +90,4 @@ def _exactly(optimiser: Optimiser) -> Plan | None:
         return None
     if not optimiser.violation < _ACCEPTABLE:
         return None
-    return Plan(optimiser.sketch(), optimiser.campaign.burns, optimiser.fuel_m_s)
+    return Plan(optimiser.sketch(), optimiser.campaign.burns, optimiser.cost, optimiser.fuel_m_s)

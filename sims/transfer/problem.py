@@ -1,7 +1,7 @@
 """What the planner is asked, and a rough answer for it to refine."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from deadband.kernel.constants import SIDEREAL_DAY
 from deadband.kernel.spacecraft.actuators import actuators
@@ -10,6 +10,7 @@ from deadband.sims.trimming.engine import Engine
 from deadband.sims.trimming.rules import BurnRules
 
 HALF_DAY = SIDEREAL_DAY / 2
+SAFE_LAST_BURN_M_S = 100.0
 COST_OF_A_DAY_M_S = 0.1  # of two plans that are this close, the shorter wins
 
 
@@ -24,6 +25,11 @@ class Problem:
     deadline: float
     first_apogee: int = 1
     earliest: float = float("-inf")  # for the middle of the first burn
+    risk: float = 0.0  # the trims that a burn's errors call for, for each m/s of it
+
+    def cost_of_last(self, delta_v_m_s: Any) -> Any:
+        """The trims undo the last main burn's errors, so it should be small: but not too small to undo earlier ones."""
+        return self.risk * (delta_v_m_s + SAFE_LAST_BURN_M_S**2 / delta_v_m_s)
 
     @property
     def longest_s(self) -> float:

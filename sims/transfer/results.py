@@ -136,7 +136,8 @@ def _apsis_name(apsis: int) -> str:
 
 
 def _in_words(row: dict[str, Any]) -> str:
-    words = f"{row['at']}, {row['start_utc'][:19]} UTC, {row['duration_s'] / MINUTE:.1f} min, {row['delta_v_m_s']:.1f} m/s"
+    size = f"{row['duration_s'] / MINUTE:.1f} min, {row['delta_v_m_s']:.1f} m/s"
+    words = f"{row['at']}, {row['start_utc'][:19]} UTC, {size}"
     if row.get("backup_at"):
         return f"{words}; backup {row['backup_at']}, {row['backup_extra_m_s']:+.1f} m/s"
     return f"{words}; no backup keeps the constraints" if "backup_at" in row else words

@@ -41,7 +41,7 @@ class TransferTable(Table):
     avoid_eclipse: bool = False
     """Keeps every burn out of the Earth's umbra and penumbra."""
     backups: bool | None = None
-    """Whether to plan the rest of the transfer again for each missed burn; by default yes, unless there are [errors]."""
+    """Whether to find each burn's backup and its cost; by default yes, unless there are [errors]."""
 
     @model_validator(mode="after")
     def _has_enough_stations(self) -> Self:

@@ -14,7 +14,15 @@ from deadband.kernel.constants import DAY, EARTH_RATE, GEO_RADIUS, GEO_SPEED, GM
 from deadband.kernel.earth.orientation import sidereal_time
 from deadband.sims.transfer.floor import apsis_speed
 from deadband.sims.transfer.openings import Openings, find_openings
-from deadband.sims.transfer.problem import COST_OF_A_DAY_M_S, HALF_DAY, Aim, Problem, Sketch, acquisition_s
+from deadband.sims.transfer.problem import (
+    COST_OF_A_DAY_M_S,
+    HALF_DAY,
+    SAFE_LAST_BURN_M_S,
+    Aim,
+    Problem,
+    Sketch,
+    acquisition_s,
+)
 
 WORTH_A_BURN_M_S, MOST_FOR_TRIMS_M_S = 15.0, 150.0
 _WIDTH, _CHILDREN = 500, 6
@@ -118,7 +126,9 @@ def _add_burn(
     done = np.where(crossing, 0.0, beam.done)
     left = np.where(second, problem.burn_count, beam.first_count) - index
     needed_s = _seconds(problem, beam.mass_kg, whole * (1 - done))
-    seconds = _share(problem, needed_s, left, random)
+    seconds = _share(
+        problem, needed_s, left, random, ends_plan=second | (beam.first_count == problem.burn_count)
+    )
     mass = beam.mass_kg - seconds * problem.engine.thrust_and_flow(problem.now.require_vehicle())[1]
     delta_v = problem.exhaust_m_s * np.log(beam.mass_kg / np.maximum(mass, 1e-9))
     horizontal, reached = before + done * (after - before), np.minimum(done + delta_v / whole, 1.0)
@@ -144,14 +154,23 @@ def _add_burn(
     return _Beam(beam.opening, beam.first_count, cost, to_go, tt, mass, reached, period, aims)
 
 
-def _share(problem: Problem, needed_s: Array, left: Any, random: np.random.Generator) -> Array:
+def _share(
+    problem: Problem, needed_s: Array, left: Any, random: np.random.Generator, ends_plan: Any
+) -> Array:
     """A length for the next burn that leaves the rest of its group possible."""
     if problem.engine.fixed_duration_s:
         return np.full(len(needed_s), problem.engine.fixed_duration_s)
     even, longest = needed_s / left, np.minimum(problem.longest_s, needed_s)
     low = np.maximum(needed_s - (left - 1) * longest, 0.2 * even)
-    high = np.minimum(longest, needed_s - (left - 1) * 0.2 * even)
-    return np.asarray(np.clip(even * random.lognormal(0, 0.3, len(even)), low, high))
+    high = np.minimum(longest, needed_s - (left - 1) * 0.1 * even)
+    usual = even * random.lognormal(0, 0.3, len(even))
+    if problem.risk:
+        small_s = _seconds(
+            problem, 0.65 * problem.now.mass_kg, SAFE_LAST_BURN_M_S * random.lognormal(0, 0.5, len(even))
+        )
+        larger = (needed_s - small_s) / np.maximum(left - 1, 1) * random.lognormal(0, 0.15 * (left > 2))
+        usual = np.where(ends_plan, larger, usual)
+    return np.asarray(np.clip(usual, low, high))
 
 
 def _barred(problem: Problem, at: Openings, second: Any, tt: Array, seconds: Array, sweep: Array) -> Array:
@@ -179,7 +198,10 @@ def _best_sketches(beam: _Beam, problem: Problem, openings: Openings, count: int
     for_free = (drift * np.cos(last.yaw)[:, None, None] > 0) & (problem.engine.fixed_duration_s is None)
     ends = beam.tt[:, None, None] + last.duration_s[:, None, None] / 2 + acquisition_s(_HALF_DAYS)  # type: ignore[index, arg-type]
     cost = beam.cost[:, None, None] + extra * np.where(for_free, problem.trim_price - 1, problem.trim_price)
-    cost += COST_OF_A_DAY_M_S * (ends - problem.now.tt) / DAY
+    cost += (
+        COST_OF_A_DAY_M_S * (ends - problem.now.tt) / DAY
+        + problem.cost_of_last(last.delta_v_m_s)[:, None, None]
+    )
     cost += _HOPELESS * ((ends > problem.deadline) | (np.abs(drift - own) > _FASTEST_DRIFT))
     choice = cost.reshape(len(cost), -1).argmin(axis=1)
     best = cost.reshape(len(cost), -1).min(axis=1)

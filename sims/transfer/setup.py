@@ -58,6 +58,7 @@ def pose_problem(scenario: Scenario, start: Start, context: Context) -> Problem:
         min_revolutions=table.min_revolutions,
         deadline=start.tt + table.max_duration - (SPARE_FOR_ERRORS_S if scenario.errors else 0.0),
         first_apogee=table.first_apogee,
+        risk=1.2 * (scenario.errors.burn_size + scenario.errors.burn_direction) if scenario.errors else 0.0,
     )
 
 

@@ -24,6 +24,7 @@ class Goal:
     tt: float
     longitude: float | None = None
     travel: float | None = None  # about how far east that is; by default the cheapest way round
+    slack: float = 0.0  # in longitude, where later burns will make up for a miss
     drift: float | None = None  # real, not Keplerian
     longitude_tolerance: float = _WIDEST_TOLERANCE
     latitude_tolerance: float | None = None  # with it, the inclination is brought to zero
@@ -43,7 +44,7 @@ class Goal:
         """The miss in each of `ELEMENT_NAMES` that is not worth a burn."""
         width = min(self.longitude_tolerance, _WIDEST_TOLERANCE)
         tilt = 0.05 * min(self.latitude_tolerance, _WIDEST_TOLERANCE) if self.latitude_tolerance else math.inf
-        longitude = math.inf if self.longitude is None else 0.04 * width
+        longitude = math.inf if self.longitude is None else max(0.04 * width, self.slack)
         drift = math.inf if self.drift is None else 0.01 * width / DAY
         return np.array([longitude, drift, 0.012 * width, 0.012 * width, tilt, tilt])
 

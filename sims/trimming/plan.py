@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from deadband.kernel.dynamics.burns import Burn
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.errors import InputError
+from deadband.kernel.frames import rtn_axes
 from deadband.kernel.spacecraft.actuators import Actuator, actuators
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.sims.start import Start
@@ -22,8 +23,9 @@ from deadband.sims.trimming.program import Program
 from deadband.sims.trimming.rules import BurnRules
 
 _MOST_CELLS = 400
+_LONG_COAST_S = 45 * DAY
 _LONGEST_WINDOW_S = 120 * DAY
-_MOST_ITERATIONS = 10
+_MOST_ITERATIONS = 14
 _TURNING_PENALTY = 3.0  # the spacecraft turns to aim an engine only where its thrusters cannot do the job
 _GOOD_ENOUGH_BANDS, _ACCEPTABLE_BANDS = 1.3, 4.0
 
@@ -31,6 +33,8 @@ _GOOD_ENOUGH_BANDS, _ACCEPTABLE_BANDS = 1.3, 4.0
 class Trims(NamedTuple):
     burns: list[Burn]
     miss: Array  # in bands
+    delta_v_m_s: float = 0.0
+    is_rounded: bool = False  # the program met the goal, and whole pulses or milliseconds are what miss it
 
     @property
     def worst(self) -> float:
@@ -38,7 +42,7 @@ class Trims(NamedTuple):
 
     @property
     def reaches(self) -> bool:
-        return self.worst <= _ACCEPTABLE_BANDS
+        return self.worst <= _ACCEPTABLE_BANDS * (4 if self.is_rounded else 1)
 
     @property
     def unmet(self) -> str:
@@ -62,8 +66,11 @@ def plan_trims(now: Start, window: tuple[float, float], goal: Goal, rules: BurnR
     price[len(fixed) :] *= _TURNING_PENALTY
     directions = np.array([way.direction for way in ways])
     amounts, miss = np.zeros((len(cells.centres), len(ways))), best.miss
+    burns: list[Burn] = []
     for iteration in range(_MOST_ITERATIONS):
         effect = directions @ goal.sensitivity(cells.centres, path.states(cells.centres))
+        if goal.longitude is not None and goal.tt - window[1] > _LONG_COAST_S:
+            effect[..., 0] *= _longitude_gain(now, goal, burns, miss)
         # Unused cells grow dearer, so that the plan stops hopping between equal choices.
         cost = price / price.min() * np.where(amounts > 0, 1.0, 1 + 0.002 * iteration**2)
         unburnt = miss - np.einsum("ca,cae->e", amounts, effect)
@@ -78,7 +85,8 @@ def plan_trims(now: Start, window: tuple[float, float], goal: Goal, rules: BurnR
             miss = goal.miss(path)
         except InputError:  # a wild plan, which burns the whole mass or comes down
             break
-        best = min(best, Trims(burns, miss), key=lambda trims: trims.worst)
+        flown = Trims(burns, miss, float(amounts.sum()), is_rounded=bool(np.abs(foreseen).max() < 1.01))
+        best = min(best, flown, key=lambda trims: trims.worst)
         if np.abs(miss - foreseen).max() <= _GOOD_ENOUGH_BANDS - 1:
             break
     return best
@@ -97,6 +105,15 @@ def window_for(now: Start, drift: float) -> float:
         ]
         seconds.append(delta_v / max(pushes, default=math.inf))
     return min(max(1.1 * DAY, 2.5 * max(seconds)), _LONGEST_WINDOW_S)
+
+
+def _longitude_gain(now: Start, goal: Goal, burns: list[Burn], miss: Array) -> float:
+    """Over months the equator's ellipticity magnifies or damps what a change of drift does."""
+    nudge_m_s = 1e-3
+    nudged = now.state + np.append(np.zeros(3), 1e-3 * nudge_m_s * rtn_axes(now.state)[1])
+    change = goal.miss(_fly(replace(now, state=nudged), goal, burns))[0] - miss[0]
+    gain = change / nudge_m_s / goal.sensitivity(np.array([now.tt]), now.state[None])[0, 1, 0]
+    return math.copysign(max(abs(gain), 0.1), gain)
 
 
 def _fly(now: Start, goal: Goal, burns: list[Burn]) -> Trajectory:

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from deadband.kernel.arrays import Array
+from deadband.kernel.arrays import Array, norm, unit
 from deadband.kernel.constants import DAY, EARTH_RADIUS, GEO_RADIUS
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.frames import from_gcrf, subpoint
@@ -38,10 +38,13 @@ def budget(flight: Flight) -> tuple[dict[str, str], dict[str, Any]]:
 
 
 def by_axis(flight: Flight) -> dict[str, float]:
-    """Each burn counts under the axis that it mostly serves."""
-    across = [abs(flown.rtn_m_s[2]) > abs(flown.rtn_m_s[1]) for flown in flight.burns]
-    sizes = np.array([flown.delta_v_m_s for flown in flight.burns])
-    return {"total": sizes.sum(), "east_west": sizes @ np.logical_not(across), "north_south": sizes @ across}
+    """North-south is what turned the orbit's plane; the rest, with what canted thrusters waste, is east-west."""
+    total, turn = 0.0, np.zeros(3)
+    for flown in flight.burns:
+        middle = flight.trajectory.states((flown.burn.start + flown.burn.stop) / 2)
+        total, turn = total + flown.delta_v_m_s, turn + flown.rtn_m_s[2] * unit(middle[:3])
+    north_south = float(norm(turn))
+    return {"total": total, "east_west": total - north_south, "north_south": north_south}
 
 
 def plot_times(path: Trajectory) -> Array:

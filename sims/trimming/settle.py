@@ -15,6 +15,7 @@ TOUCH_UP_S = 1.1 * DAY  # holds every point of the orbit once
 SPARE_FOR_ERRORS_S = 2 * TOUCH_UP_S
 _TRACKING_S = 2 * HOUR
 _MOST_PASSES = 12
+_COST_OF_A_DAY_M_S = 0.3
 _MORE_DAYS = (1, 2, 4, 8, 16)
 
 
@@ -22,10 +23,12 @@ def settle(
     pilot: Pilot, opens: float, goal: Goal, rules: BurnRules, purpose: str, deadline: float = math.inf
 ) -> None:
     """Burns from `opens` on, and ends at the goal's time, or as soon after it as the thrusters allow."""
-    for _ in range(_MOST_PASSES):
-        now = pilot.known()
-        goal, trims = _first_that_reaches(now, opens, goal, rules, purpose, deadline)
-        if not pilot.has_errors or not trims.burns:
+    for passes_left in reversed(range(_MOST_PASSES)):
+        # After a burn with errors the drift is not the one planned, and more days may well be cheaper.
+        patient = pilot.has_errors and goal.travel is not None
+        latest = deadline - SPARE_FOR_ERRORS_S * patient
+        goal, trims = _best_by(latest, pilot.known(), opens, goal, rules, purpose, patient)
+        if not (pilot.has_errors and trims.burns and passes_left):
             pilot.fly(trims.burns, goal.tt)
             return
         # Burns half a day apart are a pair; the next orbit determination comes after both.
@@ -39,14 +42,22 @@ def settle(
     pilot.fly([], goal.tt)
 
 
-def _first_that_reaches(
-    now: Start, opens: float, goal: Goal, rules: BurnRules, purpose: str, deadline: float
+def _best_by(
+    deadline: float, now: Start, opens: float, goal: Goal, rules: BurnRules, purpose: str, patient: bool
 ) -> tuple[Goal, Trims]:
+    """The first time that works; if `patient`, a later one for as long as each day saves enough."""
+    best: tuple[float, Goal, Trims] | None = None
     for tt in sorted({min(goal.tt + days * DAY, max(deadline, goal.tt)) for days in (0, *_MORE_DAYS)}):
         later = replace(goal, tt=tt)
         trims = plan_trims(now, (opens, tt), later, rules, purpose)
-        if trims.reaches:
-            return later, trims
+        cost = trims.delta_v_m_s + _COST_OF_A_DAY_M_S * (tt - goal.tt) / DAY
+        if best and (not trims.reaches or cost > best[0]):
+            break
+        best = (cost, later, trims) if trims.reaches else None
+        if best and not patient:
+            break
+    if best:
+        return best[1:]
     raise MissedAim(
         f"The thrusters of {now.identity.name} cannot set its {trims.unmet} by {format_time(tt)} UTC."
     )
