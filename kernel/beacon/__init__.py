@@ -1,0 +1,1 @@
+"""Locates a transmitter on the ground from the Doppler shift that satellites hear."""
