@@ -145,8 +145,17 @@ def find_vehicle(
             warn(
                 f"the orbit's file says {orbit.mass_kg:g} kg; the spacecraft's {vehicle.mass_kg:g} kg is used"
             )
-    with context.blame():
-        return scenario.applied_to(vehicle)
+    vehicle = scenario.applied_to(vehicle, context.blame)
+    if scenario.attitude and scenario.attitude.file is not None:
+        from deadband.formats.aem import attitude_at
+
+        with context.blame("attitude", "file"):
+            tt = _first(scenario, orbit) if orbit and scenario.start is None else scenario.start
+            if tt is None:
+                raise InputError("an attitude file is read at the start; give start")
+            source = context.loader.source(context.path(scenario.attitude.file))
+            vehicle = replace(vehicle, attitude=attitude_at(source, spacecraft.identity, tt))
+    return vehicle
 
 
 def _first(scenario: FlightScenario, orbit: OrbitSource) -> float:

@@ -43,7 +43,7 @@ Polarization = Annotated[Name, AfterValidator(str.upper)]
 
 
 class SlitTable(Table):
-    """A Sun sensor's second, tilted slit. It measures the Sun's aspect, which needs the Sun in its field too."""
+    """A Sun sensor's second, tilted slit. It measures the Sun's aspect, and has no part in timing pulses."""
 
     field: AspectRange
     """The least and greatest angle from body +z."""

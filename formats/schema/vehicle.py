@@ -1,6 +1,8 @@
 """The keys that say what condition a spacecraft is in: in a scenario, and in an end state."""
 
 import math
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Annotated, Any, Self
 
@@ -130,18 +132,24 @@ class VehicleKeys(Table):
     last_fired: dict[str, Time] | None = None
     """When thrusters last stopped, by name: for their cooling, and for solid motors that are spent."""
 
-    def applied_to(self, vehicle: Vehicle) -> Vehicle:
-        """The vehicle with whatever these keys state."""
+    def applied_to(
+        self, vehicle: Vehicle, blame: Callable[[str], AbstractContextManager[Any]] = nullcontext
+    ) -> Vehicle:
+        """The vehicle with whatever these keys state. `blame` puts a key's place before its faults."""
         design = vehicle.spacecraft
         if self.propellant is not None:
-            vehicle = replace(vehicle, propellant_kg=self.propellant)
-            vehicle = replace(vehicle, gauged=vehicle.tanks)  # refuses more than the tanks hold
+            with blame("propellant"):
+                vehicle = replace(vehicle, propellant_kg=self.propellant)
+                vehicle = replace(vehicle, gauged=vehicle.tanks)  # refuses more than the tanks hold
         if self.tanks:
-            vehicle = self.tanks.applied_to(vehicle, is_weighed=self.propellant is not None)
+            with blame("tanks"):
+                vehicle = self.tanks.applied_to(vehicle, is_weighed=self.propellant is not None)
         if self.attitude:
-            vehicle = self.attitude.applied_to(vehicle)
+            with blame("attitude"):
+                vehicle = self.attitude.applied_to(vehicle)
         if self.last_fired:
-            stated = {design.thruster(name).name: tt for name, tt in self.last_fired.items()}
+            with blame("last_fired"):
+                stated = {design.thruster(name).name: tt for name, tt in self.last_fired.items()}
             vehicle = replace(vehicle, last_fired={**vehicle.last_fired, **stated})
         return vehicle
 

@@ -37,6 +37,7 @@ class Step(NamedTuple):
     momentum_n_m_s: float  # of the spin, in the middle; zero where the inertia is not known
     inlet_pa: float
     vehicle: Vehicle  # at the end
+    by_feed_kg: dict[str, float]
 
     @property
     def delta_v_m_s(self) -> Array:
@@ -99,8 +100,8 @@ class Firing:
             length = min(length, self._longest(vehicle, flows, mass_kg))
             middle = vehicle if is_solid else vehicle.drained({k: v * length / 2 for k, v in flows.items()})
             forces, flows, inlet_pa = self._rates(middle, done, length, spin_rate)
-            spent_kg = sum(flows.values()) * length
-            after = vehicle if is_solid else vehicle.drained({k: v * length for k, v in flows.items()})
+            by_feed_kg = {feed: flow * length for feed, flow in flows.items()}
+            spent_kg, after = sum(by_feed_kg.values()), vehicle if is_solid else vehicle.drained(by_feed_kg)
             moment, momentum, spin_after = np.zeros(3), 0.0, spin_rate
             if self.torques and (centred := middle.mass_properties(burnt_kg + is_solid * spent_kg / 2)):
                 moment = self._moment(forces, centred.centre_m) * length
@@ -112,7 +113,17 @@ class Firing:
             impulse = self._despun(np.array([_vector(*pair) for pair in forces])).sum(axis=0) * length
             duration = length * 2 * math.tau / (spin_rate + spin_after) if self.group.pulsed else length
             yield Step(
-                length, duration, impulse, moment, spent_kg, mass_kg, spin_after, momentum, inlet_pa, after
+                size=length,
+                duration_s=duration,
+                impulse_n_s=impulse,
+                moment_n_m_s=moment,
+                propellant_kg=spent_kg,
+                mass_kg=mass_kg,
+                spin_rate=spin_after,
+                momentum_n_m_s=momentum,
+                inlet_pa=inlet_pa,
+                vehicle=after,
+                by_feed_kg=by_feed_kg,
             )
             vehicle, done, spin_rate = after, done + length, spin_after
             burnt_kg += is_solid * spent_kg
