@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from deadband.kernel.arrays import Array
 from deadband.kernel.constants import HOUR, LIGHT_SPEED
-from deadband.kernel.estimation.height_analysis import CircularPass, fit_circular_pass
+from deadband.kernel.estimation.height_analysis import CircularPass, fit_doppler_curve
 from deadband.kernel.estimation.tracking import Track
 
 DOPPLER_KINDS = ("frequency", "range_rate")
@@ -56,7 +56,7 @@ def clean_pass(track: Track, station_radius_km: float, outlier_sigmas: float | N
     swing_km_s = (high - low) * (LIGHT_SPEED / max(middle, 1.0) if track.kind == "frequency" else 1.0)
     circular = None
     if np.ptp(track.tt) < _LONGEST_PASS_S and swing_km_s > _LEAST_SWING_KM_S:
-        circular = fit_circular_pass(track, station_radius_km, free_period=False)
+        circular = fit_doppler_curve(track, station_radius_km)
 
     def bulk(tt: Array) -> Array:
         return circular.values_at(tt) if circular else np.full(len(tt), middle)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from deadband.kernel.estimation.offsets import OffsetChoice
 from deadband.kernel.estimation.orbit_models import PHASE, SIZE, OrbitModel
 from deadband.kernel.estimation.orbit_problem import Knowledge, OrbitFit, OrbitProblem
 from deadband.kernel.estimation.solution import Prior
-from deadband.kernel.estimation.tracking import Track
+from deadband.kernel.estimation.tracking import PASS_GAP_S, Track
 from deadband.kernel.orbits.elements import Keplerian
 
 _BELIEVABLE_SIGMAS = 5.0
@@ -30,12 +31,21 @@ def fit_orbit(
     guesses: Sequence[OrbitModel] = (),
 ) -> OrbitFit:
     """From the model's own guess; or from the best of `guesses`, which were made from the data at their epochs."""
-    model, prior = problem.model, problem.prior(knowledge)
+    rough, tracks = problem, [thinned(track, _POINTS_A_PASS) for track in problem.measurements.tracks]
+    if 3 * sum(map(len, tracks)) < len(problem.sigmas):
+        rough = OrbitProblem(problem.model, problem.measurements.with_tracks(tracks), problem.choice)
+    fit = _best_fit(rough, rough.prior(knowledge), outlier_sigmas, guesses)
+    return fit if rough is problem else problem.solve(fit.orbit, problem.prior(knowledge), outlier_sigmas)
+
+
+def _best_fit(
+    problem: OrbitProblem, prior: Prior, outlier_sigmas: float | None, guesses: Sequence[OrbitModel]
+) -> OrbitFit:
     fits: list[OrbitFit] = []
     error = InputError("no orbit can be fitted to these observations")
-    for start in guesses or (None, model):
+    for start in guesses or (None, problem.model):
         try:
-            orbit = model.guess if start is None else _by_stages(problem, start, is_given=not guesses)
+            orbit = problem.model.guess if start is None else _by_stages(problem, start, is_given=not guesses)
             fits.append(problem.solve(orbit, prior, outlier_sigmas))
         except InputError as raised:
             error = raised
@@ -52,7 +62,10 @@ def misfit(residuals: Array) -> float:
 
 
 def thinned(track: Track, most: int) -> Track:
-    return track.take(np.unique(np.linspace(0, len(track) - 1, min(most, len(track))).round().astype(int)))
+    """To `most` values in each pass."""
+    edges = [0, *(np.flatnonzero(np.diff(track.tt) > PASS_GAP_S) + 1), len(track)]
+    rows = [np.linspace(first, end - 1, min(most, end - first)) for first, end in pairwise(edges)]
+    return track.take(np.concatenate(rows).round().astype(int))
 
 
 def _is_believable(fit: OrbitFit) -> bool:

@@ -1,7 +1,7 @@
 """A circular orbit over a still Earth, fitted to one Doppler pass: the 1993 report's first program.
 
 With the satellite at radius r, the station at radius s and g radians off the orbit's plane,
-range^2 = r^2 + s^2 - 2 r s cos g cos(n (t - t0)).
+range^2 = r^2 + s^2 - 2 r s cos g cos(n (t - t0)). The least range, which the curve fixes well, stands in for g.
 """
 
 from dataclasses import dataclass
@@ -12,12 +12,10 @@ import numpy as np
 from deadband.kernel.arrays import Array
 from deadband.kernel.constants import GM_EARTH, LIGHT_SPEED
 from deadband.kernel.estimation.least_squares import OUTLIER_SIGMAS, by_differences, solve
-from deadband.kernel.estimation.solution import Solution
 from deadband.kernel.estimation.tracking import KINDS, Track
 
-LEAST_POINTS = 6
-_HEIGHT, _COSINE, _CLOSEST, _RATE, _OFFSET = range(5)
-_STEPS = np.array([1e-2, 1e-6, 1e-3, 1e-9, 1e-2])
+_HEIGHT, _NEAREST, _CLOSEST, _RATE, _SENT, _DRIFT = range(6)
+_STEPS = np.array([1e-2, 1e-2, 1e-3, 1e-9, 1e-2, 1e-3])
 _GRID_HEIGHTS_KM = np.geomspace(200.0, 25_000.0, 16)
 _GRID_POINTS = 25
 
@@ -30,7 +28,6 @@ class CircularPass:
     station_radius_km: float
     parameters: Array
     sigmas: Array
-    solution: Solution
 
     @property
     def height_km(self) -> float:
@@ -46,37 +43,42 @@ class CircularPass:
 
     @property
     def cross_track_angle(self) -> float:
-        return float(np.arccos(np.clip(self.parameters[_COSINE], -1, 1)))
+        radius, height = self.station_radius_km, self.height_km
+        versine = (self.closest_range_km**2 - height**2) / (2 * radius * (radius + height))
+        return float(np.arccos(np.clip(1 - versine, -1, 1)))
+
+    @property
+    def closest_range_km(self) -> float:
+        return float(abs(self.parameters[_NEAREST]))
 
     @property
     def closest_tt(self) -> float:
         return float(self.track.tt[0] + self.parameters[_CLOSEST])
 
-    @property
-    def transmitter_hz(self) -> float | None:
-        if self.track.kind != "frequency":
-            return None
-        return float(np.median(self.track.values) + self.parameters[_OFFSET])
-
     def values_at(self, tt: Array) -> Array:
         return _curve(self.track, self.station_radius_km, self.parameters, tt)
 
 
-def fit_circular_pass(
-    track: Track, station_radius_km: float, free_period: bool, outlier_sigmas: float | None = OUTLIER_SIGMAS
-) -> CircularPass:
-    """To one pass of frequency or range rate. Unless `free_period`, Kepler's third law ties it to the height."""
-    free = [_HEIGHT, _COSINE, _CLOSEST, *[_OFFSET] * (track.kind == "frequency")]
-    fit = _refined(track, station_radius_km, _grid_guess(track, station_radius_km), free, outlier_sigmas)
-    if free_period:
-        free = [*free, _RATE]
-        fit = _refined(track, station_radius_km, fit.parameters, free, outlier_sigmas)
-    if fit.parameters[_COSINE] > 1:
-        overhead = fit.parameters.copy()
-        overhead[_COSINE] = 1.0
-        free.remove(_COSINE)
-        fit = _refined(track, station_radius_km, overhead, free, outlier_sigmas)
+def fit_doppler_curve(track: Track, station_radius_km: float) -> CircularPass:
+    """To one pass of frequency or range rate, for its shape alone: the orbit may be an impossible one."""
+    guess = _grid_guess(track, station_radius_km)
+    return _refined(track, station_radius_km, guess, _free(track), OUTLIER_SIGMAS)
+
+
+def analyse_height(track: Track, curve: CircularPass, free_period: bool, drift: bool) -> CircularPass:
+    """Of a pass without outliers. Unless `free_period`, Kepler's third law ties the period to the height."""
+    free, guess = [*_free(track), *[_RATE] * free_period, *[_DRIFT] * drift], curve.parameters.copy()
+    guess[_CLOSEST] = curve.closest_tt - track.tt[0]
+    fit = _refined(track, curve.station_radius_km, guess, free, None)
+    if fit.height_km > fit.closest_range_km:
+        guess[_HEIGHT] = fit.closest_range_km
+        overhead = [each for each in free if each != _NEAREST]
+        fit = _refined(track, curve.station_radius_km, guess, overhead, None)
     return fit
+
+
+def _free(track: Track) -> list[int]:
+    return [_HEIGHT, _NEAREST, _CLOSEST, *[_SENT] * (track.kind == "frequency")]
 
 
 def _refined(track: Track, radius: float, guess: Array, free: list[int], limit: float | None) -> CircularPass:
@@ -86,14 +88,13 @@ def _refined(track: Track, radius: float, guess: Array, free: list[int], limit: 
         parameters = guess.copy()
         parameters[free] = some
         if _RATE not in free:
-            parameters[_RATE] = _mean_motion(radius + abs(parameters[_HEIGHT]))
+            parameters[_RATE] = _mean_motion(abs(radius + parameters[_HEIGHT]))
+        if _NEAREST not in free:
+            parameters[_NEAREST] = parameters[_HEIGHT]
         return parameters
 
     def residuals(some: Array) -> Array:
-        parameters = whole(some)
-        if parameters[_HEIGHT] <= 0:
-            return np.full(len(track), np.nan)
-        return (track.values - _curve(track, radius, parameters, track.tt)) / sigma
+        return (track.values - _curve(track, radius, whole(some), track.tt)) / sigma
 
     solution = solve(
         residuals,
@@ -105,21 +106,22 @@ def _refined(track: Track, radius: float, guess: Array, free: list[int], limit: 
     sigmas = np.zeros(len(guess))
     sigmas[free] = solution.sigmas
     parameters = whole(solution.parameters)
-    return CircularPass(
-        track=track, station_radius_km=radius, parameters=parameters, sigmas=sigmas, solution=solution
-    )
+    return CircularPass(track=track, station_radius_km=radius, parameters=parameters, sigmas=sigmas)
 
 
 def _curve(track: Track, radius: float, parameters: Any, tt: Array) -> Array:
-    height, cosine, closest, rate, offset = parameters
-    phase, product = rate * (tt - track.tt[0] - closest), (radius + height) * radius * cosine
+    height, nearest, closest, rate, sent, drift = parameters
+    phase, product = (
+        rate * (tt - track.tt[0] - closest),
+        ((radius + height) ** 2 + radius**2 - nearest**2) / 2,
+    )
     with np.errstate(invalid="ignore"):
-        distance = np.sqrt((radius + height) ** 2 + radius**2 - 2 * product * np.cos(phase))
+        distance = np.sqrt(nearest**2 + 2 * product * (1 - np.cos(phase)))
     range_rate = product * rate * np.sin(phase) / distance
     if track.kind != "frequency":
         return np.asarray(range_rate)
     legs = 2 if track.link == "two-way" else 1
-    return np.asarray((np.median(track.values) + offset) * (1 - legs * range_rate / LIGHT_SPEED))
+    return np.asarray((sent + drift * phase / rate) * (1 - legs * range_rate / LIGHT_SPEED))
 
 
 def _grid_guess(track: Track, radius: float) -> Array:
@@ -129,10 +131,14 @@ def _grid_guess(track: Track, radius: float) -> Array:
     axes = (_GRID_HEIGHTS_KM, np.linspace(0.05, 0.95, 8), np.linspace(-0.3, 1.3, 33) * span)
     height, share, closest = (axis.reshape(-1, 1) for axis in np.meshgrid(*axes))
     cosine, rate = np.cos(share * np.arccos(radius / (radius + height))), _mean_motion(radius + height)
-    misfit = track.values[rows] - _curve(track, radius, (height, cosine, closest, rate, 0.0), track.tt[rows])
+    nearest = np.sqrt(height**2 + 2 * radius * (radius + height) * (1 - cosine))
+    typical = np.median(track.values) * (track.kind == "frequency")
+    misfit = track.values[rows] - _curve(
+        track, radius, (height, nearest, closest, rate, typical, 0.0), track.tt[rows]
+    )
     offset = np.median(misfit, axis=1, keepdims=True) * (track.kind == "frequency")
     best = np.argmin(np.sqrt(np.abs(misfit - offset)).sum(axis=1))
-    return np.array([each[best, 0] for each in (height, cosine, closest, rate, offset)])
+    return np.append([each[best, 0] for each in (height, nearest, closest, rate, typical + offset)], 0.0)
 
 
 def _mean_motion(radius_km: Any) -> Any:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from deadband.kernel.arrays import Array
 from deadband.kernel.errors import InputError
 
+SETTLED_SIGMAS = 0.1  # a fit has converged when one more step would move it less than this
 _LEAST_SINGULAR_VALUE = 1e-13  # of unit columns; a direction below it gets a vast variance, not a zero one
 _THREE_SIGMA = 3.09  # one tail of 0.1%
 
@@ -54,7 +55,6 @@ class Solution:
     kept: NDArray[np.bool_]  # false for an outlier
     noise: Array  # what each row's sigma was multiplied by: 1, unless it was estimated
     prior: Prior
-    converged: bool
     iterations: int
 
     @cached_property
@@ -62,6 +62,20 @@ class Solution:
         """Of the rows kept, and the prior."""
         misfit = self.prior.root @ (self.parameters - self.prior.mean)
         return float(np.sum((self.residuals / self.noise)[self.kept] ** 2) + misfit @ misfit)
+
+    @cached_property
+    def next_step(self) -> tuple[Array, float]:
+        """That of Gauss and Newton, and its length in standard deviations of the parameters."""
+        gradient = self.jacobian.T @ (self.residuals * self.kept / self.noise**2)
+        gradient += self.prior.root.T @ (self.prior.root @ (self.parameters - self.prior.mean))
+        root = self._factors[1]
+        return -root @ (root.T @ gradient), float(
+            np.linalg.norm(root.T @ gradient) / self.variance_factor**0.5
+        )
+
+    @property
+    def converged(self) -> bool:
+        return self.next_step[1] < SETTLED_SIGMAS
 
     @property
     def degrees_of_freedom(self) -> int:

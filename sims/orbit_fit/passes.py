@@ -9,7 +9,7 @@ from deadband.kernel.arrays import Array, norm
 from deadband.kernel.constants import LIGHT_SPEED, MINUTE
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.estimation.cleaning import DOPPLER_KINDS, LEAST_POINTS, CleanPass, clean_pass
-from deadband.kernel.estimation.height_analysis import CircularPass, fit_circular_pass
+from deadband.kernel.estimation.height_analysis import CircularPass, analyse_height
 from deadband.kernel.estimation.measurements import Measurements
 from deadband.kernel.estimation.tracking import KINDS, Track
 from deadband.kernel.time import format_time, format_times
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 MOST_SMOOTHED_ROWS = 1_000_000
 _MOST_DRAWN = 6
+_LOWEST_ORBIT_KM = 120.0
 
 
 def analyse_passes(
@@ -39,12 +40,16 @@ def analyse_passes(
             f"{len(doppler) - len(tracks)} passes have fewer than {LEAST_POINTS} values, and are not analysed"
         )
     passes = [clean_pass(t, float(norm(seen.stations[t.station].itrf_km)), outlier_sigmas) for t in tracks]
-    entries = [_entry(each, table.height_analysis) for each in passes]
+    entries = [_entry(each, table) for each in passes]
     rows = [{**entry, **entry.get("height_analysis", {})} for entry in entries]
-    rows = [{key: value for key, value in row.items() if not isinstance(value, dict)} for row in rows]
+    rows = [
+        {key: value for key, value in row.items() if key not in ("height_analysis", "free_period")}
+        for row in rows
+    ]
     outcome = Outcome(
         verdict=f"{len(passes)} Doppler pass{'es were' if len(passes) > 1 else ' was'} analysed. No orbit was "
-        "fitted: from Doppler alone that needs a first guess, in [orbit] or kernels.",
+        "fitted: from Doppler alone that needs a first guess, in [orbit] or kernels. A height from one pass can "
+        "be hundreds of kilometres off.",
         headline=_headline(
             max(entries, key=lambda entry: (entry["closest_approach_utc"] is not None, entry["value_count"]))
         ),
@@ -67,7 +72,7 @@ def analyse_passes(
     return outcome, [each.track.take(each.kept) for each in passes]
 
 
-def _entry(clean: CleanPass, with_height: bool) -> dict[str, Any]:
+def _entry(clean: CleanPass, table: PassesTable) -> dict[str, Any]:
     track, closest = clean.track, clean.closest_tt
     entry = {
         "station": track.station,
@@ -79,19 +84,28 @@ def _entry(clean: CleanPass, with_height: bool) -> dict[str, Any]:
         "transmitter_hz": clean.transmitter_hz,
         **_rms("scatter", track, clean.residuals[clean.kept]),
     }
-    if with_height and clean.circular and closest is not None:
-        kept, radius = track.take(clean.kept), clean.circular.station_radius_km
-        tied, free = (fit_circular_pass(kept, radius, is_free, None) for is_free in (False, True))
-        entry["height_analysis"] = {**_circular(tied), "free_period": _circular(free)}
+    if table.height_analysis and clean.circular and closest is not None:
+        analyse = partial(analyse_height, track.take(clean.kept), clean.circular)
+        drifts = table.frequency_drift and track.kind == "frequency"
+        free = None if drifts else _circular(analyse(free_period=True, drift=False))
+        entry["height_analysis"] = {
+            **_circular(analyse(free_period=False, drift=drifts)),
+            "free_period": free,
+        }
     return entry
 
 
 def _circular(fit: CircularPass) -> dict[str, Any]:
-    return {
+    """A drifting transmitter can put the height underground; then there is none."""
+    orbit = {
         "height_km": fit.height_km,
         "sigma_height_km": fit.height_sigma_km,
         "period_min": fit.period_s / MINUTE,
         "cross_track_angle_deg": float(np.degrees(fit.cross_track_angle)),
+    }
+    return {
+        **(orbit if fit.height_km > _LOWEST_ORBIT_KM else dict.fromkeys(orbit)),
+        "closest_range_km": fit.closest_range_km,
         "centre_utc": format_time(fit.closest_tt),
         **_rms("residual_rms", fit.track, fit.track.values - fit.values_at(fit.track.tt)),
     }
@@ -112,12 +126,13 @@ def _headline(entry: dict[str, Any]) -> dict[str, str]:
     if entry["transmitter_hz"]:
         headline["Transmitter"] = f"{entry['transmitter_hz'] / 1e6:.6f} MHz"
     if tied := entry.get("height_analysis"):
-        free = tied["free_period"]
         key, unit = ("residual_rms_hz", "Hz") if "residual_rms_hz" in tied else ("residual_rms_m_s", "m/s")
-        headline["Height analysis, rough"] = (
-            f"{tied['height_km']:.0f} km, leaving {tied[key]:.3g} {unit}; "
-            f"with the period free, {free['height_km']:.0f} km, leaving {free[key]:.3g} {unit}"
-        )
+        both = (("Height analysis", tied), ("The same, period free", tied["free_period"]))
+        for title, found in (pair for pair in both if pair[1]):
+            height = f"{found['height_km']:.0f} km, roughly" if found["height_km"] else "no possible height"
+            headline[title] = (
+                f"{height}; least range {found['closest_range_km']:.0f} km; {found[key]:.3g} {unit} RMS"
+            )
     return headline
 
 

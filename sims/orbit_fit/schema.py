@@ -108,6 +108,8 @@ class PassesTable(Table):
     """Of the smooth curves in smoothed.csv, which bridge gaps."""
     height_analysis: bool = True
     """Fits a circular orbit's height, period and cross-track angle to each pass."""
+    frequency_drift: bool = True
+    """The height analysis allows for a drifting transmitter; the period must then be tied to the height."""
 
 
 class IdentifyTable(Table):
