@@ -21,7 +21,7 @@ _LEAST_PROBABILITY = 1e-3  # of a third place
 _POINTS_FOR_OUTLIERS = 8
 _SAME_PLACE_SIGMAS = 0.5
 # The two sides differ by a slow curve, and so does a real oscillator, in ways that no random walk foretells.
-_TRUST_IN_WANDER = 0.25
+_TRUST_IF_UNSTEADY = 0.25
 
 
 class PassFit(NamedTuple):
@@ -86,8 +86,8 @@ def locate(passes: Sequence[Heard], height_km: float = 0.0, drift: bool | None =
         region(each, [other.point for other in candidates if other is not each]) for each in candidates
     ]
     logs = np.array([log for log, _ in regions])
-    wanders = any(model.wander_hz for model in candidates[int(np.argmax(logs))].models)
-    odds = np.exp((logs - logs.max()) * (_TRUST_IN_WANDER if wanders else 1.0))
+    unsteady = any(map(_is_unsteady, kept, candidates[int(np.argmax(logs))].models))
+    odds = np.exp((logs - logs.max()) * (_TRUST_IF_UNSTEADY if unsteady else 1.0))
     chances = odds / odds.sum()
     places = [
         Place(
@@ -108,6 +108,11 @@ def _require_enough(passes: Sequence[Heard], drift: bool | None) -> None:
         raise InputError(
             f"too few points: {count} frequencies, where {needed} are needed for {unknowns}{more}"
         )
+
+
+def _is_unsteady(heard: Heard, model: Model) -> bool:
+    """A drift counts too, unless a stated sigma shows that it is all there is."""
+    return bool(model.wander_hz or (model.drift_hz_s and model.noise_hz != heard.sigma_hz))
 
 
 def _is_same(old: Candidate, new: Candidate) -> bool:

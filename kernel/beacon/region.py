@@ -19,6 +19,7 @@ _ALONG = np.sinh(np.linspace(-4.2, 4.2, 35))  # in sigmas: fine in the middle, a
 _ACROSS = np.sinh(np.linspace(-3.3, 3.3, 17))
 _ALONG_CELLS, _ACROSS_CELLS = np.sqrt(1 + _ALONG**2), np.sqrt(1 + _ACROSS**2)
 _MOST_NARROWINGS = 6
+_RULED_OUT = 1e6  # finite, since in a hopeless geometry it may befall the whole grid
 
 
 class Ellipse(NamedTuple):
@@ -62,9 +63,9 @@ def region(candidate: Candidate, rivals: Sequence[Array]) -> tuple[float, Ellips
     points = candidate.chart.points(offsets)
     areas = np.outer(_ALONG_CELLS * widths, _ACROSS_CELLS).ravel() * norm(along) * norm(across)
     logs = candidate.log_density(points) + np.log(areas)
-    logs[norm(offsets) > 2 * WIDEST_KM] = -np.inf
+    logs[norm(offsets) > 2 * WIDEST_KM] -= _RULED_OUT
     for rival in rivals:
-        logs[norm(points - rival) < norm(points - candidate.point)] = -np.inf
+        logs[norm(points - rival) < norm(points - candidate.point)] -= _RULED_OUT
     weights = np.exp(logs - logs.max())
     covariance = _holding(offsets, weights / weights.sum(), np.outer(along, along) + np.outer(across, across))
     ellipse = Ellipse.from_covariance(covariance + candidate.shared_orbit_covariance())

@@ -88,8 +88,8 @@ def _warn_of_doubts(fix: Fix) -> None:
     for heard in _misfitting(fix):
         warn(f"the pass of {format_time(heard.tt[0])} UTC does not fit this place, and counts for little")
     for heard, fit in zip(fix.passes, fits, strict=True):
-        if heard.sigma_hz and fit.residuals_hz.std() > 2 * heard.sigma_hz:
-            warn("the residuals are over twice the sigma that was given; the ellipses allow for that")
+        if heard.sigma_hz and fit.model.noise_hz > 2 * heard.sigma_hz:
+            warn("the noise is over twice the sigma that was given; the ellipses allow for that")
     if (
         sum(
             len(heard) - 1 - (fit.drift_hz_s is not None) for heard, fit in zip(fix.passes, fits, strict=True)

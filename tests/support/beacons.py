@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 from skyfield.api import EarthSatellite, load, wgs84
+from skyfield.nutationlib import iau2000b_radians
 
 from deadband.formats import load as load_pool
 from deadband.kernel.beacon.heard import Heard
@@ -18,6 +19,8 @@ SAR_LINES = (INPUTS / "sar-1.tle").read_text().splitlines()
 DELFI = PUBLIC_DATA / "doppler" / "delfi-c3"
 DELFT = (51.9989, 4.3733585, 0.095)
 _SCALE = load.timescale(builtin=True)
+# The IERS pole of 10 March 2024, in arcseconds; Skyfield leaves polar motion out unless it is told.
+_SCALE.polar_motion_table = (np.array([2460379.5]), np.array([-0.004641]), np.array([0.290850]))
 
 
 @functools.cache
@@ -30,17 +33,17 @@ def itrf(latitude_deg, longitude_deg, height_km=0.0):
 
 
 def skyfield_time(tt):
-    return _SCALE.tt_jd(J2000_JD + tt // 86400, tt % 86400 / 86400)
+    time = _SCALE.tt_jd(J2000_JD + tt // 86400, tt % 86400 / 86400)
+    time._nutation_angles_radians = iau2000b_radians(time)  # Skyfield's own advice for speed
+    return time
 
 
 def skyfield_ratio(emitter, receiver, tt):
     """Received over sent, and the light time, for Skyfield bodies and times of reception."""
     there = receiver.at(skyfield_time(tt))
-    delay = 0.0
-    for _ in range(3):
-        here = emitter.at(skyfield_time(tt - delay))
-        line = there.position.km - here.position.km
-        delay = np.linalg.norm(line, axis=0) / LIGHT_KM_S
+    delay = np.linalg.norm(there.position.km - emitter.at(there.t).position.km, axis=0) / LIGHT_KM_S
+    here = emitter.at(skyfield_time(tt - delay))
+    line = there.position.km - here.position.km
     way = line / np.linalg.norm(line, axis=0) / LIGHT_KM_S
     receding, chasing = (np.sum(way * each.velocity.km_per_s, axis=0) for each in (there, here))
     return (1 - receding) / (1 - chasing), delay
