@@ -5,7 +5,7 @@ A spinner turns about +z, right-handed.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,14 @@ class Attitude:
 
     def axis_gcrf(self, tt: float) -> Array | None:
         return None if self.axis is None else rotate_back(rotation_to(tt, self.frame), np.array(self.axis))
+
+    def in_frame(self, frame: str, tt: float) -> "Attitude":
+        axis = self.axis_gcrf(tt)
+        return (
+            self
+            if axis is None
+            else replace(self, axis=as_vector(rotation_to(tt, frame) @ axis), frame=frame)
+        )
 
     @property
     def body_to_rtn(self) -> Array:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, cross
+from deadband.kernel.arrays import Array, Vector, cross
 from deadband.kernel.constants import STANDARD_GRAVITY
 from deadband.kernel.errors import InputError
 from deadband.kernel.spacecraft.curves import describe_pressure
@@ -42,6 +42,22 @@ class Step(NamedTuple):
     @property
     def delta_v_m_s(self) -> Array:
         return self.impulse_n_s * (-math.log1p(-self.propellant_kg / self.mass_kg) / self.propellant_kg)
+
+
+class _Push(NamedTuple):
+    thruster: Thruster
+    impulse_n_s: float
+    across: complex  # what the spin does to a vector across the axis; a steady burn's turns leave nothing
+
+    def turned(self, vector: Vector | Array) -> Vector:
+        x, y, z = vector
+        turned = complex(x, y) * self.across * self.impulse_n_s
+        return turned.real, turned.imag, z * self.impulse_n_s
+
+    def moment(self, centre_m: Array) -> Vector:
+        if self.thruster.position_m is None:
+            return 0.0, 0.0, 0.0
+        return self.turned(cross(self.thruster.position_m - centre_m, np.array(self.thruster.body_direction)))
 
 
 @dataclass(frozen=True)
@@ -104,13 +120,13 @@ class Firing:
             spent_kg, after = sum(by_feed_kg.values()), vehicle if is_solid else vehicle.drained(by_feed_kg)
             moment, momentum, spin_after = np.zeros(3), 0.0, spin_rate
             if self.torques and (centred := middle.mass_properties(burnt_kg + is_solid * spent_kg / 2)):
-                moment = self._moment(forces, centred.centre_m) * length
+                moment = np.sum([each.moment(centred.centre_m) for each in forces], axis=0) * length
                 if spin_rate and (inertia := float(centred.inertia_kg_m2[2])):
                     spin_after = spin_rate + float(moment[2]) / inertia
                     momentum = inertia * (spin_rate + spin_after) / 2
                     if spin_after < 0.05 * self.vehicle.facing.spin_rate:
                         raise InputError("the thrusters' torque stops the spin before the burn ends")
-            impulse = self._despun(np.array([_vector(*pair) for pair in forces])).sum(axis=0) * length
+            impulse = np.sum([each.turned(each.thruster.body_direction) for each in forces], axis=0) * length
             duration = length * 2 * math.tau / (spin_rate + spin_after) if self.group.pulsed else length
             yield Step(
                 size=length,
@@ -130,17 +146,17 @@ class Firing:
 
     def _rates(
         self, vehicle: Vehicle, done: float, length: float, spin_rate: float
-    ) -> tuple[list[tuple[Thruster, float, float]], dict[str, float], float]:
-        """For each unit of size: each thruster's impulse and lag, each feed's propellant; and the inlet."""
+    ) -> tuple[list[_Push], dict[str, float], float]:
+        """For each unit of size: each thruster's push and each feed's propellant; and the inlet pressure."""
         forces, flows, inlet_pa = [], dict[str, float](), math.nan
         for thruster in self.group.thrusters:
             inlet_pa = self._inlet_pa(vehicle, thruster)
             if self.group.pulsed:
                 first = self.first_count(thruster) + done
-                push, isp, centroid_s = thruster.pulse(first, first + length, inlet_pa, spin_rate)
+                push, isp, centroid_s, swept = thruster.pulse(first, first + length, inlet_pa, spin_rate)
             else:
-                (push, isp), centroid_s = thruster.steady(inlet_pa), 0.0
-            forces.append((thruster, push, centroid_s * spin_rate))
+                (push, isp), centroid_s, swept = thruster.steady(inlet_pa), 0.0, 0.0 if spin_rate else 1.0
+            forces.append(_Push(thruster, push, cmath.rect(swept, centroid_s * spin_rate)))
             flows[thruster.feed] = flows.get(thruster.feed, 0.0) + push / (isp * STANDARD_GRAVITY)
         return forces, flows, inlet_pa
 
@@ -173,23 +189,3 @@ class Firing:
                 )
                 longest = min(longest, share * room_kg / flows[thruster.feed])
         return max(math.floor(longest), 1) if self.group.pulsed else longest
-
-    def _moment(self, forces: list[tuple[Thruster, float, float]], centre_m: Array) -> Array:
-        moments = [np.zeros(3)]
-        for thruster, push, lag in forces:
-            if thruster.position_m:
-                x, y, z = cross(thruster.position_m - centre_m, np.array(thruster.body_direction)) * push
-                turned = complex(x, y) * cmath.exp(1j * lag)
-                moments.append(np.array([turned.real, turned.imag, z]))
-        return np.asarray(self._despun(np.array(moments)).sum(axis=0))
-
-    def _despun(self, vectors: Array) -> Array:
-        """Over the turns of a steady burn, only what lies along the spin axis is left."""
-        averaged = self.vehicle.facing.spin_rate and not self.group.pulsed
-        return vectors * [0.0, 0.0, 1.0] if averaged else vectors
-
-
-def _vector(thruster: Thruster, push: float, lag: float) -> tuple[float, float, float]:
-    x, y, z = thruster.body_direction
-    turned = complex(x, y) * cmath.exp(1j * lag)
-    return push * turned.real, push * turned.imag, push * z

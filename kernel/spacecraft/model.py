@@ -156,8 +156,11 @@ class Vehicle:
         return replace(self, propellant_kg=self.propellant_kg - sum(by_feed_kg.values()), gauged=states)
 
     def after(self, burns: Iterable[Burn]) -> "Vehicle":
-        """The propellant goes negative if the burns need more than there is; the caller decides what then."""
-        design, vehicle = self.spacecraft, self
+        """The propellant goes negative if the burns need more than there is; the caller decides what then.
+
+        Planners hold the attitude themselves, so firing a thruster forgets a stated spin axis.
+        """
+        design, vehicle, attitude = self.spacecraft, self, self.attitude
         fired, spent_kg = dict(self.last_fired), 0.0
         for burn in burns:
             if not (design.solid_motors and any(name in design.solid_motors for name in burn.thrusters)):
@@ -167,11 +170,13 @@ class Vehicle:
                     spent_kg += burn.propellant_kg
             for name in burn.thrusters:
                 fired[name] = burn.stop
+            if attitude and attitude.axis and burn.thrusters:
+                attitude = replace(attitude, axis=None)
         return Vehicle(
             spacecraft=design,
             propellant_kg=vehicle.propellant_kg - spent_kg,
             gauged=vehicle.gauged,
-            attitude=self.attitude,
+            attitude=attitude,
             last_fired=fired,
         )
 

@@ -59,6 +59,9 @@ class Pulse(NamedTuple):
     impulse_n_s: float
     isp_s: float
     centroid_s: float  # after the valve opens
+    swept: float = (
+        1.0  # what the turn leaves of a vector across the axis; a calibration has it in the impulse
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

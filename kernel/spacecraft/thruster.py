@@ -64,7 +64,7 @@ class Thruster:
             self._require_positive(pulse.impulse_n_s, pulse.isp_s, pressure_pa)
             return pulse
         half, (thrust, isp) = self.width(spin_rate) / 2, self.steady(pressure_pa)
-        return Pulse(2 * thrust * math.sin(half) / spin_rate, isp * math.sin(half) / half, half / spin_rate)
+        return Pulse(2 * thrust * half / spin_rate, isp, half / spin_rate, math.sin(half) / half)
 
     @property
     def solid_burn_time_s(self) -> float:
