@@ -1,5 +1,6 @@
 """A scenario with the bytes of every file that it names, for workers that cannot see our disk."""
 
+import glob
 import hashlib
 import importlib.metadata
 import os
@@ -9,71 +10,64 @@ from pathlib import Path
 from typing import Any
 
 from deadband.formats import toml
-from deadband.formats.content import Content
 from deadband.formats.document import Document
 from deadband.formats.loading import Loader, beside
-from deadband.formats.output import file_stem
 from deadband.formats.text import Source
 from deadband.kernel.errors import InputError
 
 MOST_BUNDLE_BYTES = 2**29
-_PROSE_KEYS = {"kind", "title", "name", "purpose", "satellite", "station"}
+MOST_BUNDLE_FILES = 2000
+_PROSE_KEYS = {"kind", "title", "name", "purpose", "satellite", "station", "source"}
+Steps = tuple[str, ...]  # a whole path, from its root
 
 
 @dataclass
 class Bundle:
-    """File 0 is the scenario. `links` gives the file that a name means in the file that uses it."""
+    """A worker lays the files out as they are here, so that they name each other as they do here."""
 
     data: dict[str, Any]
     text: str
-    origins: list[str] = field(default_factory=list)
-    contents: list[bytes] = field(default_factory=list)
-    links: dict[tuple[int, str], int] = field(default_factory=dict)
+    scenario: Steps
+    shown_folder: str  # the scenario's, as its user wrote it
+    files: dict[Steps, bytes] = field(default_factory=dict)
     version: str = field(default_factory=lambda: importlib.metadata.version("deadband"))
     fingerprint: str = ""  # of all that decides a run's figures, but for its own settings
 
     @classmethod
     def gather(cls, document: Document, sweep: dict[str, Any], loader: Loader) -> "Bundle":
         """Any string that is the name of a file counts, since each kind has its own keys for files."""
-        bundle = cls(document.data, document.text, [str(document.path)], [b""])
-        numbers: dict[tuple[Path, Path], int] = {}
+        bundle = cls(document.data, document.text, _steps(document.path), str(document.path.parent))
+        bundle.files[bundle.scenario] = document.text.encode()
         physics = {key: value for key, value in document.data.items() if key not in ("title", "products")}
         digest = hashlib.sha256(f"{bundle.version} {physics!r}".encode())
-        waiting: list[tuple[int, Path, Any]] = [(0, document.path, [document.data, sweep])]
-        for user, naming_path, data in waiting:
-            for name in _strings(data):
-                if not os.path.isfile(path := beside(naming_path, name)):  # noqa: PTH113, it never raises
-                    continue
-                if (place := (path.resolve(), path.parent.resolve())) not in numbers:
+        waiting: list[tuple[Path, Any]] = [(document.path, [document.data, sweep])]
+        for naming_path, data in waiting:
+            for path in (path for name in _strings(data) for path in _files_named(naming_path, name)):
+                if _steps(path) not in bundle.files:
                     source = loader.source(path)
-                    numbers[place] = bundle._add(source)
-                    digest.update(f"{name} {source.sha256}".encode())
-                    waiting.append((numbers[place], path, _toml_data(source)))
-                bundle.links[user, name] = numbers[place]
+                    bundle._add(source)
+                    digest.update(f"{path.name} {source.sha256}".encode())
+                    waiting.append((path, _toml_data(source)))
         bundle.fingerprint = digest.hexdigest()
         return bundle
 
-    def unpack(self, folder: Path) -> "Workspace":
-        """Does not write again what an earlier call left in `folder`."""
-        paths = [folder / str(number) / _plain_name(origin) for number, origin in enumerate(self.origins)]
-        for path, content in zip(paths, self.contents, strict=True):
+    def unpack(self, root: Path) -> "Workspace":
+        """Does not write again what an earlier call left in `root`."""
+        for steps, content in self.files.items():
+            path = root.joinpath(*steps)
             if not (path.exists() and path.stat().st_size == len(content)):
                 path.parent.mkdir(parents=True, exist_ok=True)
                 path.write_bytes(content)
         return Workspace(
-            Document(paths[0], self.data, self.text),
-            {beside(paths[user], name): paths[number] for (user, name), number in self.links.items()},
-            dict(zip(paths, self.origins, strict=True)),
+            Document(root.joinpath(*self.scenario), self.data, self.text), root, self.shown_folder
         )
 
-    def _add(self, source: Source) -> int:
-        if source.size + sum(map(len, self.contents)) > MOST_BUNDLE_BYTES:
-            raise source.error(
-                f"a study's input files are limited to {MOST_BUNDLE_BYTES // 2**20} MiB in all"
-            )
-        self.origins.append(str(source.path))
-        self.contents.append(source.path.read_bytes())
-        return len(self.contents) - 1
+    def _add(self, source: Source) -> None:
+        size = source.size + sum(map(len, self.files.values()))
+        if size > MOST_BUNDLE_BYTES or len(self.files) >= MOST_BUNDLE_FILES:
+            limit = f"{MOST_BUNDLE_FILES:,} files and {MOST_BUNDLE_BYTES // 2**20} MiB"
+            raise source.error(f"a study's inputs are limited to {limit}")
+        self.files[_steps(source.path)] = source.path.read_bytes()
 
 
 @dataclass(frozen=True)
@@ -81,40 +75,39 @@ class Workspace:
     """A bundle on a worker's own disk."""
 
     document: Document
-    copies: dict[Path, Path]
-    origins: dict[Path, str]
+    root: Path
+    shown_folder: str
 
     def reworded(self, message: str) -> str:
         """With the user's own paths in place of the copies'."""
-        for copy, origin in self.origins.items():
-            message = message.replace(str(copy), origin)
-        return message.replace(f"{self.document.path.parent}{os.sep}", "")
+        shown = "" if self.shown_folder == "." else os.path.join(self.shown_folder, "")  # noqa: PTH118
+        return message.replace(f"{self.document.path.parent}{os.sep}", shown).replace(str(self.root), "")
 
 
 class WorkspaceLoader(Loader):
-    """Reads the copies, and nothing else on the worker's disk."""
+    """Takes an absolute path to mean the copy of that file."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace = workspace
+        self._root = workspace.root
 
     def source(self, path: Path) -> Source:
-        return super().source(self._copy_of(path))
-
-    def load(self, path: Path, *arguments: Any, **keywords: Any) -> Content:
-        return super().load(self._copy_of(path), *arguments, **keywords)
-
-    def _copy_of(self, path: Path) -> Path:
-        if path in self._workspace.origins:
-            return path
-        if path not in self._workspace.copies:
-            raise InputError(f"{path}: no such file")
-        return self._workspace.copies[path]
+        return super().source(path if path.is_relative_to(self._root) else self._root.joinpath(*_steps(path)))
 
 
-def _plain_name(origin: str) -> str:
-    name = origin.replace("\\", "/").rpartition("/")[2]
-    return name if name.isprintable() and name.strip(".") and ":" not in name else file_stem(name)
+def _steps(path: Path) -> Steps:
+    anchor, *rest = Path(os.path.abspath(path)).parts  # noqa: PTH100  links are not to be followed
+    drive = "".join(filter(str.isalnum, anchor))
+    return (drive, *rest) if drive else tuple(rest)
+
+
+def _files_named(naming_path: Path, name: str) -> list[Path]:
+    paths = [beside(naming_path, name)]
+    if "*" in name and "\0" not in name:
+        pattern = "*".join(map(glob.escape, name.replace("\\", "/").split("*")))
+        matches = glob.glob(pattern, root_dir=naming_path.parent)  # noqa: PTH207
+        paths = [naming_path.parent / each for each in sorted(matches)]
+    return [path for path in paths if os.path.isfile(path)]  # noqa: PTH113  Path's own can raise
 
 
 def _toml_data(source: Source) -> Any:
