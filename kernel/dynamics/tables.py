@@ -10,7 +10,7 @@ from deadband.kernel.arrays import Array
 from deadband.kernel.constants import DAY, EARTH_RATE, J2000_JD
 from deadband.kernel.dynamics.compiled import layout
 from deadband.kernel.earth import eop
-from deadband.kernel.earth.bodies import Bodies
+from deadband.kernel.earth.bodies import DEFAULT_BODIES, Bodies
 from deadband.kernel.earth.smooth import cell_polynomials, nodes_around
 
 _BLOCK_DAYS = 8
@@ -23,8 +23,12 @@ def sky_table(bodies: Bodies, start: float, stop: float) -> tuple[int, Array]:
     first, last = (math.floor(tt / (_BLOCK_DAYS * DAY)) for tt in sorted((start, stop)))
     missing = [block for block in range(first, last + 1) if block not in blocks]
     if missing:
-        nodes = nodes_around(missing[0] * _BLOCK_DAYS, (missing[-1] + 1) * _BLOCK_DAYS - 1) * DAY
-        cells = cell_polynomials(_sky_at(bodies, nodes))
+        # The Moon's error between daily nodes resonates with a geostationary orbit, to 3 m a year.
+        # That is lost in ERFA's own 15 m, but a JPL kernel earns two nodes a day.
+        each = 1 if bodies is DEFAULT_BODIES else 2
+        nodes = nodes_around(each * missing[0] * _BLOCK_DAYS, each * ((missing[-1] + 1) * _BLOCK_DAYS - 1))
+        cells = cell_polynomials(_sky_at(bodies, nodes * DAY / each))[::each]
+        cells *= each ** np.arange(cells.shape[1])[:, None]
         blocks.update(enumerate(cells.reshape(-1, _BLOCK_DAYS, *cells.shape[1:]), missing[0]))
     return first * _BLOCK_DAYS, np.concatenate([blocks[block] for block in range(first, last + 1)])
 
