@@ -26,7 +26,7 @@ class Timeline:
         """Raises CoverageError, about `name`, for a time in no span."""
         edge = self._edge_before(tt)
         owners = self._owners[2 * edge + ~(np.abs(tt - self._edges[edge]) <= SAME_INSTANT_S)]
-        if (outside := owners < 0).any():
+        if (outside := (owners < 0) | (tt < self._edges[0] - SAME_INSTANT_S)).any():
             require_coverage(name, self.coverage, tt[outside])
             owners[outside] = self._owners[2 * edge[outside]]  # a rounding error past an edge
         return owners
