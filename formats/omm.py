@@ -130,7 +130,9 @@ def write(
         warn("the terms of SGP4-XP need version 3.0, which is written")
         version = "3.0"
     write_messages(
-        path, [message_text("OMM", version, _segments(each), xml, each.comments) for each in sets], xml
+        path,
+        [message_text("OMM", version, _segments(each, xml, version), xml, each.comments) for each in sets],
+        xml,
     )
 
 
@@ -176,7 +178,7 @@ def _in_gcrf(covariance: Covariance, elements: ElementSet, reference: Reference)
     return covariance.in_frame("GCRF", reference, state)
 
 
-def _segments(elements: ElementSet) -> Segments:
+def _segments(elements: ElementSet, xml: bool, version: str) -> Segments:
     whole = elements if isinstance(elements, MessageSet) else None
     covariance = whole.stated_covariance if whole else None
     if covariance is None and elements.covariance is not None:
@@ -188,7 +190,9 @@ def _segments(elements: ElementSet) -> Segments:
         mean = {"EPOCH": mean["EPOCH"], "SEMI_MAJOR_AXIS": round(size, 9), **mean}
     groups = [
         Group("meanElements", {**mean, "GM": gm}),
-        Group("spacecraftParameters", whole.spacecraft if whole else {}),
+        Group(
+            "spacecraftParameters", keys.spacecraft_values(whole.spacecraft if whole else {}, xml, version)
+        ),
         Group("tleParameters", tle_values(elements) if is_tle or elements.identity.catalog_number else {}),
         Group("covarianceMatrix", keys.covariance_values(covariance) if covariance else {}),
         Group("userDefinedParameters", whole.user_defined if whole else {}),

@@ -41,7 +41,7 @@ def write(
     path: Path, snapshots: Sequence[Snapshot], xml: bool = False, version: str = keys.USUAL_VERSION
 ) -> None:
     messages = [
-        message_text("OPM", version, _segments(each, version), xml, stated_form(each).comments)
+        message_text("OPM", version, _segments(each, xml, version), xml, stated_form(each).comments)
         for each in snapshots
     ]
     write_messages(path, messages, xml)
@@ -105,7 +105,7 @@ def _burn(block: Block, system: str) -> PlannedBurn:
     )
 
 
-def _segments(snapshot: Snapshot, version: str) -> Segments:
+def _segments(snapshot: Snapshot, xml: bool, version: str) -> Segments:
     stated, identity = stated_form(snapshot), snapshot.identity
     system, covariance, user_defined = stated.time_system, stated.covariance, stated.user_defined
     if version == "1.0":
@@ -121,7 +121,7 @@ def _segments(snapshot: Snapshot, version: str) -> Segments:
     groups = [
         Group("stateVector", {"EPOCH": epoch, **dict(zip(keys.STATE_KEYS, state.tolist(), strict=True))}),
         Group("keplerianElements", _element_values(stated)),
-        Group("spacecraftParameters", stated.spacecraft),
+        Group("spacecraftParameters", keys.spacecraft_values(stated.spacecraft, xml, version)),
         Group("covarianceMatrix", keys.covariance_values(covariance) if covariance else {}),
         *(Group("maneuverParameters", _burn_values(burn, system)) for burn in stated.burns),
         Group("userDefinedParameters", user_defined),

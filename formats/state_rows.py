@@ -71,7 +71,7 @@ def with_velocities(segments: list[Segment], name: str) -> list[Segment]:
     return [
         replace(
             segment,
-            stated=(way := segment.stated if segment.interpolation == segment.stated else FOR_POSITIONS),
+            stated=(way := segment.stated or FOR_POSITIONS),
             states=np.hstack(
                 [segment.states[:, :3], slopes(segment.tt, segment.states[:, :3], way.points | 1)]
             ),

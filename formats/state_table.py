@@ -64,7 +64,7 @@ def read(source: Source) -> Content:
     names, content = _texts(table, source.path.stem, *_OBJECT_NAMES), Content("CSV of positions")
     for name in dict.fromkeys(names.tolist()):
         rows = np.flatnonzero(names == name)
-        if tt[rows[0]] > tt[rows[-1]]:
+        if tt[rows[0]] > tt[rows[-1]] and (np.diff(tt[rows]) <= 0).all():
             rows = rows[::-1]
         changes = (frames[rows[1:]] != frames[rows[:-1]]) | (marks[rows[1:]] != marks[rows[:-1]])
         segments = [

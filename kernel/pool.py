@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,8 +16,10 @@ from deadband.kernel.frames import frame_name, from_gcrf
 from deadband.kernel.ground.station import Station
 from deadband.kernel.orbits.lookup import find
 from deadband.kernel.orbits.source import Motion, OrbitSource
-from deadband.kernel.spacecraft.model import Spacecraft
 from deadband.kernel.time import format_time, parse_time, parse_times
+
+if TYPE_CHECKING:
+    from deadband.kernel.spacecraft.model import Spacecraft
 
 _AT_ONCE = 2**16
 _BODY_STEP_S = 600.0

@@ -8,7 +8,7 @@ from deadband.formats.text import Source
 
 # Opens with a literal, so that the search runs through a million data lines at the speed of C.
 _WORDED_LINE = re.compile(r"\n[ \t]*([^-+.\d\s][^\n]*)")
-_KEYWORD = re.compile(r"(\w+)[ \t]*(=?)(.*)", re.ASCII)
+_KEYWORD = re.compile(r"(\w+)[ \t]*(=(?!=)|)(.*)", re.ASCII)
 
 
 def kvn_entries(source: Source) -> Iterator[Entry]:

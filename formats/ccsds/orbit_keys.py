@@ -113,6 +113,15 @@ def read_spacecraft(block: Block) -> dict[str, float]:
     return {key: block.number(key, unit) for key, unit in SPACECRAFT_UNITS.items() if key in block}
 
 
+def spacecraft_values(spacecraft: dict[str, float], xml: bool, version: str) -> Values:
+    """Before version 3, the XML schema wants all five or none; a zero leaves that force out."""
+    missing = [key for key in SPACECRAFT_UNITS if key not in spacecraft]
+    if not (spacecraft and missing and xml and version != "3.0"):
+        return spacecraft
+    filled = {key: spacecraft.get(key, 0.0) for key in SPACECRAFT_UNITS}
+    return {"COMMENT": [f"Not known, and written as zero: {', '.join(missing)}"], **filled}
+
+
 def take_user_defined(block: Block) -> dict[str, str]:
     """Removes them from the block."""
     keys = [key for key in block.entries if key.startswith("USER_DEFINED_")]

@@ -73,15 +73,13 @@ def _read(source: Source) -> Content:
 
 
 def _open(source: Source) -> Any:
-    """jplephem keeps its file open and follows the chain of summaries on trust, so check both here."""
+    """jplephem keeps its file open, and takes sizes and the chain of summaries on trust; so check them here."""
+    orders = {b"LTL-IEEE": "<", b"BIG-IEEE": ">"}.get(source.head_bytes[88:96], "<>")
+    if source.head_bytes[8:16] not in (struct.pack(f"{order}2i", 2, 6) for order in orders):
+        raise ValueError("its summaries are not of 2 times and 6 integers")
     with source.path.open("rb") as file:
-        daf = DAF(file) if source.head_bytes[8:12].strip(b"\0") == b"\2" else None
-        if (
-            daf is None
-            or daf.ni != 6
-            or not 2 <= daf.fward <= source.size // 1024
-            or 8 * (daf.free - 1) > source.size
-        ):
+        daf = DAF(file)
+        if not 2 <= daf.fward <= source.size // 1024 or 8 * (daf.free - 1) > source.size:
             raise ValueError("its first record does not fit its size")
         daf.map_array(1, 1)
         daf.file = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from deadband.formats.ccsds.orbit_keys import SPACECRAFT_UNITS
 from deadband.kernel.arrays import Array
 from deadband.kernel.dynamics.burns import Impulse
 from deadband.kernel.errors import InputError, warn
@@ -14,6 +15,7 @@ from deadband.kernel.orbits.ephemeris import Ephemeris
 from deadband.kernel.orbits.reference import Reference
 from deadband.kernel.orbits.sampling import TooManyStatesError, tabulate
 from deadband.kernel.orbits.snapshot import Stated, StatedSnapshot
+from deadband.kernel.spacecraft.model import Vehicle
 from deadband.sims.outcome import Flight
 from deadband.sims.products.folder import Writer
 from deadband.sims.scenario import ProductsTable
@@ -77,6 +79,18 @@ def _write_opm(path: Path, flight: Flight, frame: str) -> None:
     stated = Stated(
         state=from_gcrf(tt, flight.trajectory.states(tt), frame),
         reference=Reference(frame),
-        spacecraft={"MASS": float(flight.vehicle.mass_kg)} if flight.vehicle else {},
+        spacecraft=_parameters(flight.vehicle) if flight.vehicle else {},
     )
     opm.write(path, [StatedSnapshot.of(flight.identity, tt, stated)])
+
+
+def _parameters(vehicle: Vehicle) -> dict[str, float]:
+    own = vehicle.spacecraft
+    numbers = (
+        vehicle.mass_kg,
+        own.area_m2,
+        own.radiation_coefficient,
+        own.drag_area_m2,
+        own.drag_coefficient,
+    )
+    return dict(zip(SPACECRAFT_UNITS, map(float, numbers), strict=True))
