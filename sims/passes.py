@@ -13,7 +13,7 @@ from deadband.kernel.arrays import Array
 from deadband.kernel.errors import InputError
 from deadband.kernel.ground.link import doppler_shift_hz
 from deadband.kernel.ground.station import Look, Station
-from deadband.kernel.ground.visibility import Contact, find_contacts
+from deadband.kernel.ground.visibility import Contact, find_contacts, look_along
 from deadband.kernel.orbits.source import Motion
 from deadband.kernel.pool import Pool
 from deadband.kernel.time import format_time, format_times, parse_time
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_NAMED, _MOST_DRAWN = 10, 300
+_MOST_A_PASS = 50_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,13 +76,13 @@ class Sky:
         return f"{self.name} makes {count} pass{'es' if count > 1 else ''} over {where}"
 
     def look(self, tt: Array) -> Look:
-        return self.station.look(tt, self.path.states(tt), self.refracted)
+        return look_along(self.path, self.station, tt, self.refracted)
 
     def passes(self, frequency_hz: float | None = None) -> list[Pass]:
         if not self.contacts:
             return []
         # The rise, top and set come first; then enough times to find the extremes of range and Doppler.
-        times = [np.append(contact[:3], _across(contact, 9, 600.0)) for contact in self.contacts]
+        times = [np.append(contact[:3], _across(contact, 2, 60.0)) for contact in self.contacts]
         firsts = np.cumsum([0, *map(len, times[:-1])])
         look, edges = self.look(np.concatenate(times)), np.array(self.contacts)[:, :3]
         text = np.reshape(format_times(edges.ravel()), (-1, 3)).tolist()
@@ -183,4 +184,5 @@ def read_frequency(frequency: Any) -> float | None:
 
 
 def _across(contact: Contact, fewest: int, step_s: float) -> Array:
-    return np.linspace(contact.start, contact.stop, fewest + int((contact.stop - contact.start) / step_s))
+    count = min(fewest + int((contact.stop - contact.start) / step_s), _MOST_A_PASS)
+    return np.linspace(contact.start, contact.stop, count)

@@ -34,7 +34,7 @@ class Subject:
         saved = self.orbit.table if isinstance(self.orbit, SavedState) else None
         names = [saved.satellite] if saved and saved.satellite else self.orbit.identity.names
         spacecraft = next(filter(None, map(self.pool.spacecraft.get, names)), None)
-        vehicle = spacecraft and as_loaded(spacecraft)
+        vehicle = as_loaded(spacecraft) if spacecraft else None
         return saved.applied_to(vehicle) if saved and vehicle else vehicle
 
     @property
@@ -57,7 +57,7 @@ class Subject:
                 f"the state of {name} is of {format_time(orbit.epoch)} UTC, over {MOST_YEARS} years away"
             )
         vehicle, state = self.vehicle, orbit.states(orbit.epoch)
-        forces = ForcesTable().build(self.pool, vehicle and vehicle.spacecraft, state)
+        forces = ForcesTable().build(self.pool, vehicle.spacecraft if vehicle else None, state)
         mass_kg = vehicle.mass_kg if vehicle else 1.0
         warn(
             f"{name} is known only at {format_time(orbit.epoch)} UTC, and is flown from there with no burns"

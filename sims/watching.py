@@ -16,6 +16,8 @@ from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.orbits.ephemeris import Ephemeris
 from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.orbits.source import SAME_INSTANT_S, Motion, OrbitSource
+from deadband.kernel.orbits.timeline import Patchwork
+from deadband.kernel.orbits.tle import sets_of
 from deadband.kernel.time import format_time, format_times, parse_times, round_time, to_datetime64
 from deadband.sims.context import Context
 from deadband.sims.outcome import Flight, Sheet
@@ -74,8 +76,10 @@ class Watch:
 
     def burns(self) -> list[tuple[float, float]]:
         """When each ends, and its delta-v in m/s. An ephemeris tells only where its segments start."""
-        if isinstance(self.given, Ephemeris):
-            return [(piece.span[0], np.inf) for piece in self.given.table.segments]
+        if self.given:
+            sources = self.given.sources if isinstance(self.given, Patchwork) else [self.given]
+            tables = [each.table for each in sources if isinstance(each, Ephemeris)]
+            return [(piece.span[0], np.inf) for table in tables for piece in table.segments]
         return [(flown.burn.stop, flown.delta_v_m_s) for flight in self.flights for flown in flight.burns]
 
     def look_columns(self, frequency_hz: float | None) -> dict[str, Any]:
@@ -167,7 +171,7 @@ def _stop(scenario: WatchScenario, track: TrackTable, start: Start, given: Orbit
     if scenario.duration is None and scenario.stop is None:
         if track.stop is not None:
             return track.stop
-        if isinstance(given, Ephemeris):
+        if given and not sets_of(given):
             return given.coverage[-1][1]
     return scenario.stop_after(start.tt)
 

@@ -29,7 +29,7 @@ from deadband.kernel.estimation.tle_fit_starts import (
     osculating_unknowns,
     retrograde_starts,
 )
-from deadband.kernel.orbits.elements import semi_major_axis
+from deadband.kernel.orbits.elements import eccentricity_vector, semi_major_axis
 from deadband.kernel.orbits.source import Identity
 from deadband.kernel.orbits.tle import REV_A_DAY, ElementSet, sgp4_days
 from deadband.kernel.time import parse_times
@@ -38,6 +38,7 @@ BSTAR_PER_M2_KG = 0.15696615 / 2  # from Cd A / m, by SGP4's reference density
 _BSTAR_PULL_KM = 100.0  # per unit of B* and sample: a weak prior, for spans that drag hardly shapes
 _TILT_TICK = math.radians(1e-4)
 _ROUNDING_KM2 = 0.04**2  # what half a tick costs at geostationary height
+_LOST_KM = 30.0
 _MOST_STARTS = 6
 _MINIMAX_ROUNDS = 12
 
@@ -125,6 +126,11 @@ def _fit(
         ),
         key=lambda found: found[0],
     )
+    if target.weights is not None and not cost < _LOST_KM**2 * len(since):
+        # Heavy weights near perigee can trap the fit far from the orbit; even weights lead back to it.
+        even = _position_residuals(model, replace(target, weights=None), since)
+        again = descend(model, residuals, descend(model, even, starts[0], count, gain)[1], count, gain)
+        cost, unknowns = again if again[0] < cost else (cost, unknowns)
     if target.minimax and EXACT_KM2 < cost < math.inf:
         unknowns = _lower_the_worst(model, residuals, unknowns, count, len(since))
     return cost, unknowns
@@ -167,7 +173,10 @@ def _with_written_tilt(model: Model, residuals: Residuals, unknowns: Array) -> t
 def _position_residuals(model: Model, target: Target, since: Array, rows: slice = slice(None)) -> Residuals:
     run, wanted = model.at(since[rows]), target.states[rows, :3].copy()
     weights = None if target.weights is None else target.weights[rows]
-    pull = _BSTAR_PULL_KM * math.sqrt(len(wanted))
+    # Where no drag is known of, B* should not take up SGP4's own errors, which grow with the eccentricity.
+    is_in_doubt = target.fit_bstar and not target.bstar
+    roughness = 1 + 10 * float(norm(eccentricity_vector(target.states[0]))) if is_in_doubt else 1.0
+    pull = _BSTAR_PULL_KM * roughness * math.sqrt(len(wanted))
 
     def residuals(unknowns: Array) -> Array:
         miss = run(unknowns)[0] - wanted

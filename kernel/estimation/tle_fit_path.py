@@ -3,22 +3,25 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from deadband.kernel.arrays import Array, angle_between, norm, unit
-from deadband.kernel.constants import DAY, GM_EARTH
+from deadband.kernel.constants import DAY, EARTH_J2, EARTH_RADIUS, GM_EARTH
 from deadband.kernel.dynamics.events import search_grid
-from deadband.kernel.errors import warn
+from deadband.kernel.errors import InputError, warn
 from deadband.kernel.estimation.tle_fit import BSTAR_PER_M2_KG, Target, fit_set
 from deadband.kernel.frames import from_gcrf
 from deadband.kernel.ground.station import Station
 from deadband.kernel.ground.visibility import Contact, find_contacts
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.orbits.source import Identity, Motion
-from deadband.kernel.orbits.tle import ElementSet
+from deadband.kernel.orbits.tle import ElementSet, run_sgp4
 from deadband.kernel.time import format_time
 
-_DRAG_HEIGHT_KM = 1000.0
+DRAG_HEIGHT_KM = 1000.0
+POOR_DEG = 1.0
 _ECCENTRIC = 0.1
+_TELLING_MOTION_ERROR = 1e-4  # as a share of the mean motion
 _FEWEST_SAMPLES, _MOST_SAMPLES, _SAMPLES_A_TURN = 100, 3000, 24
 _CHECKS_A_SAMPLE = 4
 # Beside an error across the line of sight: enough to keep the orbit sound, too little to cost any pointing.
@@ -66,7 +69,7 @@ def fit_span(
     if station and not seen:
         warn(f"{station.name} does not see {identity.name} in this span, so the fit is to positions")
         station = None
-    in_view = np.concatenate([times[::_CHECKS_A_SAMPLE] for times in seen] or [[]])
+    in_view = np.concatenate([np.zeros(0), *(times[::_CHECKS_A_SAMPLE] for times in seen)])
     tt = np.union1d([middle, *checks[::_CHECKS_A_SAMPLE]], in_view)
     states = from_gcrf(tt, motion.states(tt), "TEME")
     target = Target(
@@ -78,7 +81,7 @@ def fit_span(
         fit_bstar=drag and drag_shows(orbit.perigee_height_km, orbit.period_s, stop - start),
         minimax=station is not None,
     )
-    in_view = np.concatenate(seen or [[]])
+    in_view = np.concatenate([np.zeros(0), *seen])
     checks = np.union1d(checks, in_view)
     return _measured(
         fit_set(target, identity), checks, from_gcrf(checks, motion.states(checks), "TEME"), station, in_view
@@ -88,7 +91,9 @@ def fit_span(
 def perigee_warning(tt: float, state: Array) -> str | None:
     """SGP4's short-period terms are for round orbits, so a state near perigee gives a wrong mean motion."""
     orbit = Keplerian.from_state(state)
-    if not (_ECCENTRIC < orbit.eccentricity < 1 and norm(state[:3]) < orbit.semi_major_axis_km):
+    radius, axis = norm(state[:3]), orbit.semi_major_axis_km
+    motion_error = 1.5 * EARTH_J2 * EARTH_RADIUS**2 * axis / radius**3
+    if not (_ECCENTRIC < orbit.eccentricity < 1 and radius < axis and motion_error > _TELLING_MOTION_ERROR):
         return None
     apogee = tt + (np.pi - orbit.mean_anomaly) % (2 * np.pi) / orbit.mean_motion
     return (
@@ -99,13 +104,18 @@ def perigee_warning(tt: float, state: Array) -> str | None:
 
 def bstar_for(drag_area_m2: float, mass_kg: float, state: Array) -> float:
     """From the drag coefficient times the area; zero for an orbit clear of the air."""
-    is_low = drag_area_m2 and Keplerian.from_state(state).perigee_height_km < _DRAG_HEIGHT_KM
+    is_low = drag_area_m2 and Keplerian.from_state(state).perigee_height_km < DRAG_HEIGHT_KM
     return BSTAR_PER_M2_KG * drag_area_m2 / mass_kg if is_low else 0.0
 
 
 def drag_shows(perigee_height_km: float, period_s: float, span_s: float) -> bool:
     """Over a shorter span B* would take up the errors of SGP4's gravity instead."""
-    return bool(perigee_height_km < _DRAG_HEIGHT_KM and span_s > max(DAY / 2 - 1, 2 * period_s))
+    return bool(perigee_height_km < DRAG_HEIGHT_KM and span_s > max(DAY / 2 - 1, 2 * period_s))
+
+
+def range_from_below_km(states: Array) -> Array:
+    """The height; but a station seldom has a low satellite nearer than 1000 km."""
+    return np.asarray(np.maximum(norm(states[:, :3]) - EARTH_RADIUS, 1000.0))
 
 
 def spread_times(motion: Motion, start: float, stop: float, count: int) -> Array:
@@ -131,7 +141,7 @@ def site_km(station: Station, tt: Array) -> Array:
     return from_gcrf(tt, station.states(tt), "TEME")[:, :3]
 
 
-def _pointing_weights(station: Station, tt: Array, states: Array, in_view: Array) -> Array:
+def _pointing_weights(station: Station, tt: Array, states: Array, in_view: NDArray[np.bool_]) -> Array:
     line = states[:, :3] - site_km(station, tt)
     along = unit(line)[:, :, None] * unit(line)[:, None, :]
     weights = np.where(
@@ -143,12 +153,21 @@ def _pointing_weights(station: Station, tt: Array, states: Array, in_view: Array
 def _measured(
     elements: ElementSet, tt: Array, states: Array, station: Station | None, in_view: Array
 ) -> Fitted:
-    model, pointing = elements.teme_states(tt), None
+    errors, model = run_sgp4(elements.record, tt - elements.epoch)
+    if errors.any():
+        raise InputError(f"no TLE follows {elements.identity.name} over this span; try a shorter one")
+    pointing = None
     if station:
         rows = np.isin(tt, in_view)
         site = site_km(station, tt[rows])
         pointing = float(angle_between(model[rows, :3] - site, states[rows, :3] - site).max())
     distances = norm(model[:, :3] - states[:, :3])
+    off = pointing if pointing is not None else (distances / range_from_below_km(states)).max()
+    if off > np.radians(POOR_DEG):
+        warn(
+            f"the best TLE for {elements.identity.name} is over {POOR_DEG:g} deg off as seen from the ground; "
+            "fit a shorter span, with no burn in it"
+        )
     shares = np.gradient(tt) if len(tt) > 1 else None
     return Fitted(
         elements=elements,

@@ -78,7 +78,7 @@ def equatorial_starts(
     if most > 1:
         costs[(costs > np.roll(costs, 1, 1)) | (costs > np.roll(costs, -1, 1))] = np.inf
         costs[:3][tilts[:3] == 0] = np.inf
-    starts = []
+    starts: list[Array] = []
     for place in np.argsort(costs, axis=None)[:most].tolist():
         if not starts or costs.flat[place] < np.inf:
             starts.append(unknowns.copy())
@@ -99,7 +99,7 @@ def retrograde_starts(unknowns: Array) -> list[Array]:
 
 def _fine_nodes(fold: float) -> Array:
     """Closest around the two nodes that D does not push aside, where the plane swings fastest."""
-    return np.exp(1j * (fold + np.append(_HALF_TURN, _HALF_TURN + np.pi)))[:, None]
+    return np.asarray(np.exp(1j * (fold + np.append(_HALF_TURN, _HALF_TURN + np.pi)))[:, None])
 
 
 def _planes(positions: Array, velocities: Array) -> Array:

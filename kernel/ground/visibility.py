@@ -37,10 +37,10 @@ def find_contacts(
     """Every top of the elevation is found first, so that no pass is too short to be seen."""
 
     def look(tt: Array) -> Look:
-        return station.look_fixed(_itrf_states(motion, tt), refracted)
+        return look_along(motion, station, tt, refracted)
 
     grid = search_grid(motion, start, stop)
-    grid = _with_tops(look, grid[_may_be_near(station, grid, _itrf_states(motion, grid))])
+    grid = _with_tops(look, _near_the_mask(motion, station, grid))
     if station.horizon:
         grid = _split_at_corners(look, station, grid)
     spans = positive_spans(lambda tt: station.clearance(look(tt)), grid)
@@ -51,8 +51,12 @@ def find_contacts(
     elevation, contacts = look(tt).elevation, []
     for first, last in tt.searchsorted(edges):
         top = first + np.argmax(elevation[first : last + 1])
-        contacts.append(Contact(*tt[[first, top, last]].tolist(), float(elevation[top])))
+        contacts.append(Contact(*map(float, (tt[first], tt[top], tt[last], elevation[top]))))
     return contacts
+
+
+def look_along(motion: Motion, station: Station, tt: Array, refracted: bool = False) -> Look:
+    return station.look_fixed(_itrf_states(motion, tt), refracted)
 
 
 def _itrf_states(motion: Motion, tt: Array) -> Array:
@@ -66,15 +70,22 @@ def _itrf_states(motion: Motion, tt: Array) -> Array:
     return np.asarray((rotating @ polar_motion_matrix(tt).swapaxes(1, 2)).reshape(-1, 6))
 
 
-def _may_be_near(station: Station, grid: Array, fixed: Array) -> Array:
-    """Which times to keep: not those from which the satellite is too slow to reach the mask within a step."""
-    look = station.look_fixed(fixed)
-    below = np.clip(station.min_elevation - _MOST_REFRACTION - look.elevation, 0.0, np.pi / 2)
-    distance = look.range_km * np.sin(below)
-    reachable = distance[1:] + distance[:-1] <= 1.2 * norm(fixed[:, 3:]).max() * np.diff(grid)
-    keep = np.convolve(reachable, np.ones(4))[1:-1] > 0
-    keep[[0, 1, -2, -1]] = True
-    return keep
+def _near_the_mask(motion: Motion, station: Station, grid: Array) -> Array:
+    """The grid without the times from which the satellite is too slow to reach the mask before the next."""
+    for stride in (3, 1):
+        rows = np.append(np.arange(0, len(grid) - 1, stride), len(grid) - 1)
+        fixed = _itrf_states(motion, grid[rows])
+        look = station.look_fixed(fixed)
+        below = np.clip(station.min_elevation - _MOST_REFRACTION - look.elevation, 0.0, np.pi / 2)
+        distance, spans = look.range_km * np.sin(below), np.diff(grid[rows])
+        reachable = distance[1:] + distance[:-1] <= 1.2 * norm(fixed[:, 3:]).max() * spans
+        if stride == 1:
+            reachable &= spans < 1.5 * spans.min()  # a longer one is what the first round took out
+        # One more time on each side lets a top next to the edge be bracketed.
+        keep = np.convolve(np.repeat(reachable, np.diff(rows)), np.ones(4))[1:-1] > 0
+        keep[[0, 1, -2, -1]] = True
+        grid = grid[keep]
+    return grid
 
 
 def _with_tops(look: _Looker, grid: Array) -> Array:

@@ -125,7 +125,7 @@ def _verdict(budget: link.Budget) -> str:
 
 def _along_passes(scenario: Scenario, context: Context, seen: Watch) -> Outcome:
     vehicle = seen.start.vehicle
-    radio = Radio.of(scenario, context, vehicle and vehicle.spacecraft)
+    radio = Radio.of(scenario, context, vehicle.spacecraft if vehicle else None)
     if not seen.sky.contacts:
         return Outcome(verdict=seen.sky.verdict, failed=True, summary=seen.summary(), flights=seen.flights)
     columns = seen.look_columns(radio.frequency_hz)
@@ -163,7 +163,7 @@ def _along_passes(scenario: Scenario, context: Context, seen: Watch) -> Outcome:
         Sheet("link", "The link along the passes", columns),
     ]
     outcome.plots = [
-        Plot("link", f"The link with {seen.sky.station.name}", partial(_draw, seen, columns), (9, 6.5)),
+        Plot("link", f"The link with {seen.sky.station.name}", partial(_draw, seen, columns), (9, 8)),
         seen.sky.plot,
     ]
     return outcome
@@ -180,12 +180,10 @@ def _draw(seen: Watch, columns: dict[str, Any], figure: "Figure") -> None:
         "doppler_hz": "Doppler shift, Hz",
         "received_power_dbm": "Received power, dBm",
         "margin_db": "Margin, dB",
-        "noiseless_margin_db": "Margin with a noiseless preamplifier, dB",
+        "noiseless_margin_db": "Noiseless margin, dB",
     }
-    for axes, key in zip(
-        figure.subplots(2, 2, sharex=True).ravel(), filter(columns.__contains__, labels), strict=True
-    ):
+    for axes, key in zip(figure.subplots(4, sharex=True), filter(columns.__contains__, labels), strict=True):
         seen.plot_in_view(axes, seen.tt, columns[key])
         axes.set(ylabel=labels[key])
     axes.axhline(0, color="black", linestyle="--")
-    figure.supxlabel("UTC")
+    axes.set(xlabel="UTC")

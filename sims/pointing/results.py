@@ -41,7 +41,7 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     errors = {f"{trial.name}_deg": np.degrees(trial.errors[rows]).round(6) for trial in trials}
     sheets = [seen.pass_sheet(dish.frequency), Sheet("program-track", "Program track", columns)]
     plots = [
-        Plot("look", "The satellite from the station", partial(_draw_look, seen, columns), (9, 6.5)),
+        Plot("look", "The satellite from the station", partial(_draw_look, seen, columns), (9, 8)),
         seen.sky.plot,
     ]
     if trials:
@@ -157,6 +157,8 @@ def _draw_errors(
         axes.axhline(math.degrees(limit), color="black", linestyle="--", label="Tolerance")
     if worst.max() > _LOG_SCALE_RATIO * worst.min() > 0:
         axes.set(yscale="log", ylim=(worst.min() / 30, None))
+        axes.yaxis.set_major_formatter("{x:g}")
+        axes.tick_params(which="minor", labelleft=False)
     else:
         axes.set_ylim(bottom=0)
     axes.set(xlabel="UTC", ylabel="Angle from the true direction, deg")
@@ -170,7 +172,7 @@ def _draw_look(seen: Watch, columns: dict[str, Any], figure: "Figure") -> None:
         "range_km": "Range, km",
         "range_rate_km_s": "Range rate, km/s",
     }
-    for axes, (key, label) in zip(figure.subplots(2, 2, sharex=True).ravel(), labels.items(), strict=True):
+    for axes, (key, label) in zip(figure.subplots(4, sharex=True), labels.items(), strict=True):
         seen.plot_in_view(axes, seen.tt, columns[key])
         axes.set(ylabel=label)
-    figure.supxlabel("UTC")
+    axes.set(xlabel="UTC")

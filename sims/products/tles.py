@@ -12,14 +12,21 @@ from deadband.formats.tle import format_sets
 from deadband.formats.tle_lines import FIRST_YEAR, LAST_YEAR, tle_number
 from deadband.kernel.arrays import Array, norm
 from deadband.kernel.constants import DAY, EARTH_RADIUS, GM_EARTH
+from deadband.kernel.dynamics.burns import Burn
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.estimation.tle_fit import BSTAR_PER_M2_KG, Target, fit_sets
-from deadband.kernel.estimation.tle_fit_path import drag_shows, spread_times
+from deadband.kernel.estimation.tle_fit_path import (
+    DRAG_HEIGHT_KM,
+    POOR_DEG,
+    drag_shows,
+    range_from_below_km,
+    spread_times,
+)
 from deadband.kernel.frames import from_gcrf
 from deadband.kernel.orbits.elements import Keplerian
-from deadband.kernel.orbits.tle import ElementSet
-from deadband.kernel.time import parse_time
+from deadband.kernel.orbits.tle import ElementSet, run_sgp4
+from deadband.kernel.time import format_time, parse_time
 from deadband.sims.outcome import Flight
 
 _GAP_S = DAY + 0.002  # a day still, once both epochs are rounded
@@ -28,7 +35,6 @@ _HIGH_KM, _ROUND = 15_000.0, 0.1  # a perigee height and an eccentricity for whi
 _LARGE_M_S_PER_KM = 5 / 36_000  # of height: no one set serves on both sides of a larger burn
 _SUDDEN_M_S2 = 2e-3
 _OFF_LOADING_M_S_PER_KM = 0.05 / 36_000
-_LEAST_RANGE_KM = 1000.0
 
 
 class _Burns(NamedTuple):
@@ -55,20 +61,40 @@ def antenna_sets(flight: Flight) -> list[ElementSet]:
     burns = _burns(flight)
     targets = _targets(flight, _epochs(flight, burns, start, stop), burns)
     identity = replace(flight.identity, catalog_number=tle_number(flight.identity))
-    sets = [each for each in fit_sets(targets, identity, quick=True) if each]
+    fitted = fit_sets(targets, identity, quick=True)
+    sets = [each for each in fitted if each]
+    if poor := [
+        each for each, target in zip(fitted, targets, strict=True) if each and _is_poor(each, target)
+    ]:
+        warn(
+            f"{len(poor)} of the TLEs of {name}, from that of {format_time(poor[0].epoch, digits=0)} UTC on, are "
+            f"over {POOR_DEG:g} deg off as seen from below; there, point the antenna from the ephemeris"
+        )
     if len(sets) < len(targets):
         warn(f"{name} has no TLE for the part of its path that escapes, or that SGP4 cannot follow")
     return sets
 
 
+def _is_poor(elements: ElementSet, target: Target) -> bool:
+    if _is_high_and_round(target.states[0]):
+        return False
+    states = run_sgp4(elements.record, target.tt - elements.epoch)[1]
+    angles = norm(states[:, :3] - target.states[:, :3]) / range_from_below_km(target.states)
+    return not angles.max() < math.radians(POOR_DEG)
+
+
 def _burns(flight: Flight) -> _Burns:
-    rows = [(f.burn.start, f.burn.stop, f.delta_v_m_s, len(f.burn.thrusters)) for f in flight.burns]
-    start, stop, size, thrusters = np.array(rows).reshape(-1, 4).T
+    rows = [(f.burn.start, f.burn.stop, f.delta_v_m_s, _is_deliberate(f.burn)) for f in flight.burns]
+    start, stop, size, deliberate = np.array(rows).reshape(-1, 4).T
     stop = np.minimum(stop, flight.trajectory.stop)
     height = norm(flight.trajectory.states(stop)[:, :3]) - EARTH_RADIUS
-    counts = (thrusters > 0) | (stop > start) | (size > _OFF_LOADING_M_S_PER_KM * height)
+    counts = (deliberate > 0) | (size > _OFF_LOADING_M_S_PER_KM * height)
     large = (size > _LARGE_M_S_PER_KM * height) & (size > _SUDDEN_M_S2 * (stop - start))
     return _Burns(np.sort(stop[counts | large]), np.sort(start[large]), np.sort(stop[large]))
+
+
+def _is_deliberate(burn: Burn) -> bool:
+    return bool(burn.thrusters) or burn.stop > burn.start or burn.purpose in ("east-west", "north-south")
 
 
 def _epochs(flight: Flight, burns: _Burns, start: float, stop: float) -> Array:
@@ -89,7 +115,9 @@ def _epochs(flight: Flight, burns: _Burns, start: float, stop: float) -> Array:
         if parts <= 1 and is_last:
             break
         tt = tt + coast / parts if parts > 1 else max(float(burns.stops[following]), tt + _GAP_S)
-    return np.array(epochs or [stop])
+    # A run may end within a day of its last set, and the orbit that it leaves is the one to keep.
+    unserved = burns.stops[(burns.stops > (epochs or [stop])[-1]) & (burns.stops <= stop)]
+    return np.array([*epochs[:-1], unserved[-1]] if unserved.size else epochs or [stop])
 
 
 def _is_high_and_round(state: Array) -> bool:
@@ -129,7 +157,7 @@ def _targets(flight: Flight, epochs: Array, burns: _Burns) -> list[Target]:
         times.append(_uneven(epoch, end, count) if is_round else spread_times(path, epoch, end, count))
         states.append(path.states(times[-1]))
     teme = from_gcrf(np.concatenate(times), np.concatenate(states), "TEME")
-    nearness = 1 / np.maximum(norm(teme[:, :3]) - EARTH_RADIUS, _LEAST_RANGE_KM)
+    nearness = 1 / range_from_below_km(teme)
     edges = np.cumsum([0, *map(len, times)]).tolist()
     return [
         Target(
@@ -137,7 +165,7 @@ def _targets(flight: Flight, epochs: Array, burns: _Burns) -> list[Target]:
             tt=tt,
             states=teme[first:last],
             weights=nearness[first:last] / nearness[first:last].max() if e > _ROUND else None,
-            bstar=BSTAR_PER_M2_KG * forces.drag_area_m2 / mass if perigee < 2000 else 0.0,
+            bstar=BSTAR_PER_M2_KG * forces.drag_area_m2 / mass if perigee < DRAG_HEIGHT_KM else 0.0,
             fit_bstar=forces.drag_area_m2 > 0 and drag_shows(perigee, period, tt[-1] - tt[0]),
         )
         for tt, first, last, e, perigee, period, mass in zip(
