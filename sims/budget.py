@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from deadband.kernel.constants import YEAR
+from deadband.kernel.constants import DAY, YEAR
 from deadband.kernel.spacecraft.actuators import actuators
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.kernel.time import to_datetime64
@@ -17,6 +17,9 @@ from deadband.sims.trimming.engine import aimed_engines
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+_TELLING_YEARS = 0.99  # a shorter run catches the seasons and the burns unevenly
 
 
 class Phase(NamedTuple):
@@ -47,11 +50,14 @@ def mission_budget(phases: list[Phase]) -> Outcome:
     }
     verdict = ""
     if lives := list(filter(None, (_life(name, phases) for name in _satellites(phases)))):
-        years, reserve_kg = min(lives)
+        years, reserve_kg, flown_years = min(lives)
         summary |= {"life_years": years, "disposal_reserve_kg": reserve_kg}
         if math.isfinite(years):
             headline["Life on station"] = f"{years:.1f} years, with {reserve_kg:.1f} kg kept for disposal"
             verdict = f"The propellant allows {years:.1f} years on station."
+            if flown_years < min(_TELLING_YEARS, years):
+                days = flown_years * YEAR / DAY
+                verdict += f" That rests on only {days:.0f} days of station-keeping; fly a year or more."
     summary["phases"] = [
         {"name": name, "kind": kind, "verdict": own.verdict, **flight_totals(own.flights), **own.summary}
         for name, kind, own in phases
@@ -93,8 +99,8 @@ def _satellites(phases: list[Phase]) -> list[str]:
     return list(dict.fromkeys(flight.identity.name for phase in phases for flight in phase.outcome.flights))
 
 
-def _life(satellite: str, phases: list[Phase]) -> tuple[float, float] | None:
-    """Years on station, and the propellant for disposal at their end.
+def _life(satellite: str, phases: list[Phase]) -> tuple[float, float, float] | None:
+    """Years on station, the propellant for disposal at their end, and the years that were flown.
 
     By the rocket equation each phase takes a fixed share of the mass, so whatever is left at the end could have
     gone into more years at the rate flown.
@@ -114,7 +120,7 @@ def _life(satellite: str, phases: list[Phase]) -> tuple[float, float] | None:
     if not disposals or disposals[-1][0].outcome.failed:
         spare, disposal = spare + disposal - _disposal_ratio(vehicle), _disposal_ratio(vehicle)
     rate = sum(map(_mass_ratio, kept)) / years
-    return max(years + spare / rate, 0.0) if rate else math.inf, empty_kg * math.expm1(disposal)
+    return max(years + spare / rate, 0.0) if rate else math.inf, empty_kg * math.expm1(disposal), years
 
 
 def _mass_ratio(flight: Flight) -> float:
@@ -138,7 +144,10 @@ def _draw(phases: list[Phase], figure: "Figure") -> None:
             path = flight.trajectory
             tt = np.array([path.start, *(flown.burn.stop for flown in flight.burns), path.stop])
             spent = np.cumsum([0.0, *(flown.burn.propellant_kg for flown in flight.burns), 0.0])
-            style = {"color": f"C{number}", "label": None if index else f"{number + 1}. {phase.kind}"}
+            style: dict[str, Any] = {
+                "color": f"C{number}",
+                "label": None if index else f"{number + 1}. {phase.kind}",
+            }
             left = flight.vehicle.propellant_kg + spent[-1] - spent
             axes.step(
                 to_datetime64(tt), left, where="post", marker="o", markevery=[-1], linewidth=1.6, **style

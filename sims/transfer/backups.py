@@ -36,9 +36,9 @@ def find_backups(problem: Problem, plan: Plan, progress: Progress) -> list[Backu
             earliest=middle + 0.7 * period,
         )
         other = plan_transfer(missed, compared=2 if len(plan.burns) <= 5 else 1)
-        backups.append(
-            other and _compared(missed, renumbered(other, aim.apsis, burn, missed.now), plan, nominal_m_s)
-        )
+        if other:
+            other = renumbered(other, aim.apsis, burn, missed.now)
+        backups.append(_compared(missed, other, plan, nominal_m_s) if other else None)
         state = final_state(now.forces, burn.start, ignition, burn.stop, mass_kg=now.mass_kg, burns=[burn])
         problem = replace(
             problem, now=replace(now, tt=burn.stop, state=state, vehicle=now.require_vehicle().after([burn]))

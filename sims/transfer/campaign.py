@@ -7,7 +7,7 @@ import numpy as np
 
 from deadband.kernel.arrays import Array, wrap_angle
 from deadband.kernel.constants import EARTH_RATE
-from deadband.kernel.dynamics.burns import Burn, ThrustArc
+from deadband.kernel.dynamics.burns import Axes, Burn, ThrustArc
 from deadband.kernel.dynamics.propagator import final_state
 from deadband.kernel.earth.orientation import sidereal_time
 from deadband.kernel.frames import rotation_to
@@ -126,8 +126,9 @@ class _Truth:
     def fire(self, start: float, seconds: float, direction: Array, at_apogee: bool) -> tuple[float, float]:
         """Returns the burn's mean thrust and flow."""
         x, y, z = direction.tolist()
-        axes, purpose = ("GCRF", "apogee") if at_apogee else ("RTN", "perigee")
-        burn = self._problem.engine.burn(self._vehicle, start, seconds, (x, y, z), axes, purpose)  # type: ignore[arg-type]
+        axes: Axes = "GCRF" if at_apogee else "RTN"
+        purpose = "apogee" if at_apogee else "perigee"
+        burn = self._problem.engine.burn(self._vehicle, start, seconds, (x, y, z), axes, purpose)
         self._state, self._tt = self.state_at(burn.stop, (burn,)), burn.stop
         self._vehicle = self._vehicle.after([burn])
         self.burns.append(burn)

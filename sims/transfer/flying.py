@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from deadband.kernel.constants import HOUR
+from deadband.kernel.spacecraft.actuators import actuators
 from deadband.kernel.time import format_time
 from deadband.sims.context import Context
 from deadband.sims.outcome import Outcome
@@ -16,6 +17,7 @@ from deadband.sims.transfer.problem import Problem
 from deadband.sims.transfer.results import Log, transfer_outcome
 from deadband.sims.transfer.schema import Scenario
 from deadband.sims.transfer.setup import pose_problem
+from deadband.sims.trimming.engine import aimed_engines
 from deadband.sims.trimming.goal import Goal
 from deadband.sims.trimming.pilot import MissedAim, Pilot
 from deadband.sims.trimming.settle import settle
@@ -54,7 +56,9 @@ def _fly(scenario: Scenario, problem: Problem, pilot: Pilot, log: Log, context: 
         plan = _required(problem, rest)
     log.apsides += [aim.apsis for aim in plan.sketch.aims]
     pilot.fly(plan.burns)
-    goal = replace(Goal.on_station(plan.stop, scenario.slot, level=True), travel=plan.sketch.travel)
+    ways = [*actuators(pilot.vehicle), *aimed_engines(pilot.vehicle)]
+    level = scenario.slot.latitude_tolerance is not None or any(way.direction[2] for way in ways)
+    goal = replace(Goal.on_station(plan.stop, scenario.slot, level), travel=plan.sketch.travel)
     settle(pilot, pilot.tt + _TRACKING_S, goal, problem.rules, "acquisition", deadline)
 
 

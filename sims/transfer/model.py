@@ -108,7 +108,7 @@ def burn(
         third = rates(path[-1] + h / 2 * second, (step + 0.5) / steps)
         fourth = rates(path[-1] + h * third, (step + 1) / steps)
         path.append(path[-1] + h / 6 * (first + 2 * (second + third) + fourth))
-    p, e, tilt, place = np.moveaxis(path, 1, 0)
+    p, e, tilt, place = np.swapaxes(np.array(path), 0, 1)
     outward = np.exp(1j * place.real)
     flat, north = in_space(tilt, outward * p.real / (1 + (e / outward).real), 0.0)
     end = [p[-1] / (1 - np.abs(e[-1]) ** 2), e[-1], tilt[-1], mean_longitude(place[-1].real, e[-1])]

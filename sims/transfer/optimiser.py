@@ -111,9 +111,8 @@ class Optimiser:
         return np.vstack([controls, trims])
 
     def _controls(self, x: Array) -> Array:
-        return self._centre[..., None] + self._units[..., None] * x[: self._centre.size].reshape(
-            -1, 4, x.shape[1]
-        )
+        changes = x[: self._centre.size].reshape(-1, 4, x.shape[1])
+        return np.asarray(self._centre[..., None] + self._units[..., None] * changes)
 
     def _ending(self, x: Array) -> Ending:
         return self.campaign.fly(self._controls(x))

@@ -47,7 +47,7 @@ def plan_rest(problem: Problem, plan: Plan, now: Start) -> tuple[Problem, Plan |
     earliest = flown.stop + (problem.min_revolutions - 0.25) * revolution
     problem = replace(problem, now=now, burn_count=problem.burn_count - 1, first_apogee=1, earliest=earliest)
     optimiser = _roughly(problem, replace(plan.sketch, aims=plan.sketch.aims[1:], first_time=middle))
-    kept = optimiser and _exactly(optimiser)
+    kept = _exactly(optimiser) if optimiser else None
     fresh = plan_transfer(problem, compared=2)
     if fresh is None or (kept and kept.cost <= fresh.cost + _WORTH_A_NEW_SEQUENCE_M_S):
         return problem, kept
@@ -83,7 +83,7 @@ def _exactly(optimiser: Optimiser) -> Plan | None:
             if attempt and optimiser.violation < _CLOSE_ENOUGH:
                 break
             # Later rounds only restore the constraints: a wandering optimum would outrun its corrections.
-            optimiser.solve(*((60, 1e-3) if attempt < 2 else (3, 1e-3)))
+            optimiser.solve((30, 15)[attempt] if attempt < 2 else 3, 2e-3)
         else:
             optimiser.correct()
     except InputError:

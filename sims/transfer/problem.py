@@ -78,8 +78,8 @@ class Sketch:
 
     @property
     def acquisition_s(self) -> float:
-        return acquisition_s(self.half_days)
+        return float(acquisition_s(self.half_days))
 
 
-def acquisition_s(half_days: int) -> float:
+def acquisition_s(half_days: Any) -> Any:
     return (half_days + 0.6) * HALF_DAY

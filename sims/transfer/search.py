@@ -188,7 +188,7 @@ def _barred(problem: Problem, at: Openings, second: Any, tt: Array, seconds: Arr
 
 def _best_sketches(beam: _Beam, problem: Problem, openings: Openings, count: int) -> list[Sketch]:
     """Adds the drift to the slot, for each length of it and each way round."""
-    last = Aim(*beam.aims[:, -1].T)
+    last: Any = Aim(*beam.aims[:, -1].T)  # of arrays
     gap = wrap_angle(problem.longitude - last.place + sidereal_time(np.minimum(beam.tt, problem.deadline)))
     travel = (gap[:, None] + 2 * np.pi * np.array([-1, 0, 1]))[..., None]
     drift = travel / ((_HALF_DAYS - 0.5) * HALF_DAY)
@@ -196,7 +196,7 @@ def _best_sketches(beam: _Beam, problem: Problem, openings: Openings, count: int
     extra = _M_S_A_DRIFT * (np.abs(drift - own) + np.abs(drift) - np.abs(own))
     # Stopping the last burn early gives a drift one way for next to nothing.
     for_free = (drift * np.cos(last.yaw)[:, None, None] > 0) & (problem.engine.fixed_duration_s is None)
-    ends = beam.tt[:, None, None] + last.duration_s[:, None, None] / 2 + acquisition_s(_HALF_DAYS)  # type: ignore[index, arg-type]
+    ends = beam.tt[:, None, None] + last.duration_s[:, None, None] / 2 + acquisition_s(_HALF_DAYS)
     cost = beam.cost[:, None, None] + extra * np.where(for_free, problem.trim_price - 1, problem.trim_price)
     cost += (
         COST_OF_A_DAY_M_S * (ends - problem.now.tt) / DAY

@@ -9,7 +9,7 @@ import numpy as np
 from deadband.kernel.arrays import Vector
 from deadband.kernel.constants import STANDARD_GRAVITY
 from deadband.kernel.dynamics.burns import Axes, Burn, ThrustArc
-from deadband.kernel.spacecraft.actuators import Actuator
+from deadband.kernel.spacecraft.actuators import Actuator, SteadyActuator
 from deadband.kernel.spacecraft.model import Thruster, Vehicle
 from deadband.kernel.time import round_time
 
@@ -32,11 +32,11 @@ class Engine:
     def burn(
         self, vehicle: Vehicle, start: float, seconds: float, direction: Vector, axes: Axes, purpose: str
     ) -> Burn:
-        """Its edges are on whole milliseconds. A solid motor gives all its impulse between them."""
+        """Its edges are on whole milliseconds, and it gives the impulse of exactly `seconds` between them."""
         start = float(round_time(start))
         stop = float(round_time(start + max(seconds, 1e-3)))
         steps = math.ceil(seconds / _BLOWDOWN_STEP_S) if self.thruster.needs_pressure else 1
-        scale = (self.fixed_duration_s or stop - start) / (stop - start)
+        scale = (self.fixed_duration_s or seconds) / (stop - start)
         arcs, spent_kg, (thrust, flow) = [], 0.0, self.thrust_and_flow(vehicle)
         for early, late in pairwise(np.linspace(start, stop, max(steps, 1) + 1).tolist()):
             if self.thruster.needs_pressure:
@@ -49,34 +49,20 @@ class Engine:
 
 
 @dataclass(frozen=True)
-class _AimedEngine(Engine):
-    """As an actuator, held in one RTN direction."""
-
-    direction: Vector
-
-    @property
-    def thrusters(self) -> tuple[str, ...]:
-        return (self.thruster.name,)
-
-    @property
-    def min_duration_s(self) -> float:
-        return self.thruster.min_duration_s
-
-    @property
-    def max_duration_s(self) -> float:
-        return self.thruster.max_duration_s
+class _AimedEngine(SteadyActuator):
+    """Held in one RTN direction. Its thrust follows the tanks' pressure."""
 
     def acceleration_m_s2(self, vehicle: Vehicle) -> float:
-        return self.thrust_and_flow(vehicle)[0] / vehicle.mass_kg
+        return vehicle.performance(self.thruster)[0] / vehicle.mass_kg
 
     def exhaust_velocity_m_s(self, vehicle: Vehicle) -> float:
-        thrust, flow = self.thrust_and_flow(vehicle)
-        return thrust / flow
+        return vehicle.performance(self.thruster)[1] * STANDARD_GRAVITY
 
     def fire(self, vehicle: Vehicle, centre: float, delta_v_m_s: float, purpose: str) -> Burn:
-        thrust, flow = self.thrust_and_flow(vehicle)
-        seconds = -math.expm1(-delta_v_m_s * flow / thrust) * vehicle.mass_kg / flow
-        return self.burn(vehicle, centre - seconds / 2, seconds, self.direction, "RTN", purpose)
+        engine = Engine(self.thruster)
+        thrust, flow = engine.thrust_and_flow(vehicle)
+        seconds = max(round(-math.expm1(-delta_v_m_s * flow / thrust) * vehicle.mass_kg / flow, 3), 1e-3)
+        return engine.burn(vehicle, centre - seconds / 2, seconds, self.direction, "RTN", purpose)
 
 
 def aimed_engines(vehicle: Vehicle) -> list[Actuator]:

@@ -1,0 +1,122 @@
+"""Moves between slots, against the textbook's 2.83 m/s for each deg/d of drift."""
+
+import numpy as np
+import pytest
+
+from deadband import sims
+from deadband.kernel.errors import InputError
+from support import INPUTS
+from support.transfers import flight_of
+
+M_S_A_DEG_DAY = 2.84
+SCENARIO = f"""
+kind = "relocation"
+kernels = ['{INPUTS / "demo.toml"}']
+satellite = "DEMO"
+start = 2021-01-01T00:00:00Z
+slot = {{ longitude = "128.2 E", longitude_tolerance = "0.05 deg", latitude_tolerance = "0.05 deg" }}
+relocation.from_longitude = "116 E"
+"""
+
+
+@pytest.fixture
+def move(tmp_path):
+    (path := tmp_path / "move.toml").write_text(SCENARIO)
+    return lambda others=None, **keys: sims.run(
+        path, {**{f"relocation.{key}": value for key, value in keys.items()}, **(others or {})}
+    )
+
+
+def assert_on_station(result):
+    assert not result.failed, result.verdict
+    assert result.summary["arrival"]["longitude_deg"] == pytest.approx(128.2, abs=0.02)
+    assert abs(result.summary["arrival"]["drift_deg_day"]) < 0.005
+
+
+@pytest.mark.parametrize(("rate", "travel"), [(1, 12.2), (3, 12.2), (-5, -347.8)])
+def test_at_a_drift_rate(move, rate, travel):
+    result = move(drift_rate=f"{rate} deg/d")
+    assert_on_station(result)
+    assert result.summary["travel_deg"] == pytest.approx(travel, abs=0.01)
+    assert result.summary["drift_deg_day"] == pytest.approx(rate, rel=0.02)
+    assert result.summary["delta_v_m_s"]["east_west"] == pytest.approx(
+        2 * M_S_A_DEG_DAY * abs(rate), rel=0.03
+    )
+    assert result.summary["duration_days"] == pytest.approx(travel / rate, abs=2)
+
+
+def test_by_a_date_in_a_circular_orbit_under_the_ring(move):
+    result = move(arrive_by="2021-01-15")
+    assert_on_station(result)
+    assert result.summary["stop_utc"] == "2021-01-15T00:00:00.000"
+    assert 1 < result.summary["delta_v_m_s"]["east_west"] / (2 * M_S_A_DEG_DAY * 12.2 / 14) < 1.1
+    path = flight_of(result).trajectory
+    radius = np.linalg.norm(
+        path.states(np.linspace(path.start + 86400, path.stop - 2 * 86400, 500))[:, :3], axis=1
+    )
+    assert radius.max() < 42164 - 55  # 78 km for each deg/d
+
+
+def test_a_slow_move_lets_the_earth_pull(move):
+    result = move(duration="300 d")
+    assert_on_station(result)
+    assert result.summary["delta_v_m_s"]["east_west"] < 2
+    assert result.summary["delta_v_m_s"]["north_south"] == pytest.approx(48.17 * 300 / 365, rel=0.06)
+
+
+def test_inclined_operation_leaves_the_plane_alone(move):
+    result = move({"slot": {"longitude": "128.2 E", "longitude_tolerance": "0.05 deg"}}, duration="60 d")
+    assert_on_station(result)
+    assert (
+        result.summary["delta_v_m_s"]["north_south"] == 0
+        and result.summary["arrival"]["inclination_deg"] > 0.1
+    )
+
+
+def test_whole_pulses_do_not_spoil_the_departure(move):
+    result = move({"satellite": "GOES-5"}, duration="30 d")
+    assert_on_station(result)
+    assert result.summary["delta_v_m_s"]["east_west"] < 1.2 * 2 * M_S_A_DEG_DAY * 12.2 / 30
+
+
+@pytest.mark.parametrize(
+    ("others", "keys"),
+    [
+        ({"satellite": "DEMO-EP"}, {"duration": "60 d"}),
+        ({"errors": {"burn_size": 0.03, "semi_major_axis": "30 m"}}, {"duration": "30 d"}),
+        ({"errors": {"burn_size": 0.03, "burn_direction": "1 deg"}}, {"drift_rate": "1 deg/d"}),
+        ({}, {"drift_rate": "1 deg/d", "from_longitude": "128 E"}),
+        ({}, {"duration": "1 d"}),
+    ],
+)
+def test_weak_thrusters_errors_and_short_moves_arrive(move, others, keys):
+    assert_on_station(move(others, **keys))
+
+
+@pytest.mark.parametrize(
+    ("others", "keys", "reason"),
+    [
+        ({}, {"drift_rate": "0.1 deg/d"}, "turns the drift"),
+        ({"satellite": "DEMO-EP"}, {"duration": "5 d"}, "cannot set its longitude"),
+        ({"propellant": "1 kg"}, {"duration": "14 d"}, "too little propellant"),
+    ],
+)
+def test_a_move_that_cannot_be_made_says_why(move, others, keys, reason):
+    result = move(others, **keys)
+    assert result.failed and reason in result.verdict
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({}, "give one of"),
+        ({"duration": "9 d", "drift_rate": "1 deg/d"}, "give one of"),
+        ({"arrive_by": "2020-01-01"}, "from 1 day to 2 years"),
+        ({"drift_rate": "0 deg/d"}, "more than nothing"),
+        ({"drift_rate": "0.001 deg/d"}, "the limit is 2 years"),
+        ({"drift_rate": "-1 deg/d", "direction": "East"}, "westward"),
+    ],
+)
+def test_bad_input_names_its_cause(move, keys, message):
+    with pytest.raises(InputError, match=message):
+        move(**keys)
