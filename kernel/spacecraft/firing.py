@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, Vector, cross
+from deadband.kernel.arrays import Array, Vector
 from deadband.kernel.constants import STANDARD_GRAVITY
 from deadband.kernel.errors import InputError
 from deadband.kernel.spacecraft.curves import describe_pressure
+from deadband.kernel.spacecraft.mass import MassProperties
 from deadband.kernel.spacecraft.model import Group, Vehicle
 from deadband.kernel.spacecraft.thruster import Thruster
 
@@ -49,7 +50,7 @@ class _Push(NamedTuple):
     impulse_n_s: float
     across: complex  # what the spin does to a vector across the axis; a steady burn's turns leave nothing
 
-    def turned(self, vector: Vector | Array) -> Vector:
+    def turned(self, vector: Vector) -> Vector:
         x, y, z = vector
         turned = complex(x, y) * self.across * self.impulse_n_s
         return turned.real, turned.imag, z * self.impulse_n_s
@@ -57,7 +58,8 @@ class _Push(NamedTuple):
     def moment(self, centre_m: Array) -> Vector:
         if self.thruster.position_m is None:
             return 0.0, 0.0, 0.0
-        return self.turned(cross(self.thruster.position_m - centre_m, np.array(self.thruster.body_direction)))
+        (x, y, z), (u, v, w) = (self.thruster.position_m - centre_m).tolist(), self.thruster.body_direction
+        return self.turned((y * w - z * v, z * u - x * w, x * v - y * u))
 
 
 @dataclass(frozen=True)
@@ -112,20 +114,19 @@ class Firing:
                 raise InputError("the burn needs more propellant than the satellite's whole mass")
             warming = self.group.pulsed and done < _WARM_PULSES
             length = min(size - done, most, _PULSES_A_STEP if warming else math.inf)
-            flows = self._rates(vehicle, done, min(length, _PULSES_A_STEP), spin_rate)[1]
+            forces, flows, _ = self._rates(vehicle, done, min(length, _PULSES_A_STEP), spin_rate)
             length = min(length, self._longest(vehicle, flows, mass_kg))
-            middle = vehicle if is_solid else vehicle.drained({k: v * length / 2 for k, v in flows.items()})
-            forces, flows, inlet_pa = self._rates(middle, done, length, spin_rate)
+            halves = {feed: flow * length / 2 for feed, flow in flows.items()}
+            middle = vehicle if is_solid else vehicle.drained(halves)
+            body = (
+                middle.mass_properties(burnt_kg + is_solid * sum(halves.values())) if self.torques else None
+            )
+            halfway_rate = self._torqued(forces, length / 2, body, spin_rate)[1]
+            forces, flows, inlet_pa = self._rates(middle, done, length, halfway_rate)
             by_feed_kg = {feed: flow * length for feed, flow in flows.items()}
             spent_kg, after = sum(by_feed_kg.values()), vehicle if is_solid else vehicle.drained(by_feed_kg)
-            moment, momentum, spin_after = np.zeros(3), 0.0, spin_rate
-            if self.torques and (centred := middle.mass_properties(burnt_kg + is_solid * spent_kg / 2)):
-                moment = np.sum([each.moment(centred.centre_m) for each in forces], axis=0) * length
-                if spin_rate and (inertia := float(centred.inertia_kg_m2[2])):
-                    spin_after = spin_rate + float(moment[2]) / inertia
-                    momentum = inertia * (spin_rate + spin_after) / 2
-                    if spin_after < 0.05 * self.vehicle.facing.spin_rate:
-                        raise InputError("the thrusters' torque stops the spin before the burn ends")
+            moment, spin_after = self._torqued(forces, length, body, spin_rate)
+            momentum = float(body.inertia_kg_m2[2]) * (spin_rate + spin_after) / 2 if body else 0.0
             impulse = np.sum([each.turned(each.thruster.body_direction) for each in forces], axis=0) * length
             duration = length * 2 * math.tau / (spin_rate + spin_after) if self.group.pulsed else length
             yield Step(
@@ -143,6 +144,19 @@ class Firing:
             )
             vehicle, done, spin_rate = after, done + length, spin_after
             burnt_kg += is_solid * spent_kg
+
+    def _torqued(
+        self, forces: list[_Push], length: float, body: MassProperties | None, spin_rate: float
+    ) -> tuple[Array, float]:
+        """The moment of a step, and the spin rate that it leaves."""
+        if body is None:
+            return np.zeros(3), spin_rate
+        moment = np.sum([each.moment(body.centre_m) for each in forces], axis=0) * length
+        if spin_rate and (inertia := float(body.inertia_kg_m2[2])):
+            spin_rate += float(moment[2]) / inertia
+            if spin_rate < 0.05 * self.vehicle.facing.spin_rate:
+                raise InputError("the thrusters' torque stops the spin before the burn ends")
+        return moment, spin_rate
 
     def _rates(
         self, vehicle: Vehicle, done: float, length: float, spin_rate: float

@@ -121,7 +121,7 @@ def _solve(problem: Problem, firing: Firing, fixed: Consumption | None, half_s: 
         return np.column_stack([*misses(goal, effect_of(choices, tt), problem.keeps_shape), *sized])
 
     unmet = float(norm(misses_of(np.zeros((1, steering.freedom)), np.array([origin])))[0])
-    if unmet <= min(goal.tolerance, 1e-4):
+    if unmet <= min(goal.tolerance, 1e-4) and not fixed:
         raise InputError("the goal is met without a burn")
     scale = min(fixed.delta_v_m_s if fixed else unmet, _FASTEST_M_S)
 

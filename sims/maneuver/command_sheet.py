@@ -59,9 +59,8 @@ def _attitude(plan: Plan, summary: dict[str, Any]) -> Lines:
     for name, axis in zip("xyz", pointing.matrix.T, strict=True):
         where = "radial {:.6f}, along-track {:.6f}, normal {:.6f}".format(*axis)
         if pointing.axes == "GCRF":
-            where = "RA {:.4f}, Dec {:.4f} deg ({})".format(
-                *np.degrees(sky_angles(rotation_to(tt, frame) @ axis)), frame
-            )
+            right_ascension, declination = np.degrees(sky_angles(rotation_to(tt, frame) @ axis))
+            where = f"RA {right_ascension:.4f}, Dec {declination:.4f} deg ({frame})"
         lines.append((f"Body +{name}", where))
     return lines
 

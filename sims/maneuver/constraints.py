@@ -83,7 +83,7 @@ def _checks(plan: Plan, watch: Watch) -> Iterator[_Check]:
         def on_the_right_side(tt: Array) -> Array:
             aspect = np.radians(ground(tt)["antenna_aspect_deg"])
             distance = np.abs(aspect[..., None] - [*antenna.switch_aspects, -1.0]).min(axis=-1)
-            return np.where(antenna.polarization(aspect) == limits.polarization, distance, -distance)
+            return np.asarray(distance * np.where(antenna.polarization(aspect) == limits.polarization, 1, -1))
 
         yield "polarization", f"the antenna's polarization is not {limits.polarization}", on_the_right_side
 

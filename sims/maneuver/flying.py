@@ -18,7 +18,7 @@ from deadband.kernel.spacecraft.attitude import Attitude, as_vector
 from deadband.kernel.spacecraft.execution import Execution, Hold, Spin, execute
 from deadband.kernel.spacecraft.firing import Firing, Step
 from deadband.kernel.spacecraft.model import Vehicle
-from deadband.kernel.time import format_time, round_time
+from deadband.kernel.time import round_time
 from deadband.sims.maneuver.coast import Coast, flown_drift
 from deadband.sims.maneuver.goal_schema import GoalTable
 from deadband.sims.maneuver.goals import Effect
@@ -148,5 +148,7 @@ def affordable_size(command: Command) -> float:
 
 def _clear_of_ground(path: Trajectory) -> Trajectory:
     if path.reentered:
-        raise InputError(f"the satellite comes down at {format_time(path.stop)} UTC, before the burn ends")
+        raise InputError(
+            f"the satellite would come down {path.stop - path.start:.0f} s into the burn, before it ends"
+        )
     return path

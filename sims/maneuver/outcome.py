@@ -101,6 +101,8 @@ def _failure(flight: Flight, plans: list[Plan], faults: list[tuple[int, Finding]
 def _success(name: str, burns: list[dict[str, Any]]) -> str:
     is_targeted = all(burn["targeting"] == "iterated" for burn in burns)
     caveat = "" if is_targeted else " Without iterated targeting, the goal is only approached."
+    if any("turn_deg" in burn for burn in burns):
+        caveat += " The spin axis has to be turned first, and that turn's propellant is not counted."
     if len(burns) > 1:
         return f"{name} makes {len(burns)} burns from {burns[0]['start_utc']} to {burns[-1]['stop_utc']} UTC.{caveat}"
     burn = burns[0]

@@ -122,6 +122,8 @@ def _plan_at(
     axis = spin_axis(vehicle, ignition, state)
     options: list[tuple[Problem, Estimate]] = []
     refusals = []
+    if len(groups) > 1 and not (goal.sets_orbit or table.direction or isinstance(goal.delta_v, tuple)):
+        raise InputError("the goal does not say which way to push; name the thrusters")
     for group in groups:
         try:
             firing = Firing(vehicle, group, ignition, table.inlet_pressure)
@@ -135,9 +137,10 @@ def _plan_at(
             options.append((problem, found))
         except InputError as refusal:
             refusals.append(refusal)
-    if len(groups) > 1 and not (goal.sets_orbit or table.direction or isinstance(goal.delta_v, tuple)):
-        raise InputError("the goal does not say which way to push; name the thrusters, or give direction")
-    for problem, found in sorted(options, key=lambda option: option[1].takes.propellant_kg):
+    # A turn costs more than the propellant shows, so it is the last resort.
+    for problem, found in sorted(
+        options, key=lambda each: (each[0].steering.turns, each[1].takes.propellant_kg)
+    ):
         try:
             return target(problem, found)
         except InputError as refusal:

@@ -49,7 +49,7 @@ Ignition = Annotated[float | str, BeforeValidator(_read_ignition), WithJsonSchem
 
 class BurnTable(Table):
     thrusters: ThrusterNames | None = None
-    """Fired together; by default whichever meets the goal with the least propellant."""
+    """Fired together; by default whichever meets the goal with the least propellant, without a turn if any can."""
     mode: Mode = "steady"
     """Only a spinner is pulsed, once a turn. "continuous" means steady."""
     ignition: Ignition = "best"

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from deadband.kernel.arrays import Array, norm
+from deadband.kernel.errors import InputError
 
 Equations = Callable[[Array], Array]
 SOLVED = 1e-7
@@ -95,10 +96,14 @@ def refine(equations: Equations, start: Array, enough: float, accepted: Callable
             slopes = (
                 np.array([equations(point + nudge) - values for nudge in 1e-3 * np.eye(len(point))]).T / 1e-3
             )
-        step = -np.linalg.lstsq(slopes, values, rcond=1e-7)[0]
+        step: Array = -np.linalg.lstsq(slopes, values, rcond=1e-7)[0].astype(float)
         step *= min(1.0, 0.3 / (norm(step) or 1.0))
         for shrink in (1.0, 0.4, 0.1) if is_fresh else (1.0,):
-            if norm(trial := equations(point + shrink * step)) < size:
+            try:
+                trial = equations(point + shrink * step)
+            except InputError:  # a step too far, as into the ground
+                continue
+            if norm(trial) < size:
                 point, values = point + shrink * step, trial
                 break
         if norm(values) > 0.2 * size:

@@ -32,6 +32,8 @@ def require_met(problem: Problem, found: Estimate) -> None:
         and (exact or (not is_last_word and is_near(problem.goal, found.choice, found.misses_m_s)))
     ):
         _refuse(problem, found.effect, found.misses_m_s)
+    if problem.steering.firing.group.pulsed and found.takes.size < 0.5:
+        raise InputError("the goal needs less than half a pulse, so no burn comes nearer than none")
     is_sized = problem.fixed_size or isinstance(problem.goal.delta_v, float)
     if is_sized and len(found.misses_m_s) < problem.steering.freedom:
         raise InputError(

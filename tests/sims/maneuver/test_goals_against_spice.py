@@ -132,10 +132,9 @@ def mean_longitude_deg(path, tt):
 
 def test_a_drift_rate_is_what_the_satellite_then_does(tmp_path):
     burn = planned(tmp_path, "geostationary", {"drift_rate": "-0.5 deg/d"}, None, ignition="perigee")
-    assert burn["thrusters"] in (["EAST"], ["APOGEE"])
-    thrust = (10.0, 290.0) if burn["thrusters"] == ["EAST"] else ()
+    assert burn["thrusters"] == ["EAST"]
     tt = parse_time(burn["stop_utc"]) + np.array([0, 2 * SIDEREAL_DAY])
-    longitudes = np.degrees(subpoint(tt, fly_again("geostationary", burn, *thrust)[1].states(tt))[1])
+    longitudes = np.degrees(subpoint(tt, fly_again("geostationary", burn, 10.0, 290.0)[1].states(tt))[1])
     assert np.diff(longitudes)[0] / np.diff(tt)[0] * 86400 == pytest.approx(-0.5, abs=2e-3)
 
 

@@ -56,6 +56,7 @@ AT = "2024-03-01T01:00:00"
         (REPORT | {"tanks": {"pressure": "20 psia"}}, "TANK1 is empty at"),
         (REPORT | {"tanks": None, "propellant": "200 kg"}, "propellant: tank TANK. has no room"),
         (REPORT | {"attitude": {"spin_rate": "10 rpm"}}, "calibrated from 50 to 100 rpm"),
+        (goes({"drift_rate_change": "0.00005 deg/d"}), "less than half a pulse"),
         (goes(RAISE, sensor="SUN3"), "burn.sensor: GOES-5 has no sensor 'SUN3'"),
         (
             goes({"duration": "3 h"}, thrusters=["A1", "A2"], mode="steady", inlet_pressure="5 psia"),

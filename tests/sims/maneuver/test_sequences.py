@@ -91,7 +91,7 @@ def test_the_next_burn_for_a_slot_keeps_the_box(tmp_path, axis, thrusters):
         "attitude": None,
         "burn": None,
         "slot": SLOT,
-        "coast": "20 d",
+        "coast": "15 d",
     }
     result = run(tmp_path, REPORT | changes | {"goal": {"station_keeping": axis}})
     (burn,), path = result.summary["burns"], result._outcome.flights[0].trajectory
