@@ -1,6 +1,7 @@
 """One object's ephemeris in netCDF, in the CF style. `tai` is the authority; `time` cannot hold a leap second."""
 
 import json
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from deadband.formats.state_rows import split_rows
 from deadband.formats.text import Source
 from deadband.formats.timestamps import within_calendar
 from deadband.kernel.arrays import Array
+from deadband.kernel.errors import InputError
 from deadband.kernel.frames import from_gcrf, subpoint
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.orbits.ephemeris import Ephemeris, joined
@@ -176,12 +178,14 @@ def _read_segments(source: Source, dataset: Any) -> list[Segment]:
             **{key: values for key, values in parts.items() if np.isfinite(values).all()},
         ).rows(slice(None))
         if table.span[0] <= table.span[1]:
-            segments += split_rows(
-                table, lambda message, row, at=first: source.error(f"row {at + row}: {message}")
-            )
+            segments += split_rows(table, partial(_row_error, source, first))
     if not segments:
         raise source.error("none of its states is usable")
     return segments
+
+
+def _row_error(source: Source, first: int, message: str, row: int) -> InputError:
+    return source.error(f"at index {first + row} of time: {message}")
 
 
 def _read_covariances(descriptions: list[Any], epochs: Any, matrices: Any) -> list[tuple[Covariance, ...]]:

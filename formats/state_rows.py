@@ -1,6 +1,5 @@
 """What the readers and writers of ephemerides share: rows of states to segments, and back."""
 
-import io
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -22,21 +21,6 @@ FOR_POSITIONS = Interpolation("LAGRANGE", 9)
 POSITION_PLACES, VELOCITY_PLACES = 8, 12  # of km and km/s
 LARGEST = 1e13  # km: past any probe, and safe to square
 _FASTEST_KM_S = 100.0
-_CHUNK_CHARACTERS = 2**22
-
-
-def load_rows(text: str, dtype: np.dtype) -> np.ndarray | None:
-    """Rows of cells between spaces, at the speed of C; None if any does not fit `dtype`."""
-    parts, start = [], 0
-    try:
-        while start < len(text):
-            stop = text.find("\n", start + _CHUNK_CHARACTERS) + 1 or len(text)
-            if chunk := text[start:stop].strip():
-                parts.append(np.loadtxt(io.StringIO(chunk), dtype, comments=None, ndmin=1))
-            start = stop
-    except ValueError:
-        return None
-    return joined(parts)
 
 
 def split_rows(table: Segment, fail: RowError, cuts: Iterable[int] = ()) -> list[Segment]:

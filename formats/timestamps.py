@@ -15,8 +15,8 @@ from deadband.kernel.time import SCALES, from_calendar, from_julian, parse_time,
 _ALIASES = {"TDT": "TT", "ET": "TDB", "GMT": "UTC", "GPST": "GPS", "GAL": "GPS", "QZS": "GPS", "IRN": "GPS"}
 # Systems that the kernel lacks: the scale whose calendar each is read in, and the correction to that reading.
 _DERIVED: dict[str, tuple[str, Callable[[Array], Array]]] = {
-    "TCG": ("TT", lambda tt: from_julian(*erfa.ufunc.tcgtt(*to_julian(tt, "TT"))[:2], "TT")),
-    "TCB": ("TT", lambda tt: from_julian(*erfa.ufunc.tcbtdb(*to_julian(tt, "TT"))[:2], "TDB")),
+    "TCG": ("TT", lambda tt: _through(erfa.ufunc.tcgtt, tt, "TT")),
+    "TCB": ("TT", lambda tt: _through(erfa.ufunc.tcbtdb, tt, "TDB")),
     "BDT": ("GPS", lambda tt: tt + 14.0),
 }
 TIME_SYSTEMS = (*SCALES, *_DERIVED)
@@ -73,6 +73,11 @@ def from_days(days: Array, origin_jd: float, system: str) -> Array:
 def within_calendar(tt: Array) -> Any:
     """Which of these numbers, read from a file, are times of the years 1900 to 2200."""
     return (tt > -36525 * DAY) & (tt < 73414 * DAY)
+
+
+def _through(change: Callable[..., Any], reading: Array, scale: str) -> Array:
+    day, fraction, _ = change(*to_julian(reading, "TT"))
+    return from_julian(day, fraction, scale)
 
 
 def _strings(texts: Any) -> Sequence[str]:

@@ -8,17 +8,14 @@ import numpy as np
 from deadband.formats.ccsds.entries import Block, Entry, read_number
 from deadband.formats.ccsds.message import MessageSegment
 from deadband.formats.ccsds.orbit_keys import COVARIANCE_KEYS, STATE_KEYS, STATE_UNITS, read_covariance
-from deadband.formats.state_rows import load_rows
+from deadband.formats.number_rows import LONGEST_LABEL, load_rows
 from deadband.formats.timestamps import parse_stamps
 from deadband.kernel.arrays import Array
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.orbits.reference import Covariance
 
 ACCELERATION_KEYS = ("X_DDOT", "Y_DDOT", "Z_DDOT")
-_LONGEST_STAMP = 48
-_ROW_TYPES = {
-    width: np.dtype([("time", f"S{_LONGEST_STAMP}"), ("numbers", float, width)]) for width in (6, 9)
-}
+_WIDTHS = (6, 9)
 
 
 class SegmentData:
@@ -102,10 +99,8 @@ class SegmentData:
     def _table(self) -> tuple[np.ndarray, Array]:
         text = self._runs[0].value if len(self._runs) == 1 else "\n".join(run.value for run in self._runs)
         width = len(text[:1000].lstrip().partition("\n")[0].split()) - 1
-        rows = load_rows(text, _ROW_TYPES[width]) if width in _ROW_TYPES and text.isascii() else None
-        if rows is not None and np.strings.str_len(rows["time"]).max() < _LONGEST_STAMP:
-            return rows["time"], rows["numbers"]
-        return self._table_line_by_line()
+        rows = load_rows(text, width, labelled=True) if width in _WIDTHS else None
+        return rows or self._table_line_by_line()
 
     def _table_line_by_line(self) -> tuple[np.ndarray, Array]:
         """Slow, but it takes Fortran's exponents and mixed widths, and names the line of a fault."""
@@ -114,12 +109,12 @@ class SegmentData:
             time, *cells = text.split()
             if len(cells) in (7, 10) and ":" in cells[0]:
                 time = f"{time}T{cells.pop(0)}"
-            if len(cells) not in _ROW_TYPES:
+            if len(cells) not in _WIDTHS:
                 message = (
                     f"a state is a time and 6 numbers, or 9 with acceleration; this line has {len(cells)}"
                 )
                 raise self._source.error(message, line)
-            times.append(time.encode("ascii", "replace")[: 2 * _LONGEST_STAMP])
+            times.append(time.encode("ascii", "replace")[: 2 * LONGEST_LABEL])
             rows.append([read_number(self._source, cell, line) for cell in cells])
         width = min(map(len, rows))
         if width < max(map(len, rows)):

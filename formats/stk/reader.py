@@ -8,7 +8,8 @@ import numpy as np
 from deadband.formats.ccsds.entries import Block, Entry, read_number
 from deadband.formats.ccsds.orbit_keys import identity_from, symmetric
 from deadband.formats.content import Content
-from deadband.formats.state_rows import RowError, load_rows, split_rows, warn_if_odd, with_velocities
+from deadband.formats.number_rows import load_rows
+from deadband.formats.state_rows import RowError, split_rows, warn_if_odd, with_velocities
 from deadband.formats.text import Source
 from deadband.formats.timestamps import from_days, parse_stamps, time_system, within_calendar
 from deadband.kernel.arrays import Array
@@ -64,7 +65,7 @@ def read(source: Source) -> Content:
         accelerations=numbers[:, 6:] if numbers.shape[1] > 6 else None,
         covariances=_covariances(keys, runs, scale),
     )
-    said = dict(match.groups() for match in map(_NAMING.fullmatch, keys.comments) if match)
+    said = {match[1]: match[2] for match in map(_NAMING.fullmatch, keys.comments) if match}
     number = (
         int(said["Catalog number"]) if re.fullmatch("[0-9]{1,9}", said.get("Catalog number", "")) else None
     )
@@ -113,13 +114,8 @@ def _table(keys: Block, runs: list[Entry], width: int) -> tuple[Array, Array]:
     def fail(message: str, row: int) -> InputError:
         return source.error(message, _lines(runs)[row][0])
 
-    fast = (
-        None
-        if form in _CALENDARS
-        else load_rows("\n".join(run.value for run in runs), np.dtype([("", float, width + 1)]))
-    )
-    if fast is not None and np.isfinite(numbers := fast["f0"]).all():
-        return _from_numbers(keys, form, numbers[:, 0], fail), numbers[:, 1:]
+    if form not in _CALENDARS and (fast := load_rows("\n".join(run.value for run in runs), width + 1)):
+        return _from_numbers(keys, form, fast[1][:, 0], fail), fast[1][:, 1:]
     times, rows = [], []
     for line, text in _lines(runs):
         cells = text.split()
@@ -152,7 +148,7 @@ def _from_numbers(keys: Block, form: str, times: Array, fail: RowError) -> Array
         )
     if not (good := within_calendar(tt)).all():
         raise fail("this time is outside the years 1900 to 2200", int(np.argmin(good)))
-    return tt
+    return np.asarray(tt)
 
 
 def _reference(keys: Block) -> Reference:

@@ -106,7 +106,7 @@ class StateTable:
         after = np.minimum(self._keys.searchsorted(owners + 1j * tt, "right"), high)
         if points % 2:
             after -= tt - self._tt[np.maximum(after - 1, low)] < self._tt[after] - tt
-        return np.clip(after - points // 2, low, high - points + 1)
+        return np.asarray(np.clip(after - points // 2, low, high - points + 1))
 
     def _warn_if_coarse(self, first: NDArray[np.intp], points: int, hermite: bool, tt: Array) -> None:
         some = slice(None, None, len(tt) // _MOST_PROBES + 1)

@@ -82,7 +82,7 @@ class Covariance:
             axes = rtn_axes(state)
             if own.axes == "TNW":
                 axes = np.stack([unit(state[3:]), cross(axes[2], unit(state[3:])), axes[2]])
-            turn = from_gcrf(self.epoch, np.kron(np.eye(2), axes), frame)
+            turn = from_gcrf(self.epoch, np.kron(np.eye(2), axes).astype(float), frame)
         else:
             return None
         return np.asarray(turn.T @ self.matrix @ turn)

@@ -61,7 +61,7 @@ class StatedSnapshot(Snapshot):
         reference, state, covariance = stated.reference, np.full(6, np.nan), None
         if reference.is_usable:
             state = reference.to_gcrf(epoch, stated.state)
-            covariance = stated.covariance and stated.covariance.in_frame("GCRF", reference, state)
+            covariance = stated.covariance.in_frame("GCRF", reference, state) if stated.covariance else None
         mass = stated.spacecraft.get("MASS")
         return cls(
             identity=identity, epoch=epoch, state=state, mass_kg=mass, covariance=covariance, stated=stated

@@ -29,7 +29,7 @@ class Timeline:
         if (outside := (owners < 0) | (tt < self._edges[0] - SAME_INSTANT_S)).any():
             require_coverage(name, self.coverage, tt[outside])
             owners[outside] = self._owners[2 * edge[outside]]  # a rounding error past an edge
-        return owners
+        return np.asarray(owners)
 
     def _edge_before(self, tt: Array) -> NDArray[np.intp]:
         return np.maximum(self._edges.searchsorted(tt + SAME_INSTANT_S, "right") - 1, 0)

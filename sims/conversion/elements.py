@@ -37,7 +37,7 @@ def write_elements(target: Path, orbits: list[OrbitSource], request: Request) ->
         if any(getattr(each, "spacecraft", None) or getattr(each, "user_defined", None) for each in sets):
             warn("this format cannot hold spacecraft parameters or user-defined keywords, which are left out")
         writers = {"tle": tle.write, "json": omm_tables.write_json, "omm-csv": omm_tables.write_table}
-        writers[request.kind](target, sets)  # type: ignore[operator]
+        writers[request.kind](target, sets)
     return f"{counted(len(sets), 'element set')} of {counted(len(orbits), 'object')}"
 
 

@@ -65,7 +65,8 @@ def mangled(data, rng):
 def test_damage_gives_our_error_or_finite_states(tmp_path, text, suffix):
     path, rng, refused = saved(tmp_path, "clean", text), random.Random(3), 0
     if suffix:
-        assert deadband("convert", path, path := tmp_path / f"clean.{suffix}").status == 0
+        assert deadband("convert", path, path.with_suffix(f".{suffix}")).status == 0
+        path = path.with_suffix(f".{suffix}")
     for number in range(ROUNDS):
         (damaged := tmp_path / f"damaged-{number}").write_bytes(mangled(path.read_bytes(), rng))
         with warnings.catch_warnings():

@@ -5,7 +5,6 @@ import pytest
 from astropy.time import Time
 
 from deadband import formats
-from deadband.formats.number_text import decimals
 from deadband.kernel import CoverageError, DeadbandWarning, InputError
 from deadband.kernel.frames import from_gcrf
 from deadband.kernel.time import parse_time
@@ -180,10 +179,3 @@ def test_sp3_is_earth_fixed_in_gps_time_and_breaks_at_gaps_and_burns(tmp_path, v
     assert metres(found, kepler(between, 26560.0)) < 0.02
     assert np.abs(found - kepler(between, 26560.0))[:, 3:].max() < 1e-6
     assert np.allclose(pool.orbit("E05").coverage, tt[[[0, 19], [21, 39], [40, 59]]], rtol=0, atol=1e-6)
-
-
-@pytest.mark.parametrize("scale", [1e-9, 1.0, 1e4, 1e9, 1e20])
-def test_fast_formatting_is_pythons(scale):
-    values = scale * np.append(np.random.default_rng(2).normal(size=300), [0, 0.99999999999, -9.9999999999])
-    texts = [bytes(row).replace(b"\0", b"").decode() for row in decimals(values, 5)]
-    assert texts == [f"{value:.15e}" if scale > 1e15 else f"{value:z.5f}" for value in values]

@@ -170,7 +170,8 @@ def test_the_state_command(table):
 
 def test_the_state_command_imports_nothing_heavy(table):
     arguments = ["state", "41999", "--at", AT, "-k", str(table), "--observer", "DAEJEON"]
-    code = f"import sys, atexit; from deadband.sims.cli import main; atexit.register(lambda: print(*sys.modules)); main({arguments})"
+    code = "import sys, atexit; atexit.register(lambda: print(*sys.modules))\n"
+    code += f"from deadband.sims.cli import main; main({arguments})"
     loaded = set(
         subprocess.run(
             [sys.executable, "-c", code], capture_output=True, text=True, check=True
