@@ -7,6 +7,7 @@ from deadband import formats, sims
 from deadband.kernel import InputError
 from deadband.kernel.time import parse_time
 from deadband.sims.examples import FOLDER
+from support.ground import GEOSTATIONARY, tle_file
 
 
 def test_the_budget_of_uosat_1():
@@ -77,6 +78,23 @@ def test_the_pattern_is_read_along_the_pass(tmp_path):
     loss = 32.45 + 20 * np.log10(435 * rows["range_km"])
     np.testing.assert_allclose(rows["received_power_dbm"], 33.01 + gain - loss - 3.5 + 14 - 0.5, 0, 0.03)
     assert result.summary["budget"]["margin_db"] == pytest.approx(rows["margin_db"].min(), abs=1e-3)
+
+
+def test_an_uplink_from_a_dish_to_a_spinner(tmp_path):
+    tle_file(tmp_path, GEOSTATIONARY, "GOES-5")
+    (tmp_path / "up.toml").write_text(
+        'kind = "link"\nkernels = ["bird.tle"]\nsatellite = "GOES-5"\nduration = "1 h"\ntrack.station = "RRL"\n'
+        'signal = { frequency = "2 GHz", bandwidth = "1 kHz", required_carrier_to_noise = "10 dB" }\n'
+        'transmitter = { power = "1 kW", diameter = "9 m" }\nreceiver.antenna = "ANTENNA 1"\n'
+    )
+    outcome = sims.run(tmp_path / "up.toml")._outcome
+    budget, rows = outcome.summary["budget"], outcome.sheets[-1].columns
+    assert budget["transmit_gain_dbi"] == pytest.approx(17.8 + 20 * np.log10(9 * 2), abs=0.05)
+    assert budget["receive_loss_db"] == pytest.approx(5.9)
+    # The spin axis points south, and the station is 3852 km north of the equator.
+    np.testing.assert_allclose(
+        rows["aspect_deg"], 90 + np.degrees(np.arcsin(3852 / rows["range_km"])), 0, 0.15
+    )
 
 
 def test_the_share_of_a_pass_in_which_the_link_holds():
