@@ -136,7 +136,7 @@ def _along_passes(scenario: Scenario, context: Context, seen: Watch) -> Outcome:
         gain = along.transmit_gain_db if scenario.transmitter.antenna else along.receive_gain_db
         columns |= {"aspect_deg": np.degrees(aspect).round(3), "spacecraft_gain_dbi": gain.round(3)}
     margins, margin_key = along.margin_db, "margin_db" if along.system_k else "noiseless_margin_db"
-    columns |= {"received_power_dbm": (along.received_dbw + _DBM).round(3), margin_key: margins.round(3)}
+    columns |= {"received_power_dbm": along.received_dbw + _DBM, margin_key: margins.round(3)}
     worst, path = int(margins.argmin()), scenario.path
     at_worst = None if aspect is None else aspect[worst]
     range_km = _given_range_km(path) or float(along.range_km[worst])
