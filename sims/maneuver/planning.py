@@ -122,6 +122,8 @@ def _plan_at(
     axis = spin_axis(vehicle, ignition, state)
     options: list[tuple[Problem, Estimate]] = []
     refusals = []
+    if goal.spin_axis and not table.thrusters:
+        raise InputError("name the thrusters whose torque is to turn the spin axis")
     if len(groups) > 1 and not (goal.sets_orbit or table.direction or isinstance(goal.delta_v, tuple)):
         raise InputError("the goal does not say which way to push; name the thrusters")
     for group in groups:

@@ -19,7 +19,7 @@ from deadband.kernel.time import format_time
 from deadband.sims.maneuver.coarse import Consumption, Estimate, Problem, is_near
 from deadband.sims.maneuver.coast import Coast
 from deadband.sims.maneuver.flying import Command, Flown, affordable_size, fly, step_size
-from deadband.sims.maneuver.goals import Effect, misses, results
+from deadband.sims.maneuver.goals import Effect, Result, misses, results
 from deadband.sims.maneuver.plan import Iteration, Plan, RanDry
 from deadband.sims.maneuver.solver import refine
 
@@ -82,12 +82,15 @@ def target(problem: Problem, found: Estimate) -> Plan:
         flown = flown.as_impulse(found.delta_v_m_s * given / scale)
     else:
         history.append(iteration("commanded", flown, norm(misses_of(flown))))
+    lasted = (
+        [Result("duration_s", goal.duration, flown.path.stop - flown.path.start)] if goal.duration else []
+    )
     return Plan(
         goal=goal,
         steering=steering,
         flown=flown,
         coarse=_coarse_summary(problem, found),
-        results=results(goal, flown.effect(goal, with_drift=goal.sets("drift_rate"))),
+        results=[*results(goal, flown.effect(goal, with_drift=goal.sets("drift_rate"))), *lasted],
         history=history,
         converged=bool(converged),
         needed_kg=needed_kg,
