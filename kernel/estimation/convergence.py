@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -35,7 +36,11 @@ def fit_orbit(
     if 3 * sum(map(len, tracks)) < len(problem.sigmas):
         rough = OrbitProblem(problem.model, problem.measurements.with_tracks(tracks), problem.choice)
     fit = _best_fit(rough, rough.prior(knowledge), outlier_sigmas, guesses)
-    return fit if rough is problem else problem.solve(fit.orbit, problem.prior(knowledge), outlier_sigmas)
+    if rough is problem:
+        return fit
+    return replace(
+        problem.solve(fit.orbit, problem.prior(knowledge), outlier_sigmas), guess_number=fit.guess_number
+    )
 
 
 def _best_fit(
@@ -43,10 +48,10 @@ def _best_fit(
 ) -> OrbitFit:
     fits: list[OrbitFit] = []
     error = InputError("no orbit can be fitted to these observations")
-    for start in guesses or (None, problem.model):
+    for number, start in enumerate(guesses or (None, problem.model)):
         try:
             orbit = problem.model.guess if start is None else _by_stages(problem, start, is_given=not guesses)
-            fits.append(problem.solve(orbit, prior, outlier_sigmas))
+            fits.append(replace(problem.solve(orbit, prior, outlier_sigmas), guess_number=number))
         except InputError as raised:
             error = raised
         if fits and _is_believable(fits[-1]):

@@ -7,7 +7,12 @@ import numpy as np
 
 from deadband.kernel.arrays import Array, angle_between, norm, rotate_back, unit
 from deadband.kernel.constants import GM_EARTH
-from deadband.kernel.estimation.gauss import is_orbit, orbit_from_positions, orbits_from_angles
+from deadband.kernel.estimation.gauss import (
+    circular_orbits,
+    is_orbit,
+    orbit_from_positions,
+    orbits_from_angles,
+)
 from deadband.kernel.estimation.measurements import Stations
 from deadband.kernel.estimation.tracking import Track
 from deadband.kernel.frames import rotation_to
@@ -16,6 +21,7 @@ from deadband.kernel.orbits.elements import Keplerian
 _PARTNERS = {"azimuth": "elevation", "right_ascension": "declination"}
 _SPANS_S = (300.0, 600.0, 1200.0, 3600.0, 10_800.0, 21_600.0)
 _WIDEST_ARC = np.radians(100.0)
+_CIRCLE, _CIRCLE_HANDICAP = "a circular orbit", 10.0  # it assumes what the other methods find out
 _CENTRES = 6
 _MOST_SCORED = 200
 _MOST_GUESSES = 3
@@ -42,7 +48,13 @@ def first_orbits(tracks: Sequence[Track], stations: Stations) -> list[FirstOrbit
     for sightings in (_positions(tracks, stations), _directions(tracks, stations)):
         if sightings and len(sightings.tt) >= 3:
             scored = sorted(_candidates(sightings), key=lambda pair: pair[0])
-            found += [orbit for _, orbit in scored[:_MOST_GUESSES]]
+            orbits = [orbit for _, orbit in scored]
+            best_of_each = {orbit.method: orbit for orbit in reversed(orbits)}.values()
+            found += [
+                orbit
+                for rank, orbit in enumerate(orbits)
+                if rank < _MOST_GUESSES or any(orbit is each for each in best_of_each)
+            ]
     return found
 
 
@@ -50,14 +62,16 @@ def _candidates(sightings: _Sightings) -> Iterator[tuple[float, FirstOrbit]]:
     tt, sites, directions = sightings
     for rows in _triples(tt):
         if directions is None:
-            states, method = [orbit_from_positions(tt[rows], sites[rows])], "three positions"
+            states = [(orbit_from_positions(tt[rows], sites[rows]), "three positions")]
         else:
-            states, method = orbits_from_angles(tt[rows], sites[rows], directions[rows]), "Gauss's method"
-        for state in filter(is_orbit, states):
+            seen = tt[rows], sites[rows], directions[rows]
+            states = [(state, "Gauss's method") for state in orbits_from_angles(*seen)]
+            states += [(state, _CIRCLE) for state in circular_orbits(*seen)]
+        for state, method in (pair for pair in states if is_orbit(pair[0])):
             span = tt[rows[2]] - tt[rows[0]]
             if span * np.sqrt(GM_EARTH / norm(state[:3]) ** 3) < _WIDEST_ARC:
                 orbit = FirstOrbit(float(tt[rows[1]]), state, method)
-                yield _score(orbit, sightings), orbit
+                yield _score(orbit, sightings) * (_CIRCLE_HANDICAP if method == _CIRCLE else 1), orbit
 
 
 def _triples(tt: Array) -> Iterator[list[int]]:

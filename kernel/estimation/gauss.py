@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, cross, dot, norm, unit
+from deadband.kernel.arrays import Array, angle_between, cross, dot, norm, unit
 from deadband.kernel.constants import EARTH_RADIUS, GM_EARTH
 from deadband.kernel.orbits.elements import Keplerian
 
+_HEIGHTS_KM = np.geomspace(100.0, 400_000.0, 400)
 _SHORT_ARC = np.radians(5.0)  # below this Herrick's series beats Gibbs's geometry
 
 
@@ -39,6 +40,27 @@ def orbits_from_angles(tt: Array, sites: Array, directions: Array) -> list[Array
         if (ranges > 0).all():
             states.append(orbit_from_positions(tt, sites + ranges[:, None] * directions))
     return [state for state in states if is_orbit(state)]
+
+
+def circular_orbits(tt: Array, sites: Array, directions: Array) -> list[Array]:
+    """States at `tt[1]` of the circles that carry a satellite from the first line of sight to the last in time.
+
+    They serve where Gauss's method cannot: when the lines lie in one plane, as in a pass overhead.
+    """
+
+    def positions(radius: Array) -> Array:
+        along = dot(sites, directions)
+        ranges = np.sqrt(along**2 + radius[:, None] ** 2 - dot(sites, sites)) - along
+        return np.asarray(sites + ranges[..., None] * directions)
+
+    radii = norm(sites).max() + _HEIGHTS_KM
+    tried = positions(radii)
+    lead = angle_between(tried[:, 0], tried[:, 2]) - np.sqrt(GM_EARTH / radii**3) * (tt[2] - tt[0])
+    before = np.flatnonzero(lead[:-1] * lead[1:] < 0)
+    roots = radii[before] - lead[before] * np.diff(radii)[before] / np.diff(lead)[before]
+    first, middle, last = positions(roots).swapaxes(0, 1)
+    velocities = unit(cross(cross(first, last), middle)) * np.sqrt(GM_EARTH / roots)[:, None]
+    return [state for state in np.hstack([middle, velocities]) if is_orbit(state)]
 
 
 def orbit_from_positions(tt: Array, positions: Array) -> Array:

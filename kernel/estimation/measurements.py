@@ -110,8 +110,10 @@ class View:
         """The last one first."""
         link, ground = self._track.link, self._ground
         if self._track.timed_at_emission and self._light_time:
-            delay = sum(each.delay_s for each in self._traced(states, ground, link))
-            states, ground = advance(states, delay), advance(ground, delay)
+            at_emission = states, ground
+            for _ in range(2):
+                delay = sum(each.delay_s for each in self._traced(states, ground, link))
+                states, ground = (advance(each, delay) for each in at_emission)
         return self._traced(states, ground, link)
 
     def _traced(self, states: Array, ground: Array, link: str) -> list[Leg]:

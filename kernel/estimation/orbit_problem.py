@@ -114,6 +114,7 @@ class OrbitProblem:
 class OrbitFit:
     problem: OrbitProblem
     solution: Solution
+    guess_number: int = 0  # which of several first guesses led to it
 
     @property
     def orbit(self) -> Array:

@@ -135,7 +135,7 @@ def _headline(summary: dict[str, Any]) -> dict[str, str]:
         headline[f"{name.capitalize()} {what}"] = f"{found[key]:.4g} ± {found[f'sigma_{key}']:.2g}"
     if np.isfinite(list(summary["residual_rms_before"].values())).all():
         headline["RMS of the first guess"] = worded(summary["residual_rms_before"])
-    return headline
+    return {**headline, "Caution": "; ".join(summary["cautions"])} if summary["cautions"] else headline
 
 
 def _offset_sheets(summary: dict[str, Any]) -> list[Sheet]:

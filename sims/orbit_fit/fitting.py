@@ -54,7 +54,7 @@ def fit_scenario(
         _require_plausible_ranges(measurements, before)
         context.progress("Fitting", 0.0)
         fit = fit_orbit(problem, knowledge, scenario.fit.outlier_limit, guesses)
-    method = found[0].method if found else None
+    method = found[fit.guess_number].method if found else None
     return Fitted(fit=fit, guess=guess, guessed_by=method, residuals_before=before, span=span)
 
 

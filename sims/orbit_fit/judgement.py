@@ -8,7 +8,7 @@ from deadband.kernel.arrays import Array, norm
 from deadband.kernel.constants import GM_EARTH
 from deadband.kernel.estimation.orbit_problem import OrbitFit
 from deadband.kernel.estimation.solution import weak_directions
-from deadband.kernel.estimation.tracking import KINDS
+from deadband.kernel.estimation.tracking import KINDS, PASS_GAP_S
 from deadband.kernel.frames import rtn_axes
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.time import format_time
@@ -28,7 +28,8 @@ class Judgement(NamedTuple):
     weak: list[dict[str, Any]]
 
 
-def judge(fit: OrbitFit, tolerance_km: float) -> Judgement:
+def judge(fit: OrbitFit, tolerance_km: float | None) -> Judgement:
+    tolerance_km = tolerance_km or float(max(10, round(norm(fit.state[:3]) / 1000)))
     weak = _weak(fit, tolerance_km)
     faults = (_misfit(fit), _hidden(fit), _unfixed(weak, tolerance_km), _unsettled(fit), _abandoned(fit))
     return Judgement(next(filter(None, faults), None), _cautions(fit), weak)
@@ -102,20 +103,28 @@ def _hidden(fit: OrbitFit) -> str | None:
 
 
 def _abandoned(fit: OrbitFit) -> str | None:
-    """A robust fit can settle on the data before an unknown burn, and call all the rest outliers."""
-    solution, tt = fit.solution, fit.problem.measurements.tt
-    last_kept = tt[solution.kept].max()
-    later = np.abs(solution.residuals / solution.noise)[tt > last_kept]
-    if (
-        len(np.unique(tt[tt > last_kept])) >= _LEAST_RUN
-        and np.median(later) > 10 * solution.variance_factor**0.5
-    ):
-        return (
-            f"None of the {len(later):,} values after {format_time(last_kept)} UTC fits the orbit of the others; "
-            "a burn may be missing, or the data are at fault."
-        )
-    if (share := 1 - solution.kept.mean()) > _MOST_OUTLIERS:
-        return f"{share:.0%} of the values do not fit the orbit of the rest; check the burns and stations."
+    """A robust fit can settle on the data to one side of an unknown burn, and call the rest outliers."""
+    solution, measurements = fit.solution, fit.problem.measurements
+    sizes = np.abs(solution.residuals / solution.noise) / solution.variance_factor**0.5
+    for quantity in dict.fromkeys(track.quantity for track in measurements.tracks):
+        rows = measurements.each([track.quantity == quantity for track in measurements.tracks])
+        tt, kept = measurements.tt[rows], solution.kept[rows]
+        first, last = tt[kept].min(initial=np.inf), tt[kept].max(initial=-np.inf)
+        for side, edge, lost, share in (
+            ("after", last, tt > last, 0.0),
+            ("before", first, tt < first, _MOST_OUTLIERS / 2),
+        ):
+            is_run = kept.any() and len(np.unique(tt[lost])) >= _LEAST_RUN and lost.mean() > share
+            if is_run and (np.median(sizes[rows][lost]) > 10 or np.ptp(tt[lost]) > PASS_GAP_S):
+                return (
+                    f"No {quantity.replace('_', ' ')} {side} {format_time(edge)} UTC fits the orbit of the rest; "
+                    "a burn may be missing, or those data are at fault."
+                )
+        if (share := 1 - kept.mean()) > _MOST_OUTLIERS and (~kept).sum() >= _LEAST_RUN:
+            return (
+                f"{share:.0%} of the {quantity.replace('_', ' ')} values do not fit the orbit of the rest; "
+                "check the burns and stations."
+            )
     return None
 
 

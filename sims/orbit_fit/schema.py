@@ -55,8 +55,9 @@ class FitTable(Table):
     """With keep, the fit is plain least squares."""
     outlier_sigmas: Annotated[float, Field(ge=2)] = OUTLIER_SIGMAS
     """A residual of more than this many sigmas, or times the scatter if that is larger, marks an outlier."""
-    tolerance: Annotated[Length, Field(ge=1e-9)] = 10.0
-    """The data fix the orbit if no direction's sigma is larger; a velocity counts over the orbit's angular rate."""
+    tolerance: Annotated[Length, Field(ge=1e-9)] | None = None
+    """The data fix the orbit if no direction's sigma is larger; a velocity counts over the orbit's angular rate.
+    By default 10 km, or a thousandth of the orbit's radius if that is more."""
 
     @property
     def outlier_limit(self) -> float | None:
