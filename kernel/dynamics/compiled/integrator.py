@@ -66,17 +66,22 @@ def _record(h: float, tableau: Array, cursor: Array, work: Array, step: Array) -
 
 
 @compiled
-def _kick(cursor: Array, leg: Array, gm: float) -> None:
+def _kick(cursor: Array, leg: Array, gm: float, backward: bool) -> None:
     """Applies the impulse with which a leg opens, and clears it so that a resumed call does not repeat it."""
     local, inertial = vector_at(leg, layout.LEG_IMPULSE), vector_at(leg, layout.LEG_IMPULSE + 3)
     if dot(local, local) + dot(inertial, inertial) > 0:
         elements = cursor[layout.ELEMENTS :]
         position, velocity = to_cartesian(elements, cursor[layout.SENSE], gm)
-        normal = cross(position, velocity)
-        radius, momentum = math.sqrt(dot(position, position)), math.sqrt(dot(normal, normal))
-        change = mix(local[0] / radius, position, local[1] / (radius * momentum), cross(normal, position))
-        change = mix(1.0, mix(1.0, change, local[2] / momentum, normal), 1.0, inertial)
-        cursor[layout.SENSE] = from_cartesian(position, mix(1.0, velocity, 1.0, change), gm, elements)
+        changed = velocity
+        # An impulse's axes are those before it, so undoing one has to look for them.
+        for _ in range(12 if backward else 1):
+            normal = cross(position, changed)
+            radius, momentum = math.sqrt(dot(position, position)), math.sqrt(dot(normal, normal))
+            change = mix(local[0] / radius, position, local[1] / (radius * momentum), cross(normal, position))
+            changed = mix(
+                1.0, mix(1.0, change, local[2] / momentum, normal), 1.0, mix(1.0, velocity, 1.0, inertial)
+            )
+        cursor[layout.SENSE] = from_cartesian(position, changed, gm, elements)
     cursor[layout.MASS] -= leg[layout.LEG_IMPULSE_MASS]
     for column in range(layout.LEG_IMPULSE, layout.LEG_COLUMNS):
         leg[column] = 0.0
@@ -113,9 +118,10 @@ def integrate(
     Returns why it stopped, the legs finished and the steps recorded. After PAUSED, call again with the rest.
     """
     recorded = tried = 0
+    backward = len(legs) > 0 and legs[-1, layout.LEG_END] < cursor[layout.TIME]
     for index in range(len(legs)):
         leg = legs[index]
-        _kick(cursor, leg, model.settings[layout.GM])
+        _kick(cursor, leg, model.settings[layout.GM], backward)
         cursor[layout.FLOW] = leg[layout.LEG_FLOW]
         first_stage = 0
         while cursor[layout.TIME] != leg[layout.LEG_END]:

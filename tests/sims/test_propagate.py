@@ -1,0 +1,57 @@
+import csv
+
+import pytest
+
+from deadband import sims
+from deadband.kernel import InputError
+from support import INPUTS
+
+COAST = INPUTS / "coast.toml"
+THRUSTER = {
+    "spacecraft.SPHERE.thruster": [{"name": "E", "thrust": "10 N", "isp": "300 s", "direction": [0, 1, 0]}]
+}
+FIRING = {
+    "duration": "2 d",
+    "burn": [{"at": "2021-01-01T06:00", "thruster": "E", "duration": "100 s"}],
+    **THRUSTER,
+}
+
+
+def test_a_firing_spends_what_its_thrust_and_isp_say():
+    summary = sims.run(COAST, FIRING | {"propellant": "5 kg"}).summary
+    assert summary["propellant_kg"] == pytest.approx(1000 / (300 * 9.80665))
+    assert summary["delta_v_m_s"]["total"] == pytest.approx(1000 / 1004.83, rel=1e-4)
+
+
+def test_a_burn_without_the_propellant_fails_the_run_at_its_start():
+    result = sims.run(COAST, FIRING)
+    assert result.failed
+    assert result.summary["stop_utc"].startswith("2021-01-01T06:00")
+
+
+def test_a_burn_outside_the_run_is_refused():
+    with pytest.raises(InputError, match=r"burn\[1\]: it is not inside the run"):
+        sims.run(COAST, FIRING | {"duration": "1 h"})
+
+
+def test_a_backward_run_ends_where_a_forward_one_can_return_from(tmp_path):
+    sims.run(COAST, {"duration": "-10 d"}).write(tmp_path)
+    final = sims.run(
+        COAST, {"duration": "10 d", "orbit": {"file": str(tmp_path / "end-state.toml")}}
+    ).summary["final"]
+    assert final["position_km"] == pytest.approx([-34118.918342, -24770.116621, 25.568460], abs=1e-4)
+
+
+def test_events_are_listed_in_order(tmp_path):
+    sims.run(COAST, {"start": "2021-03-19", "duration": "1 d", "events.find": ["nodes", "shadow"]}).write(
+        tmp_path
+    )
+    with (tmp_path / "events.csv").open() as file:
+        names = [row["event"] for row in csv.DictReader(file)]
+    assert [name for name in names if "umbra" in name] == [
+        "penumbra entry",
+        "umbra entry",
+        "umbra exit",
+        "penumbra exit",
+    ]
+    assert {"ascending node", "descending node"} <= set(names)
