@@ -12,6 +12,7 @@ from deadband.kernel.constants import DAY, EARTH_RATE, GEO_RADIUS, GEO_SPEED, GM
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.orbits.geostationary import FLATTENING_DRIFT
 from deadband.kernel.spacecraft.model import Spacecraft
 from deadband.kernel.time import format_time
 from deadband.sims.context import Context
@@ -24,7 +25,7 @@ from deadband.sims.trimming.plan import window_for
 from deadband.sims.trimming.results import RING_HEIGHT_KM, budget, draw_move
 from deadband.sims.trimming.rules import BurnRules
 from deadband.sims.trimming.settle import settle
-from deadband.sims.trimming.station import FLATTENING_DRIFT, start_near_ring
+from deadband.sims.trimming.station import start_near_ring
 
 MOST_ECCENTRICITY = 0.003
 WOBBLE_KM = 8.0  # the Sun and Moon swing the osculating perigee this far under the mean one

@@ -53,6 +53,8 @@ class FlightScenario(BaseScenario, VehicleKeys):
 
     satellite: Name | None = None
     """A spacecraft or orbit in the pool, by name or catalogue number."""
+    name: Name | None = None
+    """What the products call the satellite, where it is one of its own built like that spacecraft."""
     follows: str | None = None
     """A scenario to fly first. This one starts where that ends, and the summary adds them up."""
     start: Time | None = None

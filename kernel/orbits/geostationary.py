@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from deadband.kernel.arrays import Array, Floats, wrap_angle
-from deadband.kernel.constants import EARTH_RATE, GM_EARTH
+from deadband.kernel.constants import EARTH_J2, EARTH_RADIUS, EARTH_RATE, GEO_RADIUS, GM_EARTH
 from deadband.kernel.earth.orientation import sidereal_time
 from deadband.kernel.frames import from_gcrf, to_gcrf
 from deadband.kernel.orbits.elements import Equinoctial
+
+FLATTENING_DRIFT = 3 * EARTH_J2 * (EARTH_RADIUS / GEO_RADIUS) ** 2 * EARTH_RATE
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +19,7 @@ class Geostationary:
     """Osculating elements; the vectors are complex numbers, x + iy.
 
     `mean_longitude` is east of Greenwich and free of the daily swing. `drift` (rad/s) is the Keplerian mean
-    motion less the Earth's rate: the Earth's flattening adds 0.027 deg/d to what the satellite really does.
+    motion less the Earth's rate: the Earth's flattening adds FLATTENING_DRIFT, 0.027 deg/d, to what the satellite really does.
     `eccentricity` points to perigee and `inclination` (radians) to the ascending node.
     """
 

@@ -81,7 +81,10 @@ def parabola_half_height(natural: NaturalDrift, cycle: float) -> float:
 def eccentricity_room(box: Box, guard: Guard, natural: NaturalDrift, cycle: float) -> float:
     """The mean eccentricity whose daily swing still fits. A burn may come up to a day late."""
     taken = abs(parabola_half_height(natural, cycle + DAY)) + guard.width(LONGITUDE, cycle + DAY, box)
-    return float(box.limit(LONGITUDE) - taken - _UNPLANNED_LONGITUDE) / 2 - LUNAR_ECCENTRICITY
+    return (
+        float(box.limit(LONGITUDE) - taken - box.figure_of_eight - _UNPLANNED_LONGITUDE) / 2
+        - LUNAR_ECCENTRICITY
+    )
 
 
 def tilt_room(box: Box, guard: Guard, natural: NaturalDrift, cycle: float) -> float:

@@ -12,7 +12,7 @@ from deadband.sims.stationkeeping.linear import LONGITUDE, SPEED
 
 SIGMAS = 3.3
 REACTION_TIME = 1.25 * DAY  # from a north-south burn to the correction of the drift that it caused
-_MARGIN = math.radians(0.0004)  # for the linear model; hourly samples miss a peak by up to 1% more
+_MARGIN = math.radians(0.0004)  # for the linear model
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,12 @@ class Box:
     centre: float
     half_widths: tuple[float, float]  # of longitude and latitude; infinite for inclined operation
     judged_from: float
+    inclination: float = 0.0  # the most expected until the next plan, where that is not small
+
+    @property
+    def held_from(self) -> float:
+        """A satellite that is still on its way in must arrive with time to spare."""
+        return self.judged_from - DAY / 4
 
     @property
     def holds_latitude(self) -> bool:
@@ -29,11 +35,18 @@ class Box:
     def rows(self) -> range:
         return range(2 if self.holds_latitude else 1)
 
+    @property
+    def figure_of_eight(self) -> float:
+        """The half-width of the twice-daily swing in longitude that inclination causes."""
+        return self.inclination**2 / 4
+
     def limit(self, row: int) -> float:
         """What a forecast may reach."""
         width = self.half_widths[row]
-        # Only the daily swing can hide between samples, and in longitude that is never large.
-        return width - _MARGIN - 0.01 * min(width, math.radians(0.1) if row == LONGITUDE else 1.0)
+        if row != LONGITUDE:
+            return 0.99 * width - _MARGIN
+        # Only the swings can hide between samples: 1% of the daily one, and 4% of the figure of eight.
+        return width - _MARGIN - 0.01 * min(width, math.radians(0.15)) - 0.04 * self.figure_of_eight
 
 
 @dataclass(frozen=True)
@@ -46,14 +59,17 @@ class Guard:
     tilt: float = 0.0
 
     @classmethod
-    def against(cls, errors: ErrorsTable, east_west_m_s: float, north_south_m_s: float) -> "Guard":
-        """For burns of these usual sizes."""
+    def against(
+        cls, errors: ErrorsTable, east_west_m_s: float, north_south_m_s: float, pulse_m_s: float = 0.0
+    ) -> "Guard":
+        """For burns of these usual sizes, rounded to whole pulses if they have any."""
         per_m_s = 3 * EARTH_RATE / SPEED
         return cls(
             position=errors.position / GEO_RADIUS,
             drift=math.hypot(
                 1.5 * EARTH_RATE * errors.semi_major_axis / GEO_RADIUS,
                 per_m_s * errors.burn_size * east_west_m_s,
+                per_m_s * pulse_m_s / SIGMAS,
             ),
             coupling=per_m_s * errors.burn_direction * north_south_m_s * REACTION_TIME,
             tilt=math.hypot(errors.burn_size, errors.burn_direction) * north_south_m_s / SPEED,

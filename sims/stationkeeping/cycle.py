@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from deadband.kernel.constants import DAY, EARTH_RATE, HOUR, SIDEREAL_DAY
@@ -39,7 +40,7 @@ class Cycle(Periodic):
             return Plan(tilting, tilting[-1].stop + TRACKING_TIME)
         tilted = track.plus(tilting)
         # The east-west burn comes early if the satellite would not last until its day is over.
-        leaves = tilted.first_exit(LONGITUDE, view.limit(LONGITUDE, self.guard, track), view.box.judged_from)
+        leaves = tilted.first_exit(LONGITUDE, view.limit(LONGITUDE, self.guard, track), view.box.held_from)
         opens = (
             max(self._east_west_day, view.now) if leaves > self._east_west_day + SIDEREAL_DAY else view.now
         )
@@ -47,12 +48,12 @@ class Cycle(Periodic):
             self.north_south_done = True
             return Plan([], opens)
         next_tilting = self._next_north_south(view, track)
-        drifting = self._east_west(view, tilted.plus(next_tilting), opens)
-        if drifting is None or not self._holds(
-            view, track.plus(next_tilting), [*tilting, *drifting], LONGITUDE
-        ):
-            return self._finish(view, self._by_program(view, track.plus(next_tilting), opens))
-        return self._finish(view, [*tilting, *drifting])
+        track = track.plus(next_tilting)
+        for pushes in self._east_west(view, tilted.plus(next_tilting), opens):
+            drifting = view.along_track(pushes)
+            if drifting is not None and self._holds(view, track, [*tilting, *drifting], LONGITUDE):
+                return self._finish(view, [*tilting, *drifting])
+        return self._finish(view, self._by_program(view, track, opens))
 
     @property
     def _east_west_day(self) -> float:
@@ -71,7 +72,7 @@ class Cycle(Periodic):
     def _holds(self, view: View, track: Track, firings: list[Firing], row: int) -> bool:
         if row not in view.box.rows or (row == LATITUDE and self.north_south_done):
             return True
-        leaves = track.plus(firings).first_exit(row, view.limit(row, self.guard, track), view.box.judged_from)
+        leaves = track.plus(firings).first_exit(row, view.limit(row, self.guard, track), view.box.held_from)
         in_cycle = all(firing.start < self.cycle_start + self.cycle + _NODE_LEEWAY for firing in firings)
         return (
             leaves >= self._untils[row]
@@ -82,24 +83,24 @@ class Cycle(Periodic):
     def _north_south(self, view: View, track: Track) -> list[Firing] | None:
         middle = self.cycle_start + (self.cycle + DAY) / 2
         change = self.aims(view).inclination(middle) - track.inclination(middle)
-        return view.tilt(track, change, self._first_node(view, track, view.now), self.signs)
+        return view.tilt(track, change, self._first_node(view, track, view.now), self.tilt_signs(view))
 
     def _first_node(self, view: View, track: Track, opens: float) -> float:
         """A fleet must burn at one node, so it looks from a little before the node that the drift alone asks for."""
         if self.place.circle_radius is None:
             return opens + 0.25 * HOUR
-        usual = cmath.phase(-self.signs[0] * self.natural.tilt_rate(opens))
+        usual = cmath.phase(-self.tilt_signs(view)[0] * self.natural.tilt_rate(opens))
         node = track.time_of_phase(usual, opens + _NODE_LEEWAY)
         return max(node - SIDEREAL_DAY / 2, opens + 0.25 * HOUR)
 
     def _next_north_south(self, view: View, track: Track) -> list[Firing]:
         """The next cycle's burn, foreseen where cant makes it change the drift."""
-        pushers = [view.pusher(NORMAL, sign) for sign in self.signs if view.box.holds_latitude]
+        pushers = [view.pusher(NORMAL, sign) for sign in self.tilt_signs(view) if view.box.holds_latitude]
         if not any(pusher and abs(pusher.direction[NORMAL]) < 1 - 1e-7 for pusher in pushers):
             return []
         opens = self.cycle_start + self.cycle
         change = -complex(self.natural.tilt_rate(opens)) * self.cycle
-        return view.tilt(track, change, self._first_node(view, track, opens), self.signs) or []
+        return view.tilt(track, change, self._first_node(view, track, opens), self.tilt_signs(view)) or []
 
     def _longitude_aim(self) -> tuple[float, float]:
         # Looking less than three days ahead would let the burn's hour of day unsettle the drift.
@@ -107,7 +108,8 @@ class Cycle(Periodic):
         beyond = self.natural.acceleration * ahead * (ahead - self.cycle) / 2
         return self._east_west_day + ahead + DAY / 2, parabola_half_height(self.natural, self.cycle) + beyond
 
-    def _east_west(self, view: View, track: Track, opens: float) -> list[Firing] | None:
+    def _east_west(self, view: View, track: Track, opens: float) -> Iterator[list[tuple[float, float]]]:
+        """Ways to correct drift and eccentricity together, simplest first, as (time, eastward m/s)."""
         aims, (arrival, wanted) = self.aims(view), self._longitude_aim()
         middle = self._east_west_day + (self.cycle + DAY) / 2
         change = aims.eccentricity(middle) - track.eccentricity(middle)
@@ -117,10 +119,17 @@ class Cycle(Periodic):
         single = east if moment > 0 else west
         shortfall = abs(change) - 2 * abs(moment) / (arrival - single) / SPEED
         if abs(shortfall) <= aims.spare_eccentricity:
-            return view.along_track([(single, moment / (arrival - single))])
-        difference = max(abs(change) - math.copysign(aims.spare_eccentricity / 2, shortfall), 0.0) * SPEED / 2
-        first = (moment + difference * (arrival - west)) / (2 * arrival - east - west)
-        return view.along_track([(east, first), (west, first - difference)])
+            yield [(single, moment / (arrival - single))]
+        wanted_difference = (
+            max(abs(change) - math.copysign(aims.spare_eccentricity / 2, shortfall), 0.0) * SPEED / 2
+        )
+        # Two opposed burns can also make up a correction that is smaller than the shortest burn.
+        least = max(
+            (view.least_delta_v(way) for sign in (1, -1) if (way := view.pusher(ALONG, sign))), default=0.0
+        )
+        for difference in (wanted_difference, 2.3 * least + abs(moment) / (arrival - single)):
+            first = (moment + difference * (arrival - west)) / (2 * arrival - east - west)
+            yield [(east, first), (west, first - difference)]
 
     def _by_program(self, view: View, track: Track, opens: float) -> list[Firing]:
         closes = min(max(self._east_west_day, opens) + SIDEREAL_DAY, self.cycle_start + self.cycle)

@@ -71,7 +71,7 @@ class Deadband:
 
     def plan(self, view: View) -> Plan:
         free = view.forecast(view.now + _LOOK_AHEAD)
-        if view.now < view.box.judged_from and self._exit(view, free, LONGITUDE) < view.box.judged_from + DAY:
+        if view.now < view.box.held_from and self._exit(view, free, LONGITUDE) < view.box.held_from + DAY:
             return self._by_program(view, free)
         firings: list[Firing] = []
         rows, due = list(view.box.rows), view.now + _NOTICE
@@ -98,9 +98,7 @@ class Deadband:
                 ]
             )
         track = free.plus(firings)
-        leaves = min(
-            track.first_exit(row, view.box.limit(row), view.box.judged_from) for row in view.box.rows
-        )
+        leaves = min(track.first_exit(row, view.box.limit(row), view.box.held_from) for row in view.box.rows)
         if leaves < until + DAY or not view.rules.permit(firings, free, view.box.half_widths[0]):
             return self._by_program(view, free)
         return Plan([firing for firing in firings if firing.start < until], until)
@@ -159,7 +157,7 @@ class Deadband:
         return self._in_whole_pulses(view, track, firings or [], choice)
 
     def _exit(self, view: View, track: Track, row: int) -> float:
-        return track.first_exit(row, view.limit(row, self.guard, track, _NOTICE), view.box.judged_from)
+        return track.first_exit(row, view.limit(row, self.guard, track, _NOTICE), view.box.held_from)
 
     def _far_side(self, tt: float, radius: float) -> complex:
         """The point of the circle from which the free drift leads through the centre."""
@@ -207,7 +205,7 @@ class Deadband:
             LONGITUDE
         ]
         path, slope = track.rows[LONGITUDE] + effects @ amounts * (not already_flown), effects.mean(axis=1)
-        limit = np.where(track.tt < view.box.judged_from, np.inf, self._limit_after(view, track, times.max()))
+        limit = np.where(track.tt < view.box.held_from, np.inf, self._limit_after(view, track, times.max()))
         ends = np.array([-limit - path, limit - path]) / np.where(slope == 0, 1e-30, slope)
         low, high = np.maximum.accumulate(ends.min(axis=0)), np.minimum.accumulate(ends.max(axis=0))
         # Past 3 m/s a burn is no longer station-keeping.
@@ -240,7 +238,7 @@ class Deadband:
 
     def _by_program(self, view: View, track: Track) -> Plan:
         """For what the closed forms cannot do: a start at the edge, canted thrusters, a closed window."""
-        end = min(max(view.now, view.box.judged_from) + 5 * DAY, view.now + _LOOK_AHEAD - 4 * DAY)
+        end = min(max(view.now, view.box.held_from) + 5 * DAY, view.now + _LOOK_AHEAD - 4 * DAY)
         goals = [goal for goal in vector_goals(view, self.aims(view), end) if goal.element == "eccentricity"]
         goals.append(
             Goal("drift", end, 0, abs(self.natural.acceleration) * self.period * SIDEREAL_DAY / 2, 0.1)
@@ -253,5 +251,5 @@ class Deadband:
                 *(tt for tt in view.rules.failures.values() if tt > view.now),
             ]
         )
-        firings = least_fuel(view, track, bounds, goals, lambda _: (view.now, end), breaks=[until])
+        firings = least_fuel(view, track, bounds, goals, lambda _: (view.now, end), until)
         return Plan([firing for firing in firings if firing.start < until], until)

@@ -23,6 +23,7 @@ def satellite_figures(keeper: Keeper, flight: Flight) -> dict[str, Any]:
     scheduled = sum((each.delta_v_m_s for each in flight.burns if not keeper.is_planned(each.burn)), 0.0)
     floor = fuel_floor(keeper, flight, planned)
     floor = None if floor is None else floor + scheduled
+    budget = _analytic_budget(keeper, flight)
     pulses = sum(each.burn.pulses or 0 for each in flight.burns)
     return {
         "left_box": keeper.exit is not None,
@@ -34,12 +35,12 @@ def satellite_figures(keeper: Keeper, flight: Flight) -> dict[str, Any]:
             "north_south": by_axis[NORTH_SOUTH],
             "scheduled": scheduled,
         },
-        "analytic_delta_v_m_s": _analytic_budget(keeper, flight),
+        "analytic_delta_v_m_s": budget,
         "floor_delta_v_m_s": floor,
         "excess_over_floor_percent": 100 * (total / floor - 1) if floor else None,
         "propellant_kg": sum((each.burn.propellant_kg for each in flight.burns), 0.0),
         "propellant_left_kg": keeper.vehicle.propellant_kg,
-        "life_years": _life_years(keeper),
+        "life_years": _life_years(keeper, total, budget["total"] + scheduled),
         "burn_count": len(flight.burns),
         **({"pulses": pulses} if pulses else {}),
     }
@@ -64,12 +65,16 @@ def _analytic_budget(keeper: Keeper, flight: Flight) -> dict[str, float]:
     }
 
 
-def _life_years(keeper: Keeper) -> float | None:
-    """From the run's start until the tank is dry, at this run's rate of delta-v."""
+def _life_years(keeper: Keeper, delta_v: float, budget: float) -> float | None:
+    """From the run's start until the tank is dry, at this run's rate of delta-v or the budget's.
+
+    The higher rate counts, since a short run may be living on the room that the box had at its start.
+    """
     first, flown = keeper.start.require_vehicle(), keeper.now - keeper.start.tt
     if keeper.dry_at is not None:
         return flown / YEAR
     spent = math.log(first.mass_kg / keeper.vehicle.mass_kg)
     if spent <= 0 or flown < DAY or keeper.exit:
         return None
+    spent *= max(budget / delta_v, 1.0)
     return flown / YEAR * math.log(first.mass_kg / (first.mass_kg - first.propellant_kg)) / spent

@@ -51,7 +51,7 @@ def assign_places(keepers: list[Keeper], separation_km: float) -> None:
     shared = [sign for sign in (1, -1) if all(view.pusher(NORMAL, sign) for view in views)]
     for strategy in strategies:
         strategy.place = replace(strategy.place, circle_radius=radius)
-        strategy.signs = tuple(shared[:1]) or strategy.signs
+        strategy.fleet_sign = shared[0] if shared else 0
         if isinstance(strategy, Optimal) and isinstance(first, Optimal) and strategy is not first:
             strategy.leader = first
 

@@ -107,7 +107,7 @@ def _flown_effects(flight: Flight, planned: list[FlownBurn], edges: Array) -> An
     interval = np.clip(np.searchsorted(edges, centres) - 1, 0, len(edges) - 2)
     effects[:2] *= np.exp(1j * PRECESSION * np.outer([1, -1], edges[interval + 1] - centres))
     totals = np.zeros((3, len(edges) - 1), complex)
-    np.add.at(totals, (slice(None), interval), effects)
+    np.add.at(totals.T, interval, effects.T)
     return totals
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from deadband.kernel.dynamics.burns import Burn, measure_burns
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.dynamics.trajectory import Trajectory
+from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.time import round_time
 from deadband.sims.dispersion import Dispersion
 from deadband.sims.outcome import Flight
@@ -30,6 +31,7 @@ _STRATEGIES: dict[str, type[Deadband | Cycle | Optimal]] = {
 }
 _FLIGHT_TOLERANCE = 1e-10  # centimetres between two plans
 _SHORTEST_RUN = 60.0
+_WIDE_LATITUDE = math.radians(0.3)  # also how far the inclination may grow within a plan
 
 
 class Keeper:
@@ -74,6 +76,9 @@ class Keeper:
             ]
 
         state = self._dispersion.estimate(self.state)
+        if self.box.half_widths[1] > _WIDE_LATITUDE:
+            inclination = float(Keplerian.from_state(state).inclination) + _WIDE_LATITUDE
+            self.box = replace(self.box, inclination=inclination)
         return View(
             self.now,
             state,
@@ -131,7 +136,8 @@ class Keeper:
             orders += [
                 (tt, index) for tt in table.times(self.now, until) if tt + (table.duration or 0) <= run_stop
             ]
-        burns, vehicle = [], self.vehicle
+        burns: list[Burn] = []
+        vehicle = self.vehicle
         for tt, order in sorted(orders, key=lambda each: each[0]):
             if isinstance(order, int):
                 burn = self._schedule[order].fire(tt, vehicle)

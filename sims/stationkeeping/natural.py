@@ -80,7 +80,7 @@ def _read(name: str, tt: Any) -> Any:
 @functools.lru_cache(maxsize=128)
 def _block(block: int) -> dict[str, list[complex]]:
     margin = _YEAR_DAYS // 2
-    tt = (block * _BLOCK_DAYS + np.arange(-margin, _BLOCK_DAYS + margin + 1)) * DAY
+    tt: Any = (block * _BLOCK_DAYS + np.arange(-margin, _BLOCK_DAYS + margin + 1)) * DAY
     (sun, sun_z, sun_km), (moon, moon_z, moon_km) = map(
         _direction, (DEFAULT_BODIES.sun(tt), DEFAULT_BODIES.moon(tt))
     )

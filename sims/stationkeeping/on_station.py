@@ -3,16 +3,14 @@
 from dataclasses import replace
 
 from deadband.kernel.arrays import Array
-from deadband.kernel.constants import DAY, EARTH_J2, EARTH_RADIUS, EARTH_RATE, GEO_RADIUS, SIDEREAL_DAY
+from deadband.kernel.constants import DAY, SIDEREAL_DAY
 from deadband.kernel.dynamics.propagator import final_state
-from deadband.kernel.orbits.geostationary import Geostationary
+from deadband.kernel.orbits.geostationary import FLATTENING_DRIFT, Geostationary
 from deadband.sims.stationkeeping.view import Strategy, View
-
-_FLATTENING_DRIFT = 3 * EARTH_J2 * (EARTH_RADIUS / GEO_RADIUS) ** 2 * EARTH_RATE
 
 
 def first_guess(longitude: float) -> Geostationary:
-    return Geostationary(mean_longitude=longitude, drift=-_FLATTENING_DRIFT, eccentricity=0j, inclination=0j)
+    return Geostationary(mean_longitude=longitude, drift=-FLATTENING_DRIFT, eccentricity=0j, inclination=0j)
 
 
 def on_station(view: View, strategy: Strategy) -> Array:

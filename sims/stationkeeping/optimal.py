@@ -6,17 +6,20 @@ import math
 import numpy as np
 
 from deadband.kernel.constants import DAY, EARTH_RATE, HOUR, SIDEREAL_DAY
+from deadband.kernel.spacecraft.actuators import Actuator
 from deadband.sims.stationkeeping.aims import parabola_half_height
 from deadband.sims.stationkeeping.box import REACTION_TIME, Guard
 from deadband.sims.stationkeeping.least_fuel import box_bounds, least_fuel, vector_goals
 from deadband.sims.stationkeeping.linear import LATITUDE, LONGITUDE, RADIUS, SPEED, Firing
 from deadband.sims.stationkeeping.periodic import Periodic
 from deadband.sims.stationkeeping.program import Bounds, Goal
+from deadband.sims.stationkeeping.rules import Span
 from deadband.sims.stationkeeping.track import Track
-from deadband.sims.stationkeeping.view import ALONG, TRACKING_TIME, Plan, View
+from deadband.sims.stationkeeping.view import ALONG, NORMAL, TRACKING_TIME, Plan, View
 
 _LONGEST_LOOK = 10 * DAY  # beyond the present cycle
 _SHORTEST_LOOK = 4 * DAY
+_SPARE_LONGITUDE = math.radians(0.003)
 
 
 class Optimal(Periodic):
@@ -41,7 +44,13 @@ class Optimal(Periodic):
         if self.leader:
             until = min(until, self._follow(self.leader, view, track, bounds))
         goals = self._goals(view, cycle_end, horizon)
-        firings = least_fuel(view, track, bounds, goals, lambda _: (view.now, horizon), breaks=[until])
+        signs = self.tilt_signs(view)
+
+        def window(actuator: Actuator) -> Span:
+            is_barred = any(actuator is view.pusher(NORMAL, sign) for sign in (1, -1) if sign not in signs)
+            return view.now, view.now if is_barred else horizon
+
+        firings = least_fuel(view, track, bounds, goals, window, until)
         if view.has_errors:
             until = min(until, self._trusted_until(firings, track, self.guard))
         if self.place.circle_radius is not None and not self.leader:
@@ -53,14 +62,12 @@ class Optimal(Periodic):
         spare_tilt = aims.spare_tilt if math.isfinite(aims.spare_tilt) else 0.0
         spare_tilt = max(spare_tilt - 2 * min(self.place.tolerance, abs(self.place.offset)), 0.0)
         ends = [cycle_end, horizon] if cycle_end > view.now + DAY else [horizon]
-        ends = [end for end in ends if end >= min(view.box.judged_from, horizon)]
+        ends = [end for end in ends if end >= min(view.box.held_from, horizon)]
         goals = [goal for end in ends for goal in vector_goals(view, aims, end, self.cycle / 2, spare_tilt)]
-        steady = abs(self.natural.acceleration) * self.cycle * SIDEREAL_DAY + math.radians(0.006)
-        return [
-            *goals,
-            Goal("drift", horizon, 0, steady, 0.1),
-            Goal("longitude", horizon, 0, view.box.limit(LONGITUDE), 0.3),
-        ]
+        height = abs(parabola_half_height(self.natural, self.cycle + DAY)) + _SPARE_LONGITUDE
+        goals += [Goal("longitude", end, 0, height, 0.1) for end in ends]
+        arriving = self.natural.acceleration * self.cycle / 2
+        return [*goals, Goal("drift", horizon, arriving * SIDEREAL_DAY, _SPARE_LONGITUDE / 4, 0.1)]
 
     def _leave_room_for_fleet(self, bounds: Bounds) -> None:
         """The followers repeat the leader's path, shifted; so the leader stays further in."""

@@ -9,7 +9,7 @@ from deadband.sims.stationkeeping.box import Guard
 from deadband.sims.stationkeeping.linear import SPEED
 from deadband.sims.stationkeeping.natural import SUN_RATE, NaturalDrift
 from deadband.sims.stationkeeping.scenario import StrategyTable
-from deadband.sims.stationkeeping.view import View
+from deadband.sims.stationkeeping.view import NORMAL, View
 
 
 class Periodic:
@@ -19,18 +19,24 @@ class Periodic:
         self.strategy: StrategyTable = view.rules.strategy
         self.natural, self.errors, self.cycle = natural, errors, self.strategy.cycle
         self.place = Place()
-        self.signs: tuple[int, ...] = (1, -1)  # whether burns may push north, south or either
+        self.fleet_sign = 0
         self.cycle_start: float = memory.get("cycle_start") or view.now
         self.north_south_done = bool(memory.get("north_south_done"))
         drift_burn = abs(natural.acceleration) * self.cycle / (3 * EARTH_RATE)
         eccentricity_burn = natural.circle_radius(view.vehicle.mass_kg) * SUN_RATE * self.cycle / 4
         tilt_burn = abs(natural.tilt_rate(view.now)) * self.cycle if view.box.holds_latitude else 0.0
-        self.guard = Guard.against(errors, SPEED * (drift_burn + eccentricity_burn), SPEED * tilt_burn)
+        self.guard = Guard.against(
+            errors, SPEED * (drift_burn + eccentricity_burn), SPEED * tilt_burn, view.pulse_delta_v
+        )
 
     def aims(self, view: View) -> Aims:
         return Aims.within(
             view.box, self.guard, self.natural, self.place, view.vehicle.mass_kg, self.cycle, self.cycle
         )
+
+    def tilt_signs(self, view: View) -> tuple[int, ...]:
+        """Whether burns may push north, south or either. A fleet keeps to one way, while it can."""
+        return (self.fleet_sign,) if self.fleet_sign and view.pusher(NORMAL, self.fleet_sign) else (1, -1)
 
     def memory(self) -> dict[str, Any]:
         return {"cycle_start": self.cycle_start}

@@ -60,71 +60,89 @@ class Columns:
 
 def solve(track: Track, columns: Columns, bounds: Bounds, goals: list[Goal]) -> Array:
     """The delta-v of each column."""
-    rows = _Rows()
+    rows = _Rows(track, columns, bounds)
     for goal in goals:
         _add_goal(rows, goal, track, columns.pushes)
-    watched, limited = np.zeros((2, *track.rows.shape), bool), np.zeros(len(columns.allowances), bool)
-    amounts = np.zeros(len(columns.cost))
-    for round_number in range(_MOST_ROUNDS):
-        if round_number:
-            used = np.flatnonzero(amounts > 1e-9)
-            path = (
-                track.rows + Pushes(*(part[used] for part in columns.pushes)).motion(track.tt) @ amounts[used]
-            )
-            broken = _worst_each_day(np.array([path - bounds.high, bounds.low - path]), watched)
-            exceeded = (
-                ~limited & (columns.limits @ amounts > columns.allowances + 1e-6) if limited.size else limited
-            )
-            if not (broken.any() or exceeded.any()):
-                break
-            watched |= broken
-            limited |= exceeded | (round_number == _MOST_ROUNDS - 1)
-            _add_bounds(rows, broken, track, columns.pushes, bounds)
-        amounts = rows.minimise(columns, limited)
+    lower, upper = np.zeros(len(columns.cost)), columns.most.copy()
+    _, amounts = rows.minimise(lower, upper)
+    # Columns under their least are settled one by one, the earliest first, each the cheaper way. HiGHS's own
+    # branch and bound is slower here, and prints to standard output.
+    while columns.least is not None:
+        short = np.flatnonzero(
+            (amounts > 1e-7) & (amounts < columns.least - 1e-7) & (lower == 0) & (upper > 0)
+        )
+        if not short.size:
+            break
+        settled = np.arange(len(amounts)) == short[columns.pushes.tt[short].argmin()]
+        ways = [(lower, np.where(settled, 0.0, upper)), (np.where(settled, columns.least, lower), upper)]
+        answers = [(*rows.minimise(*way), *way) for way in ways]
+        _, amounts, lower, upper = min(answers, key=lambda answer: answer[0])
     return amounts
 
 
 class _Rows:
-    """Each is `coefficients @ amounts <= bound`, at a price for the first `depth` of excess and the edge's beyond."""
+    """Each is `coefficients @ amounts <= bound`, at one price for the first `depth` of excess, then the edge's."""
 
-    def __init__(self) -> None:
+    def __init__(self, track: Track, columns: Columns, bounds: Bounds) -> None:
+        self._track, self._columns, self._bounds = track, columns, bounds
         self._parts: list[tuple[Array, Array, Array, Array]] = []
+        self._watched = np.zeros((2, *track.rows.shape), bool)
+        self._limited = np.zeros(len(columns.allowances), bool)
 
     def add(self, coefficients: Array, bound: Any, price: Any, depth: Any) -> None:
         bound = np.atleast_1d(bound)
         price, depth = np.broadcast_to(price, bound.shape), np.broadcast_to(depth, bound.shape)
         self._parts.append((SPEED * np.atleast_2d(coefficients), SPEED * bound, price, SPEED * depth))
 
-    def minimise(self, columns: Columns, limited: np.ndarray) -> Array:
+    def minimise(self, lower: Array, upper: Array) -> tuple[float, Array]:
+        """The cost and the amounts, adding the rows that turn out to matter."""
+        track, columns, bounds = self._track, self._columns, self._bounds
+        for round_number in range(_MOST_ROUNDS):
+            cost, amounts = self._minimise_known(lower, upper)
+            used = np.flatnonzero(amounts > 1e-9)
+            path = (
+                track.rows + Pushes(*(part[used] for part in columns.pushes)).motion(track.tt) @ amounts[used]
+            )
+            broken = _worst_each_day(np.array([path - bounds.high, bounds.low - path]), self._watched)
+            exceeded = ~self._limited
+            if exceeded.any():
+                exceeded &= columns.limits @ amounts > columns.allowances + 1e-6
+            if not (broken.any() or exceeded.any()):
+                break
+            self._watched |= broken
+            # One full limit pushes the work into the next, so all go in before the rounds run out.
+            self._limited |= exceeded | (round_number == _MOST_ROUNDS - 2)
+            _add_bounds(self, broken, track, columns.pushes, bounds)
+        return cost, amounts
+
+    def _minimise_known(self, lower: Array, upper: Array) -> tuple[float, Array]:
         from scipy import optimize, sparse
 
-        count = len(columns.cost)
+        columns, count = self._columns, len(lower)
         if not (self._parts and count):
-            return np.zeros(count)
+            return 0.0, lower
         coefficients, bound, price, depth = (np.concatenate(part) for part in zip(*self._parts, strict=True))
-        if limited.any():
-            coefficients = np.vstack([coefficients, columns.limits[np.flatnonzero(limited)].toarray()])
-            bound = np.append(bound, columns.allowances[limited])
+        if self._limited.any():
+            coefficients = np.vstack([coefficients, columns.limits[np.flatnonzero(self._limited)].toarray()])
+            bound = np.append(bound, columns.allowances[self._limited])
         excess = -np.eye(len(bound), len(price))
-        least = np.zeros(count) if columns.least is None else columns.least
-        padding = np.zeros(2 * len(price))
+        matrix = sparse.csc_array(np.hstack([coefficients, excess, excess]))
         found = optimize.milp(
             np.concatenate([columns.cost, price, np.full(len(price), _EDGE_PRICE)]),
-            constraints=optimize.LinearConstraint(
-                sparse.csc_array(np.hstack([coefficients, excess, excess])), ub=bound
-            ),
+            constraints=optimize.LinearConstraint(matrix, ub=bound),
             bounds=optimize.Bounds(
-                np.append(least, padding), np.concatenate([columns.most, depth, np.full(len(price), np.inf)])
+                np.append(lower, np.zeros(2 * len(price))),
+                np.concatenate([upper, depth, np.full(len(price), np.inf)]),
             ),
-            integrality=np.append(2 * (least > 0), padding),
-            options={"presolve": False, "node_limit": 200},
+            options={"presolve": False},
         )
-        return np.zeros(count) if found.x is None else np.asarray(found.x[:count])
+        return (math.inf, np.zeros(count)) if found.x is None else (found.fun, np.asarray(found.x[:count]))
 
 
 def _add_goal(rows: _Rows, goal: Goal, track: Track, pushes: Pushes) -> None:
     before = pushes.tt < goal.tt
     free: complex
+    effect: Any
     if goal.element == "longitude":
         free, effect = track.mean_longitude(goal.tt), pushes.mean_longitude(goal.tt)
     elif goal.element == "drift":

@@ -49,7 +49,8 @@ def require_geostationary(start: Start) -> None:
         or tilt > _MOST_INCLINATION_DEG
     ):
         raise InputError(
-            f"{start.identity.name} is not near geostationary orbit (semi-major axis {orbit.semi_major_axis_km:.0f} km, "
+            f"{start.identity.name} is not near geostationary orbit "
+            f"(semi-major axis {orbit.semi_major_axis_km:.0f} km, "
             f"eccentricity {orbit.eccentricity:.3f}, inclination {tilt:.1f} deg); fly a transfer first"
         )
     if not actuators(start.require_vehicle()):
@@ -58,8 +59,8 @@ def require_geostationary(start: Start) -> None:
 
 def _check_fleet(scenario: Scenario, context: Context) -> None:
     names = [member.name for member in scenario.fleet]
-    if scenario.fleet and scenario.satellite:
-        raise context.document.error(["satellite"], "give either satellite or fleet")
+    if scenario.fleet and (scenario.satellite or scenario.name):
+        raise context.document.error(["fleet"], "its entries take the place of satellite and name")
     if len(set(map(name_key, names))) < len(names):
         raise context.document.error(["fleet"], "two satellites have the same name")
     if len(names) > 1 and scenario.strategy.name == "deadband":
@@ -70,7 +71,7 @@ def _check_fleet(scenario: Scenario, context: Context) -> None:
         raise context.document.error(
             ["orbit"], "a fleet needs a file here, or an orbit in each of its entries"
         )
-    known = names or [scenario.satellite or ""]
+    known = names or [scenario.name or scenario.satellite or ""]
     for index, failure in enumerate(scenario.failure):
         if failure.satellite and name_key(failure.satellite) not in map(name_key, known):
             raise context.document.error(

@@ -37,18 +37,21 @@ def failures(
             axis = ("longitude", "latitude")[leaving.row]
             if leaving.tt <= keeper.start.tt:
                 text = (
-                    f"{name} starts outside its box in {axis} on {_date(leaving.tt)}, {abs(math.degrees(leaving.offset)):.3f} deg {side} "
-                    "of the centre. Set strategy.acquisition to allow it time, or fly a relocation first."
+                    f"{name} starts outside its box in {axis} on {_date(leaving.tt)}, "
+                    f"{abs(math.degrees(leaving.offset)):.3f} deg {side} of the centre. "
+                    "Set strategy.acquisition to allow it time, or fly a relocation first."
                 )
             else:
-                text = f"{name} left its box in {axis}, to the {side}, on {_date(leaving.tt)}: {_cause(keeper, leaving.row)}."
+                cause = _cause(keeper, leaving.row)
+                text = f"{name} left its box in {axis}, to the {side}, on {_date(leaving.tt)}: {cause}."
             found.append((leaving.tt, text))
     for (first, second), distance, _, when in approaches:
         if when is not None:
             found.append(
                 (
                     when,
-                    f"{first} and {second} came under {separation_km:g} km apart on {_date(when)}; the least was {distance:.2f} km.",
+                    f"{first} and {second} came under {separation_km:g} km apart on {_date(when)}; "
+                    f"the least was {distance:.2f} km.",
                 )
             )
     return sorted(found)
@@ -63,6 +66,8 @@ def headline(figures: dict[str, Any]) -> dict[str, str]:
     lines = {"Delta-v": f"{spent['total']:.2f} m/s in {figures['burn_count']} burns"}
     for label, key in (("North-south", "north_south"), ("East-west", "east_west")):
         lines[label] = f"{spent[key]:.2f} m/s (analytic budget {budget[key]:.2f})"
+    if spent["north_south"] and budget["east_west"] > 0.05 and not spent["east_west"]:
+        lines["East-west"] = "no burns of its own"
     if spent["scheduled"]:
         lines["Scheduled"] = f"{spent['scheduled']:.2f} m/s"
     if floor:
@@ -91,11 +96,13 @@ def _cause(keeper: Keeper, row: int) -> str:
         return "it lacks a working thruster that pushes east, or one that pushes west"
     if row != LONGITUDE and max(map(abs, pushes), default=0) < 0.02:
         return "it has no working thruster that pushes north or south"
+    if row == LONGITUDE and keeper.box.figure_of_eight > 0.6 * keeper.box.half_widths[row]:
+        return "the inclination swings the longitude twice a day by too much of the box; widen it"
     if keeper.now < keeper.box.judged_from + DAY:
-        return "it started too near the edge, or drifting too fast, to be caught; set strategy.acquisition to allow it time"
+        return "it started too near the edge, or too fast, to be caught; set strategy.acquisition to allow it time"
     if isinstance(strategy, Periodic) and keeper.rules.strategy.name == "cycle":
         room = (eccentricity_room, tilt_room)[row](keeper.box, strategy.guard, keeper.natural, strategy.cycle)
         if room < 0:
-            return f"the drift in a cycle of {strategy.cycle / DAY:g} d needs more room than the box has; shorten the cycle"
+            return f"the box has no room for the drift in a cycle of {strategy.cycle / DAY:g} d; shorten it"
     errors = ", or the errors were too large" if view.has_errors else ""
     return f"no burns that the thrusters and the strategy allow could hold so small a box{errors}"

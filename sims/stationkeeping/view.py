@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol
 
 from deadband.kernel.arrays import Array
 from deadband.kernel.constants import DAY, EARTH_RATE, HOUR, SIDEREAL_DAY
-from deadband.kernel.dynamics.burns import Burn
+from deadband.kernel.dynamics.burns import Burn, ThrustArc
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.spacecraft.actuators import Actuator, actuators
@@ -24,6 +24,8 @@ ALONG, NORMAL = 1, 2
 TRACKING_TIME = 3 * HOUR  # after a burn, before the orbit is known again
 _FORECAST_TOLERANCE = 1e-8  # metres in a month
 _NEARLY_PURE = 0.85
+_USUAL_BURN = 0.1  # m/s
+_SHORTEST_BURN = 0.05  # s, where nothing else is stated
 
 
 class Plan(NamedTuple):
@@ -69,15 +71,26 @@ class View:
     def burn(self, firing: Firing) -> Burn:
         return firing.actuator.fire(self.vehicle, firing.centre, firing.delta_v, purpose_of(firing.actuator))
 
+    @property
+    def pulse_delta_v(self) -> float:
+        """What one pulse gives, at most; zero if no actuator is pulsed."""
+        trains = [
+            actuator.fire(self.vehicle, self.now, _USUAL_BURN, "").pulses for actuator in self.actuators
+        ]
+        return max((_USUAL_BURN / pulses for pulses in trains if pulses), default=0.0)
+
+    def least_delta_v(self, actuator: Actuator) -> float:
+        return max(self.rules.shortest(actuator), _SHORTEST_BURN) * actuator.acceleration_m_s2(self.vehicle)
+
     def firing(self, actuator: Actuator, centre: float, delta_v: float) -> list[Firing]:
         """The nearest that can be fired, in whole pulses and no shorter than allowed; none if that is nearer."""
-        acceleration = actuator.acceleration_m_s2(self.vehicle)
-        least = max(self.rules.shortest(actuator), 0.01) * acceleration
+        least = self.least_delta_v(actuator)
         if delta_v < least / 2:
             return []
         burn = actuator.fire(self.vehicle, centre, max(delta_v, least * 1.002), "")
-        exhaust, duration = actuator.exhaust_velocity_m_s(self.vehicle), burn.stop - burn.start
-        given = -exhaust * math.log1p(-min(burn.propellant_kg / self.vehicle.mass_kg, 0.99))
+        duration, arcs = burn.stop - burn.start, [part for part in burn.parts if isinstance(part, ThrustArc)]
+        impulse = sum(math.hypot(*arc.force_n) * (arc.stop - arc.start) for arc in arcs)
+        given = impulse / (self.vehicle.mass_kg - burn.propellant_kg / 2)
         if burn.pulses and given > 2 * delta_v:
             return []
         centre = max(centre, self.now + duration / 2 + 0.01)
@@ -124,7 +137,7 @@ class View:
 
     def limit(self, row: int, guard: Guard, track: Track, oldest: float = 30 * DAY) -> Any:
         """What each sample of a forecast may reach."""
-        if not self.has_errors:
+        if not (self.has_errors or guard.drift):
             return self.box.limit(row)
         return self.box.limit(row) - guard.width(row, (track.tt - self.now).clip(max=oldest), self.box)
 

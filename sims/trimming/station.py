@@ -6,11 +6,11 @@ import numpy as np
 
 from deadband.formats.schema.slot import SlotTable
 from deadband.kernel.arrays import wrap_angle
-from deadband.kernel.constants import DAY, EARTH_J2, EARTH_RADIUS, EARTH_RATE, GEO_RADIUS, SIDEREAL_DAY
+from deadband.kernel.constants import DAY, EARTH_RADIUS, GEO_RADIUS, SIDEREAL_DAY
 from deadband.kernel.errors import InputError
 from deadband.kernel.frames import subpoint
 from deadband.kernel.orbits.elements import Keplerian
-from deadband.kernel.orbits.geostationary import Geostationary
+from deadband.kernel.orbits.geostationary import FLATTENING_DRIFT, Geostationary
 from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.orbits.source import Identity
 from deadband.kernel.time import format_time
@@ -19,7 +19,6 @@ from deadband.sims.scenario import FlightScenario
 from deadband.sims.start import Start, resolve_start, start_from
 from deadband.sims.trimming.pilot import Pilot
 
-FLATTENING_DRIFT = 3 * EARTH_J2 * (EARTH_RADIUS / GEO_RADIUS) ** 2 * EARTH_RATE
 _NEAR_RING_KM = 3000.0
 
 
