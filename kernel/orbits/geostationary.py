@@ -19,7 +19,7 @@ class Geostationary:
     """Osculating elements; the vectors are complex numbers, x + iy.
 
     `mean_longitude` is east of Greenwich and free of the daily swing. `drift` (rad/s) is the Keplerian mean
-    motion less the Earth's rate: the Earth's flattening adds FLATTENING_DRIFT, 0.027 deg/d, to what the satellite really does.
+    motion less the Earth's rate: the satellite really moves FLATTENING_DRIFT (0.027 deg/d) faster.
     `eccentricity` points to perigee and `inclination` (radians) to the ascending node.
     """
 
