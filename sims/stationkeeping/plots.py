@@ -101,6 +101,7 @@ class StationPlots:
         inclination.set(xlabel="i cos(node), deg", ylabel="i sin(node), deg", title="Osculating")
         for axes in (eccentricity, inclination):
             axes.set_aspect("equal", adjustable="datalim")
+            axes.locator_params(nbins=5)
         self._legend(inclination)
 
     def _draw_fuel(self, figure: "Figure") -> None:

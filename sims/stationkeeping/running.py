@@ -7,7 +7,7 @@ from typing import Any
 from deadband.kernel.constants import DAY
 from deadband.kernel.time import format_time
 from deadband.sims.context import Context
-from deadband.sims.outcome import Outcome
+from deadband.sims.outcome import Flight, Outcome, Sheet
 from deadband.sims.stationkeeping.figures import satellite_figures
 from deadband.sims.stationkeeping.fleet import USUAL_SEPARATION_KM, Approach, closest_approaches
 from deadband.sims.stationkeeping.plots import StationPlots
@@ -68,8 +68,21 @@ def run(scenario: Scenario, context: Context) -> Outcome:
         headline=lines,
         summary=summary,
         flights=flights,
+        sheets=_pulse_sheets(flights),
         plots=StationPlots(flights, box, separation_km).all(),
     )
+
+
+def _pulse_sheets(flights: list[Flight]) -> list[Sheet]:
+    pulsed = [(flight, each) for flight in flights for each in flight.burns if each.burn.pulses]
+    columns = {
+        "satellite": [flight.identity.name for flight, _ in pulsed],
+        "start_utc": [format_time(each.burn.start) for _, each in pulsed],
+        "thrusters": ["+".join(each.burn.thrusters) for _, each in pulsed],
+        "pulses": [each.burn.pulses for _, each in pulsed],
+        "delta_v_m_s": [each.delta_v_m_s for _, each in pulsed],
+    }
+    return [Sheet("pulses", "Pulsed burns", columns)] if pulsed else []
 
 
 def _approach(approach: Approach) -> dict[str, Any]:

@@ -90,4 +90,5 @@ def test_the_command_writes_every_product(tmp_path):
         "fuel.png",
     }
     assert {path.name for path in tmp_path.iterdir()} >= expected | {"KORSAT.oem", "KORSAT.nc", "KORSAT.tle"}
-    assert finished.json["pulses"] > 0
+    listed = [int(line.split(",")[3]) for line in (tmp_path / "pulses.csv").read_text().splitlines()[1:]]
+    assert finished.json["pulses"] == sum(listed) > 0
