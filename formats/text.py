@@ -1,7 +1,9 @@
 """The one way in for text, however it was saved."""
 
 import codecs
+import contextlib
 import hashlib
+import re
 from functools import cached_property
 from pathlib import Path
 
@@ -67,6 +69,10 @@ class Source:
         for mark, encoding in _MARKS:
             if self.head_bytes.startswith(mark):
                 return encoding
+        if declared := re.match(rb"""<\?xml[^>]* encoding=["']([\w-]+)""", self.head_bytes):
+            with contextlib.suppress(LookupError, UnicodeError):
+                if b"<?xml".decode(declared[1].decode()) == "<?xml":
+                    return declared[1].decode()
         opening = self.head_bytes[:8]
         if opening[1::2] == bytes(4) and 0 not in opening[::2]:
             return "utf-16-le"
