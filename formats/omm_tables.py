@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -51,7 +52,7 @@ def _is_json(source: Source) -> bool:
 
 
 def _keyword(heading: str) -> str:
-    return "_".join(heading_words(heading)).upper()
+    return "_".join(heading_words(re.split(r"[(\[]", heading)[0])).upper()
 
 
 def _is_header(headings: list[str]) -> bool:

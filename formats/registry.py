@@ -27,11 +27,14 @@ FORMATS = (
     "tracking_table",
     "toml",
 )
+_ARCHIVES = (b"\x1f\x8b", b"\x1f\x9d", b"PK\x03\x04", b"BZh9", b"\xfd7zXZ")
 
 
 def read(source: Source) -> Content:
     if source.size == 0:
         raise source.error("the file is empty")
+    if source.head_bytes.startswith(_ARCHIVES):
+        raise source.error("the file is compressed; unpack it first")
     for name in FORMATS:
         if not importlib.util.find_spec(f"deadband.formats.{name}"):
             continue

@@ -1,5 +1,6 @@
 """SP3 precise orbits, versions a to d. Clocks and accuracies are passed over."""
 
+import contextlib
 import re
 from collections import defaultdict
 
@@ -57,8 +58,7 @@ def _records(source: Source, lines: list[str]) -> tuple[list[tuple[str, int]], d
                 raise source.error(
                     f"expected an epoch, as *  2024  6 16  0  0  0.00000000, not {line[:60]!r}", number
                 )
-            *fields, fraction = match.groups("")
-            epochs.append(("{}-{:0>2}-{:0>2}T{:0>2}:{:0>2}:{:0>2}".format(*fields) + fraction, number))
+            epochs.append((_stamp(match), number))
         elif epochs and line.startswith(("P", "V")):
             name, vector = _record(source, line, number)
             if not any(vector):
@@ -71,6 +71,16 @@ def _records(source: Source, lines: list[str]) -> tuple[list[tuple[str, int]], d
         elif epochs and line.strip() and not line.startswith(("EP", "EV", "/*")):
             raise source.error(f"expected a record that opens with *, P or V, not {line[:60]!r}", number)
     return epochs, rows
+
+
+def _stamp(match: re.Match[str]) -> str:
+    """Some writers let a field run over, as 16 60 for 17 00."""
+    *fields, fraction = match.groups("")
+    date, (hour, minute, second) = "{}-{:0>2}-{:0>2}".format(*fields), map(int, fields[3:])
+    if (hour, minute, second) != (23, 59, 60) and hour <= 24 and minute <= 60 and second <= 60:
+        with contextlib.suppress(ValueError):  # a date that does not exist is told later, with its line
+            return f"{np.datetime64(date, 's') + (hour * 60 + minute) * 60 + second}{fraction}"
+    return f"{date}T{hour:02}:{minute:02}:{second:02}{fraction}"
 
 
 def _record(source: Source, line: str, number: int) -> tuple[str, list[float]]:
@@ -106,7 +116,8 @@ def _times(source: Source, lines: list[str], epochs: list[tuple[str, int]]) -> A
 def _segments(source: Source, name: str, tt: Array, rows: Array, reference: Reference) -> list[Segment]:
     """A missing epoch or a flagged burn ends a segment."""
     epoch, has_velocity = rows[:, 0].astype(int), not np.isnan(rows[:, 6:]).any()
-    cuts = np.flatnonzero((np.diff(epoch) > 1) | (rows[1:, 2] > 0)) + 1
+    usual = np.median(np.diff(tt)) if len(tt) > 1 else 0.0
+    cuts = np.flatnonzero((np.diff(epoch) > 1) | (np.diff(tt[epoch]) > 1.5 * usual) | (rows[1:, 2] > 0)) + 1
     states = rows[:, 3:] if has_velocity else np.pad(rows[:, 3:6], ((0, 0), (0, 3)))
     table = Segment(tt=tt[epoch], states=states, reference=reference, stated=FOR_POSITIONS)
     segments = split_rows(table, lambda message, row: source.error(message, int(rows[row, 1])), cuts)

@@ -21,6 +21,7 @@ FOR_POSITIONS = Interpolation("LAGRANGE", 9)
 POSITION_PLACES, VELOCITY_PLACES = 8, 12  # of km and km/s
 LARGEST = 1e13  # km: past any probe, and safe to square
 _FASTEST_KM_S = 100.0
+_ROUGH_M_S = 0.1
 
 
 def split_rows(table: Segment, fail: RowError, cuts: Iterable[int] = ()) -> list[Segment]:
@@ -52,17 +53,19 @@ def with_velocities(segments: list[Segment], name: str) -> list[Segment]:
     """For a file of positions alone. A position with no neighbour gives no velocity, and is left out."""
     if lone := [segment for segment in segments if len(segment.tt) == 1]:
         warn(f"{name} has a lone position, at {format_time(lone[0].tt[0])} UTC, which is left out")
-    return [
-        replace(
-            segment,
-            stated=(way := segment.stated or FOR_POSITIONS),
-            states=np.hstack(
-                [segment.states[:, :3], slopes(segment.tt, segment.states[:, :3], way.points | 1)]
-            ),
+    filled, doubt = [], 0.0
+    for segment in (each for each in segments if len(each.tt) > 1):
+        way, positions = segment.stated or FOR_POSITIONS, segment.states[:, :3]
+        velocities = slopes(segment.tt, positions, way.points | 1)
+        filled.append(replace(segment, stated=way, states=np.hstack([positions, velocities])))
+        speed, points = norm(velocities[0]), min(way.points, len(positions))
+        angle = min((segment.tt[1] - segment.tt[0]) * speed / max(norm(positions[0]), 1.0), 1.0)
+        doubt = max(doubt, 1000 * speed * angle ** (points - 1) / points)
+    if doubt > _ROUGH_M_S:
+        warn(
+            f"{name} has too few or too sparse positions for good velocities; expect errors of {doubt:.1g} m/s"
         )
-        for segment in segments
-        if len(segment.tt) > 1
-    ]
+    return filled
 
 
 def warn_if_odd(source: Source, ephemeris: Ephemeris) -> None:

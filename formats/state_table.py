@@ -30,6 +30,7 @@ from deadband.formats.tabular import (
 )
 from deadband.formats.text import Source
 from deadband.kernel.arrays import Array, norm
+from deadband.kernel.catalog import name_key
 from deadband.kernel.constants import EARTH_RADIUS, GM_EARTH
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.orbits.ephemeris import Ephemeris, joined
@@ -62,8 +63,7 @@ def read(source: Source) -> Content:
     masses = table.quantities(mass, "kg", "kg", blank=np.nan) if mass else np.full(len(tt), np.nan)
     frames, marks = _frames(table, columns[0]), _texts(table, "", "segment")
     names, content = _texts(table, source.path.stem, *_OBJECT_NAMES), Content("CSV of positions")
-    for name in dict.fromkeys(names.tolist()):
-        rows = np.flatnonzero(names == name)
+    for name, rows in _rows_by_name(names):
         if tt[rows[0]] > tt[rows[-1]] and (np.diff(tt[rows]) <= 0).all():
             rows = rows[::-1]
         changes = (frames[rows[1:]] != frames[rows[:-1]]) | (marks[rows[1:]] != marks[rows[:-1]])
@@ -105,13 +105,27 @@ def _texts(table: Tabular, default: str, *names: str) -> np.ndarray:
     return np.array(table.texts(column) if column else [default] * len(table.lines), dtype=object)
 
 
+def _rows_by_name(names: np.ndarray) -> list[tuple[str, np.ndarray]]:
+    """Spellings that the pool takes for one name are one object."""
+    keys = {name: name_key(name) for name in dict.fromkeys(names.tolist())}
+    groups: dict[str, list[int]] = {}
+    for row, name in enumerate(names.tolist()):
+        groups.setdefault(keys[name], []).append(row)
+    return [(names[rows[0]], np.array(rows)) for rows in groups.values()]
+
+
 def _frames(table: Tabular, x: Column) -> np.ndarray:
-    """From a column, else the heading of x, else a title. Empty where none says."""
+    """From a column, else the heading of x, else a title. Empty if none says."""
     words = [word for word in x.rest if Reference(word).is_usable]
     for title in table.titles:
         said = re.search(r"(?i)frame\W+(\w+)", title)
         words += [word for word in heading_words(said[1] if said else title) if Reference(word).is_usable]
-    return _texts(table, words[0] if words else "", "frame", "ref frame", "reference frame")
+    frames = _texts(table, "", "frame", "ref frame", "reference frame")
+    named, blank = set(frames.tolist()) - {""} or set(words[:1]), frames == ""
+    if len(named) > 1 and blank.any():
+        raise table.error("the frame is blank, and the other rows name several", int(blank.argmax()))
+    frames[blank] = min(named, default="")
+    return frames
 
 
 def _assume_gcrf(table: Tabular, state: Array) -> None:

@@ -8,6 +8,7 @@ from deadband import formats
 from deadband.kernel import CoverageError, DeadbandWarning, InputError
 from deadband.kernel.frames import from_gcrf
 from deadband.kernel.time import parse_time
+from support import deadband
 from support.ephemerides import OEM, OMM, OPM, START, STK, kepler, metres, orbit_in, read, saved, sp3_text
 
 FEBRUARY = parse_time("2021-02-01")
@@ -179,3 +180,26 @@ def test_sp3_is_earth_fixed_in_gps_time_and_breaks_at_gaps_and_burns(tmp_path, v
     assert metres(found, kepler(between, 26560.0)) < 0.02
     assert np.abs(found - kepler(between, 26560.0))[:, 3:].max() < 1e-6
     assert np.allclose(pool.orbit("E05").coverage, tt[[[0, 19], [21, 39], [40, 59]]], rtol=0, atol=1e-6)
+
+
+def test_an_sp3_minute_of_60_is_the_next_hour(tmp_path):
+    text = sp3_text(tt := START - 17 + 300.0 * np.arange(14), {"L51": kepler(tt, 26560.0)})
+    odd = text.replace("31 23  0  0.0", "31 22 60  0.0")
+    assert odd != text and np.allclose(
+        orbit_in(saved(tmp_path, "a", odd)).segments[0].tt, tt, rtol=0, atol=1e-6
+    )
+
+
+def test_two_positions_give_a_velocity_only_with_a_warning(tmp_path):
+    with pytest.warns(DeadbandWarning, match="too few or too sparse positions"):
+        read(saved(tmp_path, "a", "\n".join(CSV.splitlines()[:3])))
+
+
+def test_xml_in_the_encoding_that_it_declares(tmp_path):
+    assert (
+        deadband("convert", saved(tmp_path, "a", OPM.replace("POINT", "위성")), tmp_path / "a.xml").status
+        == 0
+    )
+    text = (tmp_path / "a.xml").read_text(encoding="utf-8").replace("UTF-8", "EUC-KR")
+    (tmp_path / "b").write_bytes(text.encode("euc-kr"))
+    assert orbit_in(tmp_path / "b").identity.name == "위성"
