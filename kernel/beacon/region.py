@@ -37,7 +37,9 @@ class Ellipse(NamedTuple):
     def axes_km(self) -> Array:
         """Rows: the two semi-axes, east and north."""
         sine, cosine = math.sin(self.azimuth), math.cos(self.azimuth)
-        return np.array([[sine, cosine], [-cosine, sine]]) * [[self.semi_major_km], [self.semi_minor_km]]
+        return np.array(
+            [self.semi_major_km * np.array([sine, cosine]), self.semi_minor_km * np.array([-cosine, sine])]
+        )
 
     def outline_km(self) -> Array:
         """A closed ring, anticlockwise."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import block_diag
 
 from deadband.kernel.arrays import Array, cross, norm, unit
@@ -42,7 +43,7 @@ def first_guesses(passes: Sequence[Heard], height_km: float, may_drift: bool) ->
     return guesses[:_MOST_GUESSES]
 
 
-def is_in_view(passes: Sequence[Heard], points: Array, height_km: float) -> Array:
+def is_in_view(passes: Sequence[Heard], points: Array, height_km: float) -> NDArray[np.bool_]:
     dip = np.arccos(EARTH_RADIUS / (EARTH_RADIUS + max(height_km, 0.0)))
     lowest = np.min([heard.elevations(points).min(axis=-1) for heard in passes], axis=0)
     return np.asarray(lowest > -dip - _HORIZON_SLACK)

@@ -105,7 +105,7 @@ def _verdict(places: list[Place]) -> str:
         return f"The beacon is at {_where(best)}, within {_size(best.ellipse.semi_major_km)} km (95%)."
     return (
         f"The side of the track is not settled: the beacon is at {_where(best)} ({_chance(best)}) "
-        f"or at {_where(places[1])} ({_chance(places[1])}). Another pass would tell."
+        f"or at {_where(places[1])} ({_chance(places[1])}). A pass on another track would tell."
     )
 
 

@@ -60,7 +60,8 @@ def _gather(client: Any, bundle: Bundle, runs: Sequence[Run]) -> Generator[tuple
         warnings.filterwarnings("ignore", "Sending large graph")
         # As a task, the scheduler keeps it; scattered data would die with the worker that held it.
         shared = client.submit(_unchanged, bundle, pure=False)
-    waiting, flying = deque(runs), {}
+    waiting = deque(runs)
+    flying: dict[Any, Run] = {}
     last_life, has_said = time.monotonic(), False
     while waiting or flying:
         while waiting and len(flying) < _MOST_SUBMITTED:

@@ -61,8 +61,8 @@ class Findings:
 
     def sample(self, key: str, rows: slice = slice(None)) -> Array:
         """A run that was cut short spent too little, and would flatter a budget."""
-        values = self.figures[key][rows]
-        return values[np.isfinite(values) & ~(self.cut_short[rows] & bool(_BILLS.match(key)))]
+        values, left_out = self.figures[key][rows], self.cut_short[rows] & bool(_BILLS.match(key))
+        return np.asarray(values[np.isfinite(values) & ~left_out])
 
     def statistics(self, rows: slice = slice(None)) -> dict[str, Any]:
         counts = Counter(record.status for record in self.records[rows])
