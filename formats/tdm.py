@@ -57,9 +57,7 @@ def read_tracking(source: Source, round_trip: bool | None = None) -> Tracking:
     return tracking_of([_segment(source, segment) for segment in segments], round_trip)
 
 
-def write_tracking(
-    path: Path, tracks: Sequence[Track], xml: bool = False, comments: Sequence[str] = ()
-) -> None:
+def write_tracking(path: Path, tracks: Sequence[Track], xml: bool = False) -> None:
     """Tracks that agree in their metadata share a segment. Positions have no place in a TDM."""
     alike: dict[tuple[object, ...], list[Track]] = {}
     for track in tracks:
@@ -69,11 +67,40 @@ def write_tracking(
             track
         )
     segments = [(_metadata(group), _data(group, xml)) for group in alike.values()]
-    write_messages(path, [message_text("TDM", "2.0", segments, xml, comments)], xml)
+    write_messages(path, [message_text("TDM", "2.0", segments, xml)], xml)
+
+
+def rewrite(source: Source, path: Path, xml: bool) -> int:
+    """A valid TDM as KVN or XML, with all its metadata, comments and data types. Returns the number of values."""
+    texts, count = [], 0
+    for message in read_messages(source, "TDM"):
+        segments = []
+        for segment in message.segments:
+            records = [(each.time, each.key, _bare(source, each)) for each in _records(source, segment)]
+            comments = [entry.value for entry in segment.data if entry.key == "COMMENT"]
+            stated = {key: entry.value for key, entry in segment.metadata.entries.items()}
+            segments.append(
+                ({"COMMENT": segment.metadata.comments, **stated}, _section(records, xml, comments))
+            )
+            count += len(records)
+        texts.append(message_text("TDM", message.version, segments, xml, message.header.comments))
+    write_messages(path, texts, xml)
+    return count
+
+
+def _bare(source: Source, record: _Record) -> str:
+    """Its digits as they were written, unless a unit came with them."""
+    return repr(_number(source, record)) if "[" in record.value else record.value
+
+
+def _number(source: Source, record: _Record) -> float:
+    return read_number(
+        source, record.value, record.line, record.key, _UNITS.get(record.key.split("_")[0], "")
+    )
 
 
 def _segment(source: Source, segment: MessageSegment) -> Segment:
-    metadata, by_key = segment.metadata, {}
+    metadata = segment.metadata
     metadata.allow_only(_METADATA_KEYS)
     system = metadata.time_system()
     metadata.text("PARTICIPANT_1")
@@ -81,24 +108,26 @@ def _segment(source: Source, segment: MessageSegment) -> Segment:
         if key in metadata:
             metadata.time(key, system)
     rows: dict[str, list[_Record]] = {}
-    entries = [entry for entry in segment.data if entry.key != "COMMENT"]
-    for record in (
-        _xml_records(source, entries) if is_xml(source) else _kvn_records(source, entries, metadata.line)
-    ):
+    for record in _records(source, segment):
         if record.key not in _DATA_KEYS:
-            raise source.error(
-                f"{record.key}: unknown data type. {nearest_hint(record.key, _DATA_KEYS)}", record.line
-            )
+            hint = nearest_hint(record.key, _DATA_KEYS)
+            raise source.error(f"{record.key}: unknown data type. {hint}", record.line)
         rows.setdefault(record.key, []).append(record)
-    for key, records in rows.items():
-        by_key[key] = _parsed(source, key, records, system)
-    return Segment(metadata, by_key)
+    return Segment(metadata, {key: _parsed(source, key, records, system) for key, records in rows.items()})
+
+
+def _records(source: Source, segment: MessageSegment) -> Iterator[_Record]:
+    entries = [entry for entry in segment.data if entry.key != "COMMENT"]
+    return (
+        _xml_records(source, entries)
+        if is_xml(source)
+        else _kvn_records(source, entries, segment.metadata.line)
+    )
 
 
 def _parsed(source: Source, key: str, records: list[_Record], system: str) -> Records:
     lines: NDArray[np.intp] = np.array([record.line for record in records])
-    unit = _UNITS.get(key.split("_")[0], "")
-    values = [read_number(source, record.value, record.line, key, unit) for record in records]
+    values = [_number(source, record) for record in records]
     times = [record.time for record in records]
     tt = parse_stamps(times, system, lambda message, row: source.error(f"{key}: {message}", int(lines[row])))
     order = np.argsort(tt, kind="stable")
@@ -167,9 +196,14 @@ def _data(tracks: list[Track], xml: bool) -> Iterator[Group | str]:
         values = np.degrees(track.values) if key.startswith("ANGLE") else track.values
         records += [(time, key, value) for time, value in zip(times, values.tolist(), strict=True)]
     records.sort(key=lambda record: record[0])
-    if xml:
-        yield from (Group("observation", {"EPOCH": time, key: value}) for time, key, value in records)
-    else:
-        yield "DATA_START\n"
-        yield from (f"{key} = {time} {value:#.15g}\n" for time, key, value in records)
-        yield "DATA_STOP\n"
+    return _section([(time, key, f"{value:#.15g}") for time, key, value in records], xml)
+
+
+def _section(
+    records: list[tuple[str, str, str]], xml: bool, comments: Sequence[str] = ()
+) -> Iterator[Group | str]:
+    yield "" if xml else "DATA_START\n"
+    yield Group("", {"COMMENT": comments})
+    for time, key, value in records:
+        yield Group("observation", {"EPOCH": time, key: value}) if xml else f"{key} = {time} {value}\n"
+    yield "" if xml else "DATA_STOP\n"

@@ -107,21 +107,25 @@ def read_tracking(source: Source, layout: Layout | None = None) -> Tracking:
 
 
 def write_tracking(path: Path, tracks: Sequence[Track]) -> None:
-    """One row for each station and instant."""
-    rows: dict[tuple[float, str], dict[str, float]] = {}
+    """One row for each satellite, station and instant; more where a value is repeated."""
+    rows: dict[tuple[float, str, str], list[dict[str, float]]] = {}
     for track in tracks:
         is_angle = KINDS[track.kind].unit == "rad"
         heading = f"{track.kind}_{'deg' if is_angle else KINDS[track.kind].unit.lower().replace('/', '_')}"
         values = np.degrees(track.values) if is_angle else track.values
         for tt, value in zip(track.tt.tolist(), values.tolist(), strict=True):
-            rows.setdefault((tt, track.station or ""), {})[heading] = value
-    keys = sorted(rows)
+            alike = rows.setdefault((tt, track.satellite or "", track.station or ""), [{}])
+            alike += [{}] * (heading in alike[-1])
+            alike[-1][heading] = value
+    keys, cells = zip(*((key, row) for key in sorted(rows) for row in rows[key]), strict=True)
+    times, satellites, stations = zip(*keys, strict=True)
     columns: dict[str, Any] = {
-        "time_utc": format_times([tt for tt, _ in keys]),
-        "station": [s for _, s in keys],
+        "time_utc": format_times(times, digits=6),
+        "satellite": satellites,
+        "station": stations,
     }
-    for heading in dict.fromkeys(heading for row in rows.values() for heading in row):
-        columns[heading] = [rows[key].get(heading) for key in keys]
+    for heading in dict.fromkeys(heading for row in cells for heading in row):
+        columns[heading] = [row.get(heading) for row in cells]
     write_csv(path, columns)
 
 

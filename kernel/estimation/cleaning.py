@@ -15,6 +15,7 @@ DOPPLER_KINDS = ("frequency", "range_rate")
 LEAST_POINTS = 8
 _LONGEST_PASS_S = 2 * HOUR
 _LEAST_SWING_KM_S = 0.3  # with less, it is no pass of a low satellite
+_MOST_MISFIT = 0.05  # of the swing; with more, the curve is no S
 _SPLINE_SPANS = 24
 _STIFFNESSES = np.logspace(-4, 8, 25)
 _LEAST_NOISE = 1e-4  # of the curve's swing; without a floor, computed data would be full of outliers
@@ -57,6 +58,8 @@ def clean_pass(track: Track, station_radius_km: float, outlier_sigmas: float | N
     circular = None
     if np.ptp(track.tt) < _LONGEST_PASS_S and swing_km_s > _LEAST_SWING_KM_S:
         circular = fit_doppler_curve(track, station_radius_km)
+        if np.median(np.abs(track.values - circular.values_at(track.tt))) > _MOST_MISFIT * (high - low):
+            circular = None
 
     def bulk(tt: Array) -> Array:
         return circular.values_at(tt) if circular else np.full(len(tt), middle)

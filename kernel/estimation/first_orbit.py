@@ -21,7 +21,7 @@ from deadband.kernel.orbits.elements import Keplerian
 _PARTNERS = {"azimuth": "elevation", "right_ascension": "declination"}
 _SPANS_S = (300.0, 600.0, 1200.0, 3600.0, 10_800.0, 21_600.0)
 _WIDEST_ARC = np.radians(100.0)
-_CIRCLE, _CIRCLE_HANDICAP = "a circular orbit", 10.0  # it assumes what the other methods find out
+_CIRCLE, _CIRCLE_HANDICAP = "a circular orbit", 50.0  # it assumes what the other methods find out
 _CENTRES = 6
 _MOST_SCORED = 200
 _MOST_GUESSES = 3

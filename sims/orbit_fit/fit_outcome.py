@@ -22,9 +22,10 @@ def fit_outcome(fitted: Fitted, scenario: Scenario) -> Outcome:
     judgement = judge(fit, scenario.fit.tolerance)
     flights, fault = _flights(fitted, judgement)
     cautions = judgement.cautions + [
-        f"the {each} coefficient is negative or poorly determined, so the end state does not carry it"
+        f"the {each} coefficient is negative or poorly determined, so predictions are doubtful"
+        + (" and the end state does not carry it" if fitted.guess.model_name != "sgp4" else "")
         for each in fit.problem.model.coefficients
-        if each not in sound_coefficients(fitted) and fitted.guess.model_name != "sgp4"
+        if each not in sound_coefficients(fitted)
     ]
     for caution in cautions:
         warn(caution)

@@ -41,7 +41,9 @@ class _Sgp4Path(Trajectory):
         return np.linspace(self.start, self.stop, 1 + max(math.ceil(turns * _STEPS_A_TURN), 1))
 
     def states(self, tt: Floats, before: bool = False) -> Array:
-        return self._elements.states(tt)
+        """SGP4's velocity is not quite the rate of its position, which would spoil interpolation; so take that rate."""
+        behind, here, ahead = self._elements.states(np.add.outer([-0.5, 0.0, 0.5], tt))[..., :3]
+        return np.concatenate([here, ahead - behind], axis=-1)
 
     def mass_kg(self, tt: Floats, before: bool = False) -> Array:
         return np.full(np.shape(tt), self._mass_kg)

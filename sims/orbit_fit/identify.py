@@ -15,6 +15,7 @@ from deadband.kernel.orbits.tle import STALE_DAYS, ElementSet, sets_of
 from deadband.kernel.time import format_time
 from deadband.sims.context import Context
 from deadband.sims.orbit_fit.fit_outcome import sheet_of
+from deadband.sims.orbit_fit.judgement import gross_misfit
 from deadband.sims.orbit_fit.observations import Observations
 from deadband.sims.orbit_fit.residuals import residual_plot, rms_by_quantity, worded
 from deadband.sims.orbit_fit.schema import Scenario
@@ -46,13 +47,15 @@ def identify(seen: Observations, scenario: Scenario, context: Context) -> Outcom
         is_close = rival.score < _CLOSE_RATIO * best.score and rival.share_in_view >= 0.5
         verdict += f" Next is {rival.elements.identity.name}, with {rival.score / max(best.score, 1e-9):.2f} times that"
         verdict += ": too close to tell them apart." if is_close else "."
+    all_kept = np.ones(len(best.residuals), dtype=bool)
+    if missed := gross_misfit(measurements, best.residuals, all_kept):
+        verdict = f"None of the {len(sets):,} element sets fits: even by {name}, the best, {missed}."
     if best.share_in_view < 0.5:
         verdict = f"None of the {len(sets):,} element sets is above the horizon for half of the observations."
     rows = [{**{k: v for k, v in row.items() if k != "residual_rms"}, **_prefixed(row)} for row in ranking]
-    all_kept = np.ones(len(best.residuals), dtype=bool)
     return Outcome(
         verdict=verdict,
-        failed=best.share_in_view < 0.5,
+        failed=bool(missed) or best.share_in_view < 0.5,
         headline={
             f"{place}. {row['name']}, {row['epoch_utc'][:16]}": worded(row["residual_rms"])
             for place, row in enumerate(ranking[:8], 1)
@@ -109,4 +112,5 @@ def _draw(ranking: list[dict[str, Any]], figure: "Figure") -> None:
     axes.bar_label(bars, fmt="%.4g", padding=2)
     what, _, unit = worded({key: 0.0}).partition(" 0 ")
     axes.set_xlabel(f"RMS residual of {what}, {unit}")
+    axes.margins(x=0.08)
     axes.invert_yaxis()

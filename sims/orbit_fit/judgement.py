@@ -3,9 +3,11 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from deadband.kernel.arrays import Array, norm
 from deadband.kernel.constants import GM_EARTH
+from deadband.kernel.estimation.measurements import Measurements
 from deadband.kernel.estimation.orbit_problem import OrbitFit
 from deadband.kernel.estimation.solution import weak_directions
 from deadband.kernel.estimation.tracking import KINDS, PASS_GAP_S
@@ -79,19 +81,25 @@ def _unsettled(fit: OrbitFit) -> str | None:
     return f"The fit did not converge in {fit.solution.iterations} iterations; try a better first guess."
 
 
-def _misfit(fit: OrbitFit) -> str | None:
-    measurements, kept = fit.problem.measurements, fit.solution.kept
+def gross_misfit(measurements: Measurements, residuals: Array, kept: NDArray[np.bool_]) -> str | None:
+    """Names a track that is missed by far more than its sigma, or than any instrument's noise."""
     for track, rows in zip(measurements.tracks, measurements.rows, strict=True):
-        kind, residuals = KINDS[track.kind], fit.residuals[rows][kept[rows]]
-        typical = float(np.sqrt(np.mean(residuals**2))) if len(residuals) else 0.0
+        kind, misses = KINDS[track.kind], residuals[rows][kept[rows]]
+        typical = float(np.sqrt(np.mean(misses**2))) if len(misses) else 0.0
         limit = _WILD[kind.suffix] / kind.scale
         if typical > (max(_WILD_SIGMAS * track.sigma, 10 * kind.usual_sigma) if track.sigma else limit):
+            what = track.quantity.replace("_", " ")
             return (
-                f"No orbit fits: the {track.quantity.replace('_', ' ')} of {track.file} is missed by "
-                f"{typical * kind.scale:,.5g} {kind.shown_unit} RMS. Check the stations, times, units, burns, "
-                "model and first guess."
+                f"the {what} of {track.file} is missed by {typical * kind.scale:,.5g} {kind.shown_unit} RMS"
             )
     return None
+
+
+def _misfit(fit: OrbitFit) -> str | None:
+    missed = gross_misfit(fit.problem.measurements, fit.residuals, fit.solution.kept)
+    return (
+        missed and f"No orbit fits: {missed}. Check the stations, times, units, burns, model and first guess."
+    )
 
 
 def _hidden(fit: OrbitFit) -> str | None:

@@ -9,7 +9,9 @@ from deadband.formats.text import Source
 from deadband.kernel.errors import InputError
 from deadband.kernel.estimation.tracking import Track
 from deadband.kernel.time import parse_time
-from support import PUBLIC_DATA, deadband, needs_public_data
+from deadband.sims.conversion.request import Request
+from deadband.sims.conversion.tracking import convert_tracking, holds_tracking
+from support import INPUTS, PUBLIC_DATA, deadband, needs_public_data
 
 SAMPLES = sorted((PUBLIC_DATA / "ccsds" / "tdm").glob("*"))
 NOON = parse_time("2024-01-01T12:00:00")
@@ -44,6 +46,29 @@ def test_every_value_of_every_sample_is_used_or_named(path):
     if any(track.kind == "frequency" for track in tracking.tracks):
         records = [record for record in records if "TRANSMIT_FREQ" not in record]
     assert accounted == len(records)
+
+
+@needs_public_data
+@pytest.mark.parametrize("path", SAMPLES, ids=lambda path: path.name)
+def test_kvn_and_xml_convert_without_loss(tmp_path, path):
+    assert holds_tracking(Source(path))
+    convert_tracking(Source(path), tmp_path / "a.xml", Request())
+    convert_tracking(Source(tmp_path / "a.xml"), tmp_path / "b.tdm", Request())
+    before, after = (tdm.read_tracking(Source(each)) for each in (path, tmp_path / "b.tdm"))
+    assert before.describe() == after.describe()
+    assert all(np.array_equal(a.values, b.values) for a, b in zip(before.tracks, after.tracks, strict=True))
+
+
+def test_a_table_converts_to_a_tdm_and_back(tmp_path):
+    convert_tracking(Source(INPUTS / "kitsat1-pass.csv"), tmp_path / "a.xml", Request())
+    assert (
+        NdmIo().from_path(tmp_path / "a.xml").body.segment[0].data.observation[0].doppler_instantaneous
+        == -5.661
+    )
+    convert_tracking(Source(tmp_path / "a.xml"), tmp_path / "b.csv", Request())
+    assert (tmp_path / "b.csv").read_text().splitlines()[1].endswith(",-5.661,210.437,10.185")
+    with pytest.raises(InputError, match="run an orbit-fit"):
+        convert_tracking(Source(tmp_path / "b.csv"), tmp_path / "c.oem", Request())
 
 
 @needs_public_data
