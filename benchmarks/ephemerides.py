@@ -69,7 +69,7 @@ def _reading(files: dict[int, Path]) -> None:
         command = [sys.executable, "-c", _READ, files[1440], files[count]]
         return list(map(float, subprocess.run(command, capture_output=True, check=True).stdout.split()))
 
-    (ours, _), (long, peak_kb) = read(10**5), read(10**6)
+    (ours, _), (long, peak_kb) = (min(read(count) for _ in range(3)) for count in (10**5, 10**6))
     theirs = _seconds(lambda: OrbitEphemerisMessage.open(files[10**5]))
     print(f"100,000 states: {ours:.2f} s; oem package {theirs:.2f} s, {theirs / ours:.0f} times (target: 10)")
     print(f"1,000,000 states: {long:.2f} s, {long / ours:.1f} times as long (target: 10)")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, norm, rotate
+from deadband.kernel.arrays import Array, cross, norm, rotate
 from deadband.kernel.errors import InputError
 from deadband.kernel.frames import rtn_axes
 from deadband.kernel.orbits.ephemeris import Ephemeris, joined
@@ -72,6 +72,8 @@ def compare(first: Path, second: Path, names: list[str], span: Span) -> Comparis
     a, b = _pair(first, second, names)
     tt = _times(a, b, span.of(a, b))
     base = a.states(tt)
+    if not norm(cross(base[:, :3], base[:, 3:])).all():
+        raise InputError(f"{first}: {a.identity.name} moves straight up or down, so it has no orbit plane")
     apart = b.states(tt) - base
     return Comparison(
         (a.identity.name, b.identity.name), tt, rotate(rtn_axes(base), apart[:, :3]), norm(apart[:, 3:])
@@ -109,10 +111,10 @@ def _times(a: OrbitSource, b: OrbitSource, spans: list[tuple[float, float]]) -> 
     if len(nodes) == 1:
         return nodes
     lengths, states = np.diff(nodes), a.states(nodes)
-    rates = norm(states[:, 3:]) / norm(states[:, :3])
+    rates = norm(states[:, 3:]) / np.maximum(norm(states[:, :3]), 1.0)
     angles = lengths * np.maximum(rates[1:], rates[:-1]) if tables else lengths * _perigee_rate(states[0])
     is_covered = (edges.ravel().searchsorted(nodes[:-1] + lengths / 2) % 2 == 1) & (lengths > 1e-3)
-    parts = np.where(is_covered & ((angles < _COARSE_ANGLE) | (not tables)), np.ceil(angles / _FINE_ANGLE), 1)
+    parts = np.where(is_covered & ((angles < _COARSE_ANGLE) | (not tables)), angles // _FINE_ANGLE + 1, 1)
     parts = np.ceil(parts * min(_MOST_TIMES / parts.sum(), 1.0)).astype(int)
     owners = np.repeat(np.arange(len(parts)), parts)
     places = np.arange(len(owners)) - (parts.cumsum() - parts)[owners]

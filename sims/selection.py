@@ -10,7 +10,9 @@ from deadband.kernel.errors import CoverageError, InputError, nearest_hint
 from deadband.kernel.orbits.source import OrbitSource, describe_coverage
 from deadband.kernel.orbits.timeline import overlap
 from deadband.kernel.orbits.tle import sets_of
-from deadband.kernel.time import parse_time
+from deadband.kernel.time import FIRST_YEAR, LAST_YEAR, parse_time
+
+_EARLIEST, _LATEST = parse_time(f"{FIRST_YEAR}-01-01"), parse_time(f"{LAST_YEAR}-12-31")
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Span:
             last = min(orbit.epoch for orbit in orbits)
             start = (first if stop is None or stop > first else stop - DAY) if start is None else start
             stop = max(last, start + DAY) if stop is None else stop
-        spans = [(-1e12 if start is None else start, 1e12 if stop is None else stop)]
+        spans = [(_EARLIEST if start is None else start, _LATEST if stop is None else stop)]
         for orbit in orbits:
             spans = overlap(spans, orbit.coverage)
         if not spans:

@@ -43,7 +43,9 @@ def identity_from(
         number, naif_id = (
             (number, int(object_id)) if object_id[0] == "-" else (number or int(object_id), naif_id)
         )
-    elif object_id.upper() in ("", "UNKNOWN", "N/A", "NONE", "TBD", name.upper()):
+    elif object_id.upper() in ("", "UNKNOWN", "N/A", "NONE", "TBD") or (
+        object_id == name and not re.match(r"\d{4}-", name)
+    ):
         designator = None
     return Identity(clean_name(name) or str(number or designator or "UNKNOWN"), number, designator, naif_id)
 

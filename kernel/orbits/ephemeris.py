@@ -100,6 +100,13 @@ class StateTable:
             states[rows] = found
         return states
 
+    def is_coarse(self, index: int) -> bool:
+        """Whether interpolation in this segment is too poor to be worth copying."""
+        nodes, (points, hermite, _) = self.segments[index].tt, self._kinds[self._kind_of[index]]
+        tt = ((nodes[1:] + nodes[:-1]) / 2)[:: len(nodes) // _MOST_PROBES + 1]
+        first = self._window(tt, np.full(len(tt), index), points)
+        return bool(likely_error_km(self._tt, self._states, first, points, hermite, tt).max() > COARSE_KM)
+
     def _window(self, tt: Array, owners: NDArray[np.intp], points: int) -> NDArray[np.intp]:
         """As SPICE does: an even window is centred on the interval, an odd one on the nearest node."""
         low, high = self._first[owners], self._last[owners]

@@ -1,5 +1,6 @@
 """Finds an object among loaded orbits, and joins what several files say of it."""
 
+import re
 from collections.abc import Sequence
 
 from deadband.kernel.catalog import name_key
@@ -11,7 +12,7 @@ from deadband.kernel.orbits.timeline import Patchwork
 
 def named(orbits: Sequence[OrbitSource], name: str | int) -> list[OrbitSource]:
     """By name, catalogue number, designator or SPICE ID."""
-    key = name_key(name)
+    key = re.sub(r"^(\d{4}-\d{3})-([a-z]{1,3})$", r"\1\2", name_key(name))  # NASA writes 1998-067-A
     return [
         orbit
         for orbit in orbits

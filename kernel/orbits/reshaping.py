@@ -66,12 +66,16 @@ def cut(
         comments = whole.comments
         for segment in whole.smooth_pieces() if step else [whole]:
             first, last = max(segment.span[0], start), min(segment.span[1], stop)
-            if first > last or (first == last and start < stop and len(segment.tt) > 1):
+            if first > last + SAME_INSTANT_S or (first >= last and start < stop and len(segment.tt) > 1):
                 continue
             if step or first > segment.tt[0] + SAME_INSTANT_S or last < segment.tt[-1] - SAME_INSTANT_S:
-                segment = _at(segment, _nodes_within(segment, first, last, origin, step))
+                segment = _at(
+                    segment, _nodes_within(segment, first, last, origin, step), ephemeris.identity.name
+                )
             segments.append(replace(segment, usable=None, covariances=covariances, comments=comments))
             covariances, comments = (), ()
+    if not segments and start < stop and (touching := overlap(ephemeris.coverage, [(start, stop)])):
+        return cut(ephemeris, touching[0][0], touching[0][0])
     return replace(ephemeris, segments=segments)
 
 
@@ -170,6 +174,11 @@ def _faithful(segments: list[Segment], originals: Sequence[Segment], frame: str,
             break
         errors = misfits_km([segments[index] for index in doubtful], partial(original, np.array(doubtful)))
         doubtful = [index for index, error in zip(doubtful, errors, strict=True) if error > AIM_KM]
+        if not halvings and (coarse := set(filter(truth.is_coarse, doubtful))):
+            warn(
+                f"the states of {name} are too far apart to interpolate well; they are kept, with none added"
+            )
+            doubtful = [index for index in doubtful if index not in coarse]
         if halvings == _MOST_HALVINGS or sum(len(each.tt) for each in segments) > MOST_STATES / 2:
             if errors.max() > PROMISED_KM:
                 warn(
@@ -203,9 +212,9 @@ def _nodes_within(segment: Segment, first: float, last: float, origin: float, st
     )
 
 
-def _at(segment: Segment, tt: Array) -> Segment:
-    pieces = StateTable(segment.smooth_pieces())
-    return _with(segment, tt, pieces.states(tt, pieces.timeline.owners(tt, "the segment"), None))
+def _at(segment: Segment, tt: Array, name: str) -> Segment:
+    pieces = StateTable(segment.smooth_pieces(), name)
+    return _with(segment, tt, pieces.states(tt, pieces.timeline.owners(tt, name), None, warns=True))
 
 
 def _with(segment: Segment, tt: Array, states: Array) -> Segment:

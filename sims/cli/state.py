@@ -23,12 +23,12 @@ def state(
         return
     print(f"{found['target']} from {found['observer']} at {found['time_utc']} UTC, in {found['frame']}")
     rows = [
-        ("Position", ", ".join(f"{part:.6f}" for part in found["position_km"]) + " km"),
-        ("Velocity", ", ".join(f"{part:.9f}" for part in found["velocity_km_s"]) + " km/s"),
+        ("Position", ", ".join(f"{part:z.6f}" for part in found["position_km"]) + " km"),
+        ("Velocity", ", ".join(f"{part:z.9f}" for part in found["velocity_km_s"]) + " km/s"),
     ]
     for label, key, text in (
-        ("Range", "range_km", "{:.6f} km"),
-        ("Range rate", "range_rate_km_s", "{:.9f} km/s"),
+        ("Range", "range_km", "{:z.6f} km"),
+        ("Range rate", "range_rate_km_s", "{:z.9f} km/s"),
         ("Azimuth", "azimuth_deg", "{:.4f} deg"),
         ("Elevation", "elevation_deg", "{:.4f} deg"),
         ("Longitude", "longitude_deg", "{:.5f} deg"),

@@ -189,3 +189,19 @@ def test_a_bad_request_writes_nothing(source, name, options, message):
 def test_the_input_is_never_overwritten(tmp_path):
     path = saved(tmp_path, "a.tle", (INPUTS / "sar-1.tle").read_text())
     assert "never overwritten" in deadband("convert", path, tmp_path / "." / "a.tle").err
+
+
+def test_states_too_far_apart_are_never_filled_in_silently(tmp_path):
+    oem.write(tmp_path / "in", [Ephemeris(IDENTITY, [low_orbit().segments[1].rows(slice(1, None, 60))])])
+    turned, said = convert(tmp_path / "in", "a.oem", "--frame", "ITRF")
+    assert turned.state_count == 5 and "too far apart" in said
+    assert "too far apart" in convert(tmp_path / "in", "a.oem", "--step", "60")[1]
+
+
+def test_a_span_that_only_touches_the_end_gives_that_state(source):
+    assert convert(source, "a.csv", "--start", "2017-01-01T00:59:59")[0].state_count == 1
+
+
+def test_a_designator_that_is_also_the_name_is_kept(tmp_path):
+    copy, _ = convert(saved(tmp_path, "in", OMM.replace("SAR-1", "2024-900A")), "a.tle")
+    assert copy.identity.designator == "2024-900A"
