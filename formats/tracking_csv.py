@@ -42,8 +42,9 @@ HEADINGS = {
 LABELS = {"station": ("station", "site"), "satellite": ("satellite", "sat", "object")}
 _UNITS = {"doppler": "Hz", **{name: kind.unit for name, kind in KINDS.items()}}
 _UNIT_WORD = re.compile(r"[kmg]?hz|hertz|[kcm]?m|s|sec|deg(rees?)?|rad(ians?)?|kms|k?mps|m?v|volts?|counts?")
-_STRF_ROW = re.compile(
-    r"^\s*[3-9]\d{4}\.\d+[ \t]+\d{7,}(\.\d*)?[ \t]+\S+[ \t]+\d{1,5}([ \t].*)?$", re.MULTILINE
+_STRF_ROW = re.compile(  # MJD, hertz, signal strength and site
+    r"^[ \t]*([3-9]\d{4}\.\d+|[3-9]\.\d+e\+?04)[ \t]+(\d{7,}(\.\d*)?|\d\.\d+e\+?\d+)[ \t]+\S+[ \t]+\d{1,5}(\s|$)",
+    re.MULTILINE | re.IGNORECASE,
 )
 _FASTEST_KM_S = 30.0
 
@@ -130,8 +131,7 @@ def write_tracking(path: Path, tracks: Sequence[Track]) -> None:
 
 
 def _is_strf(source: Source) -> bool:
-    rows = (line for line in source.head.split("\n") if line.strip() and not line.lstrip().startswith("#"))
-    return bool(_STRF_ROW.match(next(rows, "")))
+    return bool(_STRF_ROW.search(source.head[:2000])) and not headings_of(source, _is_header)
 
 
 def _is_header(headings: list[str]) -> bool:

@@ -53,7 +53,7 @@ def _times(orbit: OrbitSource, start: float, stop: float) -> Array:
     start, stop = max(start, orbit.coverage[0][0]), min(stop, orbit.coverage[-1][1])
     if isinstance(orbit, Ephemeris):
         tt = np.unique(np.concatenate([segment.tt for segment in orbit.segments]))
-        return tt[covered([(start, stop)], tt) & covered(orbit.coverage, tt)]
+        return np.asarray(tt[covered([(start, stop)], tt) & covered(orbit.coverage, tt)])
     if stop - start > _LONGEST_S:
         raise InputError(
             f"{orbit.identity.name} covers more than {_LONGEST_S / DAY:g} days; give start and stop"

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from deadband.kernel.arrays import Array, cross, dot, norm, rotate, wrap_angle
 from deadband.kernel.constants import EARTH_RATE, LIGHT_SPEED
@@ -44,7 +46,7 @@ class Measurements:
         self._places = np.split(where, np.cumsum([len(view.tt) for view in self._views])[:-1])
         self._modulus = self.each([2 * np.pi if t.kind in AROUND else t.modulus_km for t in tracks])
 
-    def each(self, per_track: Sequence[float]) -> Array:
+    def each(self, per_track: Sequence[float]) -> NDArray[Any]:
         """One value a row, from one a track."""
         return np.repeat(np.array(per_track), [len(track) for track in self.tracks])
 

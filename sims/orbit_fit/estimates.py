@@ -90,7 +90,7 @@ def _element_sigmas(state: Array, root: Array) -> dict[str, float]:
 
     def change(moved: Array) -> Array:
         difference = np.array(list(Keplerian.from_state(moved).summary().values())) - list(here.values())
-        return np.where(is_angle, np.degrees(wrap_angle(np.radians(difference))), difference)
+        return np.asarray(np.where(is_angle, np.degrees(wrap_angle(np.radians(difference))), difference))
 
     sigmas = norm(by_differences(change, _STATE_STEPS)(state) @ root)
     return dict(zip(here, np.where(is_angle, np.minimum(sigmas, 180.0), sigmas).tolist(), strict=True))

@@ -40,7 +40,7 @@ def first_guess(
     elements = min(sets_of(orbit), key=lambda each: abs(each.epoch - sum(span) / 2), default=None)
     alone = scenario.model_copy(update={"start": None})
     start = start_from(_snapshot(elements or orbit, name, span, scenario), alone, context, name)
-    wanted = [each for each in ("drag", "radiation") if each in scenario.fit.estimate]
+    wanted: list[str] = [each for each in ("drag", "radiation") if each in scenario.fit.estimate]
     follows_tle = elements and not scenario.burn and "radiation" not in wanted
     model_name = scenario.fit.model or ("sgp4" if follows_tle else "numerical")
     with context.blame("fit", "model"):

@@ -74,7 +74,7 @@ def analyse_passes(
 
 def _entry(clean: CleanPass, table: PassesTable) -> dict[str, Any]:
     track, closest = clean.track, clean.closest_tt
-    entry = {
+    entry: dict[str, Any] = {
         "station": track.station,
         "start_utc": format_time(track.tt[0]),
         "stop_utc": format_time(track.tt[-1]),

@@ -66,7 +66,7 @@ def simulate(scenario: Scenario, context: Context) -> Simulation:
         tracks += [with_noise(track, table.bias.of(track.kind) or 0.0, random) for track in exact]
         if not exact:
             warn(f"{station.name} never sees {name}")
-    seen = Observations(tracks=in_passes(tracks), stations={**stations}, satellite=name)
+    seen = Observations(tracks=in_passes(tracks), stations=dict(stations.items()), satellite=name)
     return Simulation(seen, truth, _outcome(tracks, name, f"{format_time(start)} to {format_time(stop)} UTC"))
 
 

@@ -32,6 +32,7 @@ def read(folder, text, **keys):
         ("Pass 3\n\nTime;Frequency (MHz)\n2024-01-01 21:00:00+09:00;437,1501\n", {}),
         ("Date,Time,Freq [kHz]\n2024/01/01,12:00:00,437150.1\n", {}),
         ("epoch_gps\tfrequency\n2024-01-01T12:00:18\t437150100\n", {}),
+        ("Pass over the roof\n6.03105e+04 4.371501e+08 9.4 4171\n60310.6 437150000.0 9.1 4171\n", {}),
         ("mjd,doppler_khz\n60310.5,0.1\n", {"frequency": "437.15 MHz"}),
         (
             "# t,f,snr\n30,437150100,5\n",

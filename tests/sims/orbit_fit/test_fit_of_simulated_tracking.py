@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from deadband import formats
+from deadband import formats, sims
+from deadband.formats import tle
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.estimation.cleaning import clean_pass
 from deadband.kernel.estimation.convergence import fit_orbit
@@ -17,6 +18,8 @@ from deadband.kernel.estimation.orbit_problem import Knowledge, OrbitProblem
 from deadband.kernel.estimation.simulation import observe, with_noise
 from deadband.kernel.estimation.tracking import Track
 from deadband.kernel.ground.station import Station
+from deadband.kernel.orbits.source import Identity
+from deadband.kernel.orbits.tle import sets_of
 from deadband.kernel.time import parse_time
 from support import INPUTS
 from support.tracking import run
@@ -95,7 +98,6 @@ def test_errors_match_the_covariance_over_200_draws():
         error = fit.state - truth.state
         squares.append(error @ np.linalg.solve(fit.state_covariance, error))
     low, high = stats.chi2(6 * 200).interval(0.99)
-    print("mean chi-square", np.mean(squares), "KS p", stats.kstest(squares, stats.chi2(6).cdf).pvalue)
     assert low < sum(squares) < high
     assert stats.kstest(squares, stats.chi2(6).cdf).pvalue > 0.01
 
@@ -189,6 +191,39 @@ def test_a_prior_alone_is_returned_as_it_was_given(tmp_path):
     ).summary["sigma"]
     assert list(sigma["position_km"].values()) == pytest.approx([0.1, 2, 0.5], rel=1e-3)
     assert list(sigma["velocity_m_s"].values()) == pytest.approx([0.05] * 3, rel=1e-3)
+
+
+def test_the_ranging_example_finds_its_own_truth():
+    summary = sims.run("ranging").summary
+    assert summary["status"] == "done" and summary["true_error"]["chi_square"] < 23
+    assert summary["coefficients"]["radiation"]["coefficient"] == pytest.approx(1.3, abs=0.02)
+
+
+def test_a_large_catalogue_is_sieved_and_one_without_the_object_fails(tmp_path):
+    (truth,) = sets_of(formats.load(INPUTS / "sar-1.tle").orbit("SAR-1"))
+    others = [
+        replace(
+            truth,
+            identity=Identity(f"OTHER {n}", 80000 + n),
+            mean_anomaly_deg=(truth.mean_anomaly_deg + 30 + 2 * n) % 360,
+        )
+        for n in range(150)
+    ]
+    keys = {"stations": ["North"], "step": "20 s", "frequency": "437 MHz", "link": "down"}
+    simulated(
+        tmp_path,
+        {"file": str(INPUTS / "sar-1.tle")},
+        {"frequency": "10 Hz"},
+        "3 h",
+        keys,
+        prior={"position": "1 km"},
+    )
+    for sets, failed in (([*others, truth], False), (others, True)):
+        tle.write(tmp_path / "all.tle", sets)
+        result = refit(tmp_path, {"frequency": "10 Hz"}, identify={"catalog": "all.tle"})
+        assert result.failed == failed and result.verdict.startswith(
+            "None of" if failed else "SAR-1 fits best of 151"
+        )
 
 
 def test_no_station_in_view_is_a_failed_run(tmp_path):
