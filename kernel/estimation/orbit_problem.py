@@ -42,7 +42,9 @@ class OrbitProblem:
             )
         self.states = model.sampler(measurements.times)
         tracks = measurements.tracks
-        self.sigmas = measurements.each([track.sigma or KINDS[track.kind].usual_sigma for track in tracks])
+        self.sigmas: Array = measurements.each(
+            [track.sigma or KINDS[track.kind].usual_sigma for track in tracks]
+        )
         keys = [(track.quantity, track.station, track.sigma) for track in tracks]
         numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
         self.groups = measurements.each([numbers[key] for key in keys]).astype(np.intp)
