@@ -42,7 +42,7 @@ def main() -> None:
                 "step": step,
             }
             products = {"drop": ["plots", "report"]}
-            run(folder, {**known, "duration": "14 h", "simulate": table, "products": products}).write(
+            run(folder, {**known, "duration": "14 h", "simulation": table, "products": products}).write(
                 folder / "seen"
             )
             fit = {**known, "tracking": [{"file": "seen/tracking.csv"}], "fit": {"frequency_drift": True}}

@@ -28,7 +28,10 @@ OTHERS = {
     "200 x 35,786 km, 52 deg": orbit(24371.1, 0.73009, 52, 4),
     "200 x 25,000 km, 27 deg": orbit(18978.1, 0.65338, 27, 5),
     "300 x 90,000 km, 22.5 deg": orbit(51528.1, 0.87040, 22.5, 4),
-    "two stations, no eclipse": {"transfer.stations": ["DAEJEON", "URALLA"], "transfer.avoid_eclipse": True},
+    "two stations, no eclipse": {
+        "transfer.stations": ["DAEJEON", "URALLA"],
+        "transfer.burn_in_eclipse": False,
+    },
     "8 burns": {"transfer.burns": 8},
 }
 
@@ -41,7 +44,7 @@ def main() -> None:
         began = time.process_time()
         summary = sims.run(SCENARIO, changes).summary
         seconds = time.process_time() - began
-        spent, floor = summary["thrust_delta_v_m_s"], summary["impulsive_floor_m_s"]
+        spent, floor = summary["thrust_delta_v_m_s"], summary["floor_delta_v_m_s"]
         print(f"{name:26} {seconds:4.1f} s of CPU {spent:7.1f} m/s, floor {floor:7.1f}, {summary['status']}")
 
 

@@ -37,10 +37,10 @@ class Comparison:
             "objects": list(self.names),
             "start_utc": format_time(self.tt[0]),
             "stop_utc": format_time(self.tt[-1]),
-            "samples": len(self.tt),
+            "sample_count": len(self.tt),
             **{f"max_{name}_km": float(np.abs(values).max()) for name, values in columns.items()},
             **{f"rms_{name}_km": float(np.sqrt(np.mean(values**2))) for name, values in columns.items()},
-            "max_position_at_utc": format_time(self.tt[distance.argmax()]),
+            "max_position_utc": format_time(self.tt[distance.argmax()]),
             "max_velocity_km_s": float(self.speed_km_s.max()),
         }
 

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 class EventsTable(Table):
     """What to list in events.csv."""
 
-    find: tuple[Annotated[Literal["apsides", "nodes", "shadow"], AnyCase], ...] = ()
+    find: tuple[Annotated[Literal["apsides", "nodes", "eclipses"], AnyCase], ...] = ()
     longitudes: tuple[Longitude, ...] = ()
     """Meridians whose crossings are listed."""
 
@@ -103,7 +103,7 @@ def _event_sheet(table: EventsTable, trajectory: Trajectory, start: Start) -> Sh
         found += events.apsides(*span)
     if "nodes" in table.find:
         found += events.nodes(*span)
-    for shadow in ("penumbra", "umbra") if "shadow" in table.find else ():
+    for shadow in ("penumbra", "umbra") if "eclipses" in table.find else ():
         for entry, leaving in events.eclipses(*span, start.forces.bodies, umbra=shadow == "umbra"):
             edges = (events.Event(entry, f"{shadow} entry"), events.Event(leaving, f"{shadow} exit"))
             found += [edge for edge in edges if trajectory.start < edge.tt < trajectory.stop]

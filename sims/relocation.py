@@ -97,7 +97,7 @@ def run(scenario: Scenario, context: Context) -> Outcome:
             np.unwrap(Geostationary.from_state(middle, flight.trajectory.states(middle)).mean_longitude)
         )
         drift = math.degrees(moved[0] / np.ptp(middle)) * DAY
-        summary |= {"drift_deg_day": drift, "arrival": arrival.summary}
+        summary |= {"drift_rate_deg_day": drift, "arrival": arrival.summary}
         way = f"{abs(math.degrees(travel)):.2f} deg {'east' if travel > 0 else 'west'}"
         headline["Drift"] = f"{way}, at {abs(drift):.3f} deg/d half way"
     return Outcome(

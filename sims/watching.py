@@ -1,6 +1,6 @@
 """What the scenarios of a ground station share: the station, the true path, and the times to tabulate."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
@@ -130,9 +130,7 @@ class Watch:
 
 def watch(scenario: WatchScenario, track: TrackTable, context: Context) -> Watch:
     with context.blame("track", "station"):
-        station = context.pool.stations[track.station]
-    if track.min_elevation is not None:
-        station = replace(station, min_elevation=track.min_elevation)
+        station = context.pool.stations[track.station].masked_at(track.min_elevation)
     start, orbit = resolve_start(scenario, context), find_orbit(scenario, context, scenario.satellite)
     assert orbit is not None
     must_fly = isinstance(orbit, Snapshot) or bool(scenario.burn)

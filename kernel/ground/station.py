@@ -1,6 +1,6 @@
 """A ground station, and a satellite as seen from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -37,6 +37,10 @@ class Station:
     def axes(self) -> Array:
         """Rows: east, north and up in ITRF."""
         return topocentric_axes(self.latitude, self.longitude)
+
+    def masked_at(self, min_elevation: float | None) -> "Station":
+        """With that in place of its own `min_elevation`, if it is given. The skyline stays."""
+        return self if min_elevation is None else replace(self, min_elevation=min_elevation)
 
     def lowest_elevation(self, azimuth: Floats) -> Array:
         """The mask: the skyline, straight between its corners, but nowhere under `min_elevation`."""

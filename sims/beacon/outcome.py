@@ -38,12 +38,12 @@ def fix_outcome(fix: Fix, given: list[Heard], scenario: Scenario) -> Outcome:
             "solutions": solutions,
             **({"residual_rms": {"frequency_hz": solutions[0]["residual_rms_hz"]}} if solutions else {}),
             "pass_count": len(given),
-            "point_count": used,
+            "value_count": sum(map(len, given)),
             "outlier_count": sum(map(len, given)) - used,
             "models": {
                 "nominal_frequency_hz": scenario.frequency,
                 "height_m": 1000 * scenario.height,
-                "drift": scenario.drift,
+                "frequency_drift": scenario.frequency_drift,
                 "relay": any(heard.relay for heard in given),
                 "ionosphere": any(heard.content_tecu for heard in given),
                 "orbit_error": any(heard.orbit_errors is not None for heard in given),
@@ -158,7 +158,7 @@ def _solution(place: Place, passes: list[Heard]) -> dict[str, Any]:
             {
                 "satellite": heard.satellite,
                 "middle_utc": format_time(float(heard.tt.mean())),
-                "point_count": len(heard),
+                "used_count": len(heard),
                 "max_elevation_deg": math.degrees(heard.elevations(place.point).max()),
                 "frequency_offset_hz": fit.offset_hz,
                 "drift_hz_s": fit.drift_hz_s,
@@ -171,13 +171,12 @@ def _solution(place: Place, passes: list[Heard]) -> dict[str, Any]:
 
 
 def _residual_sheet(fix: Fix, given: list[Heard]) -> Sheet:
+    kept = np.concatenate([np.isin(a.tt, b.tt) for a, b in zip(given, fix.passes, strict=True)])
     columns: dict[str, Any] = {
         "time_utc": format_times(np.concatenate([heard.tt for heard in given])),
         "satellite": [heard.satellite for heard in given for _ in heard.tt],
         "frequency_hz": np.concatenate([heard.frequencies_hz for heard in given]),
-        "used": np.concatenate([np.isin(a.tt, b.tt) for a, b in zip(given, fix.passes, strict=True)]).astype(
-            int
-        ),
+        "outlier": np.where(kept, "no", "yes").tolist(),
     }
     for number, place in enumerate(fix.places, 1):
         pairs = zip(given, place.fits, strict=True)

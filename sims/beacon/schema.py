@@ -126,7 +126,7 @@ class Scenario(BaseScenario):
     """The transmitter's nominal frequency. Its offset from this is fitted for each pass."""
     height: Annotated[Height, Field(ge=-1, le=40)] = 0.0
     """The beacon's, above the WGS-84 ellipsoid."""
-    drift: StrictBool | Annotated[Literal["auto"], AnyCase] = "auto"
+    frequency_drift: StrictBool | Annotated[Literal["auto"], AnyCase] = "auto"
     """Whether to fit a drift of the frequency in each pass; "auto" does when the residuals call for it."""
     tracking: tuple[BeaconTracking, ...] = ()
     """All of them are of one beacon, which does not move."""
@@ -141,7 +141,7 @@ class Scenario(BaseScenario):
 
     @property
     def fits_drift(self) -> bool | None:
-        return self.drift if isinstance(self.drift, bool) else None
+        return self.frequency_drift if isinstance(self.frequency_drift, bool) else None
 
     @model_validator(mode="after")
     def _has_one_source(self) -> Self:

@@ -45,4 +45,4 @@ def compare(
         for key, label in labels.items()
     ]
     print_table(rows, ("", "  Largest, km", "      RMS, km"))
-    print(f"\nThe distance is largest at {summary['max_position_at_utc']} UTC.")
+    print(f"\nThe distance is largest at {summary['max_position_utc']} UTC.")

@@ -151,10 +151,10 @@ def _along_passes(scenario: Scenario, context: Context, seen: Watch) -> Outcome:
     )
     outcome.headline[f"Margin along the passes{with_what}"] = f"{margins.min():.1f} to {margins.max():.1f} dB"
     outcome.summary |= seen.summary()
-    outcome.summary["passes"] = {
+    outcome.summary["along_passes"] = {
         f"min_{margin_key}": margins.min(),
         f"max_{margin_key}": margins.max(),
-        "worst_utc": format_time(seen.tt[worst]),
+        "min_margin_utc": format_time(seen.tt[worst]),
         "share_closed": share,
     }
     outcome.flights = seen.flights

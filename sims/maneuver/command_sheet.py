@@ -113,7 +113,7 @@ def _expected(plan: Plan, summary: dict[str, Any]) -> Lines:
 def _cautions(plan: Plan, summary: dict[str, Any]) -> Lines:
     lines = [
         (label, f"{each['message'].rstrip(',')}: {each['start_utc']} to {each['stop_utc']}")
-        for label, key in (("Broken", "violations"), ("Note", "shadow"))
+        for label, key in (("Broken", "violations"), ("Note", "eclipses"))
         for each in summary[key]
     ]
     if summary["targeting"] != "iterated":

@@ -66,18 +66,18 @@ def _checks(plan: Plan, watch: Watch) -> Iterator[_Check]:
             low, high = map(math.degrees, pair)
             margin = partial(_within, ground if key == "antenna_aspect" else sky, f"{key}_deg", low, high)
             yield key, f"{key} is outside {low:g} to {high:g} deg", margin
-    if limits.avoid_shadow:
-        yield "avoid_shadow", *_shadow(plan, limits.avoid_shadow)[1:]
+    if limits.burn_in_eclipse is not True:
+        yield "burn_in_eclipse", *_shadow(plan, "umbra" if limits.burn_in_eclipse else "penumbra")[1:]
     if not watch.station:
         return
     below = f"the spacecraft is below the least elevation at {watch.station.name}"
     yield "min_elevation", below, partial(_within, ground, "station_clearance_deg", 0.0, math.inf)
     known = ground(np.array([flown.path.start]))
-    for key, figure in (("min_gain", "gain"), ("min_link_margin", "margin")):
+    for key, figure in (("min_gain", "gain_dbi"), ("min_link_margin", "margin_db")):
         for link in ("downlink", "uplink"):
-            if (least := getattr(limits, key)) is not None and f"{link}_{figure}_db" in known:
-                margin = partial(_within, ground, f"{link}_{figure}_db", least, math.inf)
-                yield key, f"the {link} {figure} is under {least:g} dB", margin
+            if (least := getattr(limits, key)) is not None and f"{link}_{figure}" in known:
+                margin = partial(_within, ground, f"{link}_{figure}", least, math.inf)
+                yield key, f"the {link} {figure.split('_')[0]} is under {least:g} dB", margin
     if antenna and limits.polarization:
 
         def on_the_right_side(tt: Array) -> Array:
@@ -98,11 +98,11 @@ def _within(
 def _of_the_firing(plan: Plan, watch: Watch) -> Iterator[Finding]:
     firing, start, stop = plan.steering.firing, plan.flown.path.start, plan.flown.path.stop
     longest = min(
-        watch.limits.max_duration or math.inf, *(each.max_duration_s for each in firing.group.thrusters)
+        watch.limits.max_burn_duration or math.inf, *(each.max_duration_s for each in firing.group.thrusters)
     )
     if stop - start > longest + 1e-3:
         yield Finding(
-            start + longest, stop, "max_duration", f"the burn passes the longest allowed, {longest:g} s,"
+            start + longest, stop, "max_burn_duration", f"the burn passes the longest allowed, {longest:g} s,"
         )
     for thruster in firing.group.thrusters:
         if stop - start < thruster.min_duration_s - 1e-3:

@@ -37,7 +37,7 @@ class Watch:
                 raise InputError(f"{key} needs an antenna, and {design.identity.name} has none")
         if antenna and limits.polarization and not antenna.polarizations:
             raise InputError(f"polarization needs antenna {antenna.name} to list its polarizations")
-        station = pool.stations[limits.station] if limits.station else None
+        station = pool.stations[limits.station].masked_at(limits.min_elevation) if limits.station else None
         watch = cls(limits, tuple(map(design.sensor, limits.sensors)), station, antenna)
         watch.budgets()
         return watch
@@ -96,19 +96,16 @@ def station_figures(flown: Flown, watch: Watch, tt: Array) -> dict[str, Array]:
     states = flown.path.states(tt)
     look, axis = station.look(tt, states), flown.execution.body_axes(tt, states)[..., 2]
     aspect = angle_between(axis, station.states(tt)[..., :3] - states[..., :3])
-    lowest = watch.limits.min_elevation
     figures = {
         "station_azimuth_deg": np.degrees(look.azimuth),
         "station_elevation_deg": np.degrees(look.elevation),
-        "station_clearance_deg": np.degrees(
-            station.clearance(look) if lowest is None else look.elevation - lowest
-        ),
+        "station_clearance_deg": np.degrees(station.clearance(look)),
         "station_range_km": look.range_km,
         "antenna_aspect_deg": np.degrees(aspect),
     }
     if antenna:
-        figures |= {f"{link}_gain_db": antenna.gain_db(aspect, link) for link in _LINKS if antenna.has(link)}
+        figures |= {f"{link}_gain_dbi": antenna.gain_db(aspect, link) for link in _LINKS if antenna.has(link)}
     for link, (spare_db, frequency_hz) in watch.budgets().items():
         path_db = free_space_loss_db(frequency_hz, look.range_km)
-        figures[f"{link}_margin_db"] = spare_db + figures[f"{link}_gain_db"] - path_db
+        figures[f"{link}_margin_db"] = spare_db + figures[f"{link}_gain_dbi"] - path_db
     return figures

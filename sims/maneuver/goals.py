@@ -16,7 +16,7 @@ UNITS = {
     **dict.fromkeys(("semi_major_axis", "apogee_height", "perigee_height"), ("_km", 1.0)),
     **dict.fromkeys(("argument_of_perigee", "inclination", "raan", "plane_change"), _DEGREES),
     "eccentricity": ("", 1.0),
-    "drift_rate": ("_deg_d", math.degrees(DAY)),
+    "drift_rate": ("_deg_day", math.degrees(DAY)),
 }
 
 

@@ -32,7 +32,7 @@ def gather(flight: Flight, start: Start, plans: list[Plan], watch: Watch, unfire
         | burn_summary(plan)
         | {
             "violations": [each.summary() for each in found],
-            "shadow": [each.summary() for each in shadows(plan)],
+            "eclipses": [each.summary() for each in shadows(plan)],
         }
         for plan, flown, found in zip(plans, flight.burns, broken, strict=True)
     ]
@@ -130,7 +130,7 @@ def _headline(summary: dict[str, Any]) -> dict[str, str]:
         change, which = burn["change"], "Change" if len(summary["burns"]) == 1 else "Last burn's change"
         headline[f"{which} of orbit"] = (
             f"a {change['semi_major_axis_km']:+.3f} km, e {change['eccentricity']:+.7f}, "
-            f"i {change['inclination_deg']:+.5f} deg, drift {change['drift_rate_deg_d']:+.5f} deg/d"
+            f"i {change['inclination_deg']:+.5f} deg, drift {change['drift_rate_deg_day']:+.5f} deg/d"
         )
     if spin := summary.get("attitude"):
         axis = (

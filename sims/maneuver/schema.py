@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Discriminator, Field, Tag, WithJsonSchema, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, StrictBool, Tag, WithJsonSchema, model_validator
 
 from deadband.formats.fields import (
     Angle,
@@ -117,14 +117,15 @@ class ConstraintsTable(Table):
     """Of the Moon's centre."""
     sun_earth_separation: AspectRange | None = None
     """The angle between the two, seen from the spacecraft."""
-    avoid_shadow: Annotated[Literal["umbra", "penumbra"], AnyCase] | None = None
-    """Penumbra means any shadow. Shadow is noted in any case."""
-    max_duration: Annotated[Duration, Positive] | None = None
+    burn_in_eclipse: StrictBool | Annotated[Literal["penumbra"], AnyCase] = True
+    """False bars the Earth's shadow, penumbra included; "penumbra" allows that, and bars only the umbra. Eclipses
+    are noted in any case."""
+    max_burn_duration: Annotated[Duration, Positive] | None = None
     """Of one burn. The thrusters' own limits hold too."""
     station: Name | None = None
     """Must see the spacecraft above its mask."""
     min_elevation: Annotated[Angle, angle_within(-90, 90)] | None = None
-    """At the station, in place of its mask."""
+    """In place of the station's own."""
     antenna: Name | None = None
     """On the spacecraft; by default its first."""
     antenna_aspect: AspectRange | None = None
@@ -171,7 +172,7 @@ class Scenario(FlightScenario):
     """A burn that breaks one is still flown, and the run fails."""
     slot: SlotTable | None = None
     """For a station-keeping goal."""
-    orbit_source: Annotated[Literal["ephemeris", "integrator"], AnyCase] = "ephemeris"
-    """An orbit that is an ephemeris or TLE is followed up to ignition, unless this says "integrator"."""
+    propagate: bool = False
+    """Flies an ephemeris or TLE from its first state. By default it is followed as it stands, up to ignition."""
     coast: Annotated[Days, Field(ge=0, le=10 * YEAR)] = 0.0
     """Flown after the last burn."""

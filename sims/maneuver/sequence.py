@@ -33,7 +33,7 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     with context.blame("constraints"):
         watch = Watch.of(scenario.constraints, vehicle.spacecraft, context.pool)
     source = find_orbit(scenario, context, scenario.satellite)
-    outside = None if isinstance(source, Snapshot) or scenario.orbit_source == "integrator" else source
+    outside = None if isinstance(source, Snapshot) or scenario.propagate else source
     plans, pieces, unfired, burns = list[Plan](), list[Trajectory](), None, _burns(scenario, context)
     for index, (table, goal, keys) in enumerate(burns):
         context.progress("Targeting", index / len(burns))

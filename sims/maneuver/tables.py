@@ -95,7 +95,7 @@ def _orbit(plan: Plan, tt: Array) -> Columns:
     in_frame, (latitude, longitude, _) = from_gcrf(tt, states, plan.goal.frame), subpoint(tt, states)
     values = elements(in_frame, plan.goal.drift_method)
     columns = {name + UNITS[name][0]: value * UNITS[name][1] for name, value in values.items()}
-    columns["osculating_drift_rate_deg_d"] = columns.pop("drift_rate_deg_d")
+    columns["osculating_drift_rate_deg_day"] = columns.pop("drift_rate_deg_day")
     angles = {
         "mean_anomaly": Keplerian.from_state(in_frame).mean_anomaly,
         "longitude": longitude,

@@ -24,7 +24,7 @@ __all__ = ["Scenario", "run"]
 
 
 def run(scenario: Scenario, context: Context) -> Outcome:
-    simulation = simulate(scenario, context) if scenario.simulate else None
+    simulation = simulate(scenario, context) if scenario.simulation else None
     seen = simulation.seen if simulation else read_observations(scenario, context)
     orbit = None if scenario.identify else find_orbit(scenario, context, seen.satellite)
     parts, kept, passes = [], seen.tracks, scenario.passes

@@ -78,7 +78,7 @@ def offset_summary(fit: OrbitFit) -> dict[str, Any]:
         entry["start_utc"] = format_time(min(track.tt[0] for track in term.tracks))
         entry["stop_utc"] = format_time(max(track.tt[-1] for track in term.tracks))
         if term.name == "frequency":
-            entry.update(frequency_hz=term.nominal_hz + value, sigma_frequency_hz=sigma)
+            entry.update(transmitter_hz=term.nominal_hz + value, sigma_transmitter_hz=sigma)
         else:
             entry.update(drift_hz_s=value, sigma_drift_hz_s=sigma)
     return {"frequencies": list(frequencies.values()), "station_biases": biases}

@@ -15,7 +15,7 @@ from deadband.kernel.frames import rtn_axes
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.time import format_time
 
-AXES = ("radial", "along_track", "normal")
+AXES = ("radial", "along", "normal")
 _PARTS = [f"{axis}_{part}" for part in ("position", "velocity") for axis in AXES]
 _MOST_OUTLIERS = 0.25
 _WILD_SIGMAS = 30.0
@@ -58,7 +58,7 @@ def _weak(fit: OrbitFit, tolerance_km: float) -> list[dict[str, Any]]:
 
 
 def _worded(part: str) -> str:
-    return part.replace("along_", "along-").replace("normal", "cross-track").replace("_", " ")
+    return part.replace("along", "along-track").replace("normal", "cross-track").replace("_", " ")
 
 
 def _unfixed(weak: list[dict[str, Any]], tolerance_km: float) -> str | None:

@@ -120,7 +120,7 @@ class IdentifyTable(Table):
     """A file of TLEs or OMMs; by default all those that `kernels` loads."""
 
 
-class SimulateTable(Table):
+class SimulationTable(Table):
     """Makes observations of the scenario's orbit, in place of [[tracking]]. They are fitted if [fit] is given."""
 
     stations: Annotated[tuple[Name, ...], Field(min_length=1)]
@@ -167,15 +167,15 @@ class Scenario(TimedScenario):
     """Analyses each Doppler pass by itself. With Doppler alone and no orbit, that is all that can be done."""
     identify: IdentifyTable | None = None
     """Ranks a catalogue, in place of a fit."""
-    simulate: SimulateTable | None = None
+    simulation: SimulationTable | None = None
     """Makes the observations."""
     tdm: Annotated[Literal["kvn", "xml"], AnyCase] | None = None
-    """Writes the observations, less the outliers, as tracking.tdm or tracking.xml. [simulate] always does."""
+    """Writes the observations, less the outliers, as tracking.tdm or tracking.xml. [simulation] always does."""
 
     @model_validator(mode="after")
     def _has_observations(self) -> Self:
-        if bool(self.tracking) == bool(self.simulate):
-            raise InputError("give either [[tracking]], with a file of observations, or [simulate]")
+        if bool(self.tracking) == bool(self.simulation):
+            raise InputError("give either [[tracking]], with a file of observations, or [simulation]")
         if self.identify and (self.prior or self.cross_check or self.burn):
             raise InputError("[identify] fits no orbit, so it takes no prior, cross_check or burn")
         return self

@@ -21,7 +21,7 @@ from deadband.sims.orbit_fit.first_guess import first_guess
 from deadband.sims.orbit_fit.fitting import Fitted
 from deadband.sims.orbit_fit.judgement import AXES
 from deadband.sims.orbit_fit.observations import MOST_VALUES, Observations, in_passes
-from deadband.sims.orbit_fit.schema import Scenario, SimulateTable
+from deadband.sims.orbit_fit.schema import Scenario, SimulationTable
 from deadband.sims.outcome import Outcome, Plot
 from deadband.sims.start import find_orbit
 
@@ -37,16 +37,16 @@ class Simulation:
 
 
 def simulate(scenario: Scenario, context: Context) -> Simulation:
-    table, orbit = scenario.simulate, find_orbit(scenario, context, scenario.satellite)
+    table, orbit = scenario.simulation, find_orbit(scenario, context, scenario.satellite)
     assert table
     if orbit is None:
-        raise context.document.error(["simulate"], "there is no orbit to observe; add [orbit], or load one")
+        raise context.document.error(["simulation"], "there is no orbit to observe; add [orbit], or load one")
     start = float(round_time(orbit.epoch if scenario.start is None else scenario.start))
     with context.blame("duration" if scenario.stop is None else "stop"):
         stop = scenario.stop_after(start)
     name, truth = _truth(orbit, (start, stop), scenario, context)
     blanks = _blanks(table, name)
-    with context.blame("simulate"):
+    with context.blame("simulation"):
         stations = {each.name: each for each in (context.pool.stations[name] for name in table.stations)}
         count = int((stop - start + 1e-3) // table.step) + 1
         if count * len(stations) * len(blanks) > 2 * MOST_VALUES:
@@ -95,7 +95,7 @@ def _truth(
     return guess.start.identity.name, lambda tt: guess.model.sampler(tt)(guess.model.guess)
 
 
-def _blanks(table: SimulateTable, satellite: str) -> list[Track]:
+def _blanks(table: SimulationTable, satellite: str) -> list[Track]:
     none = np.zeros(0)
     return [
         Track(

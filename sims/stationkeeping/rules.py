@@ -27,12 +27,12 @@ class Rules:
         self._recent: list[Firing] = []
 
     def shortest(self, actuator: Actuator) -> float:
-        return max(actuator.min_duration_s, self.strategy.min_burn)
+        return max(actuator.min_duration_s, self.strategy.min_burn_duration)
 
     def longest(self, actuator: Actuator) -> float:
         limits = (
             actuator.max_duration_s,
-            self.strategy.max_burn,
+            self.strategy.max_burn_duration,
             self.strategy.max_firing_per_day,
             LONGEST_BURN,
         )

@@ -54,9 +54,9 @@ class StrategyTable(Table):
     """How long a satellite that starts outside the box may take to enter it."""
     burn_in_eclipse: bool = True
     """False keeps planned burns out of the Earth's shadow, penumbra included."""
-    min_burn: Annotated[Duration, NotNegative] = 0.0
+    min_burn_duration: Annotated[Duration, NotNegative] = 0.0
     """The shortest burn, where it is longer than the thruster's own."""
-    max_burn: Annotated[Duration, Positive] | None = None
+    max_burn_duration: Annotated[Duration, Positive] | None = None
     """The longest burn, where it is shorter than the thruster's own."""
     max_firing_per_day: Annotated[Duration, Positive] | None = None
     """The duty limit: each thruster's planned firing time in one UTC day."""
@@ -68,8 +68,10 @@ class StrategyTable(Table):
             raise InputError(f"a cycle lasts from 1 to {LONGEST_CYCLE_DAYS} d, not {self.cycle / DAY:g} d")
         if self.east_west_delay > self.cycle - DAY:
             raise InputError("east_west_offset must end at least a day before the cycle does")
-        if self.min_burn > min(self.max_burn or DAY, self.max_firing_per_day or DAY):
-            raise InputError("min_burn is longer than max_burn, max_firing_per_day or a day")
+        if self.min_burn_duration > min(self.max_burn_duration or DAY, self.max_firing_per_day or DAY):
+            raise InputError(
+                "min_burn_duration is longer than max_burn_duration, max_firing_per_day or a day"
+            )
         return self
 
     @property

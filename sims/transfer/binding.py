@@ -83,7 +83,7 @@ def _each_lifted(problem: Problem) -> Iterator[tuple[str, Problem]]:
     if rules.stations:
         yield "stations", replace(problem, rules=replace(rules, stations=()))
     if rules.sunlit_by:
-        yield "avoid_eclipse", replace(problem, rules=replace(rules, sunlit_by=None))
+        yield "burn_in_eclipse", replace(problem, rules=replace(rules, sunlit_by=None))
 
 
 def _what_it_takes(key: str, plan: Plan, problem: Problem) -> str:

@@ -73,7 +73,7 @@ def _require_rules_kept(problem: Problem, pilot: Pilot) -> None:
     path = pilot.flight().trajectory
     for key, rules in (
         ("stations", replace(problem.rules, sunlit_by=None)),
-        ("avoid_eclipse", replace(problem.rules, stations=())),
+        ("burn_in_eclipse", replace(problem.rules, stations=())),
     ):
         for burn in pilot.burns if rules.restricts else ():
             tt = np.linspace(burn.start, burn.stop, 200)

@@ -43,7 +43,7 @@ def transfer_outcome(problem: Problem, flight: Flight, log: Log, stations: Seque
     main = [_main_burn(flown, apsis, path) for flown, apsis in zip(flight.burns, log.apsides, strict=False)]
     trims = sum((flown.delta_v_m_s for flown in flight.burns[len(main) :]), 0.0)
     summary["delta_v_m_s"] |= {"main": summary["delta_v_m_s"]["total"] - trims, "acquisition": trims}
-    summary["impulsive_floor_m_s"] = floor
+    summary["floor_delta_v_m_s"] = floor
     if log.arrival:
         spent = sum(_thrust_delta_v_m_s(flown, path) for flown in flight.burns)
         summary |= {"thrust_delta_v_m_s": spent, "loss_m_s": spent - floor, "arrival": log.arrival.summary}

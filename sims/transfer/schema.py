@@ -38,8 +38,8 @@ class TransferTable(Table):
     """Stations that must see the satellite throughout each burn, trims included."""
     stations_in_sight: Annotated[int, Field(ge=1)] | None = None
     """How many of `stations` must see it at once; by default all."""
-    avoid_eclipse: bool = False
-    """Keeps every burn out of the Earth's umbra and penumbra."""
+    burn_in_eclipse: bool = True
+    """False keeps every burn out of the Earth's shadow, penumbra included."""
     backups: bool | None = None
     """Whether to find each burn's backup and its cost; by default yes, unless there are [errors]."""
 

@@ -53,7 +53,7 @@ def pose_problem(scenario: Scenario, start: Start, context: Context) -> Problem:
             longest_s=table.max_burn_duration or math.inf,
             stations=stations,
             in_sight=table.stations_in_sight or len(stations),
-            sunlit_by=start.forces.bodies if table.avoid_eclipse else None,
+            sunlit_by=None if table.burn_in_eclipse else start.forces.bodies,
         ),
         min_revolutions=table.min_revolutions,
         deadline=start.tt + table.max_duration - (SPARE_FOR_ERRORS_S if scenario.errors else 0.0),

@@ -39,9 +39,9 @@ def check_arrival(pilot: Pilot, slot: SlotTable) -> Arrival:
     elements = Geostationary.from_state(ends, coast.states(ends))
     drift = wrap_angle(np.diff(elements.mean_longitude)[0]) / SIDEREAL_DAY
     summary = {
-        "in_box": in_box,
+        "left_box": not in_box,
         "longitude_deg": np.degrees(longitude[0]),
-        "drift_deg_day": np.degrees(drift) * DAY,
+        "drift_rate_deg_day": np.degrees(drift) * DAY,
         "eccentricity": abs(elements.eccentricity[0]),
         "inclination_deg": np.degrees(abs(elements.inclination[0])),
         "max_longitude_offset_deg": np.degrees(offset),

@@ -43,7 +43,7 @@ def test_a_backward_run_ends_where_a_forward_one_can_return_from(tmp_path):
 
 
 def test_events_are_listed_in_order(tmp_path):
-    sims.run(COAST, {"start": "2021-03-19", "duration": "1 d", "events.find": ["nodes", "shadow"]}).write(
+    sims.run(COAST, {"start": "2021-03-19", "duration": "1 d", "events.find": ["nodes", "eclipses"]}).write(
         tmp_path
     )
     with (tmp_path / "events.csv").open() as file:

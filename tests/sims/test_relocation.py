@@ -30,7 +30,7 @@ def move(tmp_path):
 def assert_on_station(result):
     assert not result.failed, result.verdict
     assert result.summary["arrival"]["longitude_deg"] == pytest.approx(128.2, abs=0.02)
-    assert abs(result.summary["arrival"]["drift_deg_day"]) < 0.005
+    assert abs(result.summary["arrival"]["drift_rate_deg_day"]) < 0.005
 
 
 @pytest.mark.parametrize(("rate", "travel"), [(1, 12.2), (3, 12.2), (-5, -347.8)])
@@ -38,7 +38,7 @@ def test_at_a_drift_rate(move, rate, travel):
     result = move(drift_rate=f"{rate} deg/d")
     assert_on_station(result)
     assert result.summary["travel_deg"] == pytest.approx(travel, abs=0.01)
-    assert result.summary["drift_deg_day"] == pytest.approx(rate, rel=0.02)
+    assert result.summary["drift_rate_deg_day"] == pytest.approx(rate, rel=0.02)
     assert result.summary["delta_v_m_s"]["east_west"] == pytest.approx(
         2 * M_S_A_DEG_DAY * abs(rate), rel=0.03
     )

@@ -168,7 +168,10 @@ def test_any_frequencies_give_a_verdict_or_our_error(tmp_path_factory, seed, cou
         SENT_HZ + slope * np.arange(count) + generator.normal(0, noise, count),
         TT[0] + step * np.arange(count),
     )
-    keys = {"drift": ["auto", True, False][seed % 3], **({"tracking.1.sigma": {}} if seed % 2 else {})}
+    keys = {
+        "frequency_drift": ["auto", True, False][seed % 3],
+        **({"tracking.1.sigma": {}} if seed % 2 else {}),
+    }
     with contextlib.suppress(InputError):
         result = sims.run(path, keys)
         assert result.failed or sum(each["probability"] for each in result.summary["solutions"]) > 0.99

@@ -100,7 +100,7 @@ def test_an_uplink_from_a_dish_to_a_spinner(tmp_path):
 def test_the_share_of_a_pass_in_which_the_link_holds():
     result = sims.run("pass-link", {"path.fade_margin": "11 dB"})
     assert result.failed
-    assert 0.3 < result.summary["passes"]["share_closed"] < 0.7
+    assert 0.3 < result.summary["along_passes"]["share_closed"] < 0.7
 
 
 @pytest.mark.parametrize(

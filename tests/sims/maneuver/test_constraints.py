@@ -41,7 +41,7 @@ def test_one_broken_from_the_start(tmp_path, limits, constraint):
 def test_all_kept_and_the_link_by_hand(tmp_path):
     uplink = {"station_eirp": "50 dBW", "uplink_frequency": "148 MHz", "min_link_margin": "3 dB"}
     limits = {"sensors": ["SUN2", "EARTHN", "EARTHS"], "sun_aspect": [100, 115, "deg"], "polarization": "RC"}
-    result = run(tmp_path, REPORT | {"constraints": LINK | uplink | limits | {"avoid_shadow": "penumbra"}})
+    result = run(tmp_path, REPORT | {"constraints": LINK | uplink | limits | {"burn_in_eclipse": False}})
     assert not result.failed
     first = {key: column[0] for key, column in rows_of(result).items()}
     assert first["sun_aspect_deg"] == pytest.approx(
@@ -61,8 +61,10 @@ def test_shadow_is_timed_inside_the_burn(tmp_path):
     path = fly_again("geostationary", noted.summary["burns"][0], 20.0, 290.0)[1]
     ((entry, _),) = events.eclipses(path, path.start, path.start + 86400, umbra=True)
     assert not noted.failed
-    assert [each["constraint"] for each in noted.summary["burns"][0]["shadow"]] == ["penumbra", "umbra"]
-    (found,) = run(tmp_path, scenario | {"constraints": {"avoid_shadow": "umbra"}}).summary["violations"]
+    assert [each["constraint"] for each in noted.summary["burns"][0]["eclipses"]] == ["penumbra", "umbra"]
+    (found,) = run(tmp_path, scenario | {"constraints": {"burn_in_eclipse": "penumbra"}}).summary[
+        "violations"
+    ]
     assert parse_time(found["start_utc"]) == pytest.approx(entry, abs=0.01)
     assert found["start_utc"] > "2024-03-01T11:31"
 
@@ -83,7 +85,7 @@ def test_the_longest_burn(tmp_path):
         demo("transfer", {"duration": "61 min"}, ignition="2024-03-01T04:00:00", direction=[0, 1, 0]),
     )
     (found,) = result.summary["violations"]
-    assert (found["constraint"], found["start_utc"]) == ("max_duration", "2024-03-01T05:00:00.000")
+    assert (found["constraint"], found["start_utc"]) == ("max_burn_duration", "2024-03-01T05:00:00.000")
 
 
 @pytest.mark.parametrize("propellant", [0.0, 1.0])

@@ -55,11 +55,11 @@ def test_an_outside_ephemeris_is_followed_to_ignition(tmp_path):
     )
     scenario["orbit"] = {"file": "out/DEMO-GTO.oem"}
     pool, gaps = load(tmp_path / "out" / "DEMO-GTO.oem"), []
-    for source in ("ephemeris", "integrator"):
-        burn = run(tmp_path, scenario | {"orbit_source": source}).summary["burns"][0]
+    for flown in (False, True):
+        burn = run(tmp_path, scenario | {"propagate": flown}).summary["burns"][0]
         theirs = pool.state("DEMO-GTO", burn["start_utc"]).position_km
         gaps.append(np.linalg.norm(theirs - burn["fine"]["ignition"]["position_km"]))
-        assert burn["change"]["drift_rate_deg_d"] == pytest.approx(0.1, abs=1e-5)
+        assert burn["change"]["drift_rate_deg_day"] == pytest.approx(0.1, abs=1e-5)
     assert gaps[0] < 1e-6 and gaps[1] > 1
 
 

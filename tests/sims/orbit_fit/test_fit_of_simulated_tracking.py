@@ -49,17 +49,17 @@ def orbit(size_km, eccentricity, *degrees):
 GEO, LEO = orbit(42164, 0, 0, 0, 0, 290), orbit(6900, 0.001, 97.5, 40, 30, 10)
 
 
-def simulated(folder, truth, noise, duration="1 d", simulate=None, **keys):
+def simulated(folder, truth, noise, duration="1 d", simulation=None, **keys):
     """With the fit that starts from the truth; the observations are left in `folder`/seen."""
     table = {
         "stations": ["North", "South"],
         "noise": noise,
         "step": "10 min",
         "link": "two-way",
-        **(simulate or {}),
+        **(simulation or {}),
     }
     scenario = {"station": STATIONS, "orbit": truth, "duration": duration, "products": NO_FILES, "fit": {}}
-    result = run(folder, {**scenario, "simulate": table, **keys})
+    result = run(folder, {**scenario, "simulation": table, **keys})
     result.write(folder / "seen")
     return result
 
@@ -122,8 +122,8 @@ def test_any_orbit_is_found_with_no_first_guess(tmp_path, truth, noise, duration
 
 def test_a_seed_fixes_the_noise_and_every_format_holds_the_same(tmp_path):
     noise = {**RANGING, "range_rate": "1 cm/s"}
-    first, other = (simulated(tmp_path, GEO, noise, simulate={"seed": seed}) for seed in (1, 2))
-    again = simulated(tmp_path, GEO, noise, simulate={"seed": 1}, tdm="xml")
+    first, other = (simulated(tmp_path, GEO, noise, simulation={"seed": seed}) for seed in (1, 2))
+    again = simulated(tmp_path, GEO, noise, simulation={"seed": 1}, tdm="xml")
     assert apart_km(first, again) == 0 < apart_km(first, other)
     assert apart_km(refit(tmp_path, noise, "tracking.xml"), first) < 1e-4
     assert apart_km(refit(tmp_path, noise, "tracking.csv", {"link": "two-way"}), first) < 1e-4
@@ -148,7 +148,7 @@ def test_large_known_burns_are_flown_through(tmp_path):
         {"at": "2024-03-01T15:00:00", "delta_v": [0, 18, -100, "m/s"], "isp": "300 s"},
     ]
     keys = {"satellite": "S", "spacecraft": [craft], "burn": burns}
-    known = simulated(tmp_path, GEO, RANGING, simulate={"step": "30 min"}, **keys)
+    known = simulated(tmp_path, GEO, RANGING, simulation={"step": "30 min"}, **keys)
     assert known.summary["true_error"]["chi_square"] < 23 and known.summary["outlier_count"] == 0
     assert known.summary["propellant_kg"] == pytest.approx(
         900 * (1 - np.exp(-402.32 / 300 / 9.80665)), abs=0.01
@@ -163,7 +163,7 @@ def test_coefficients_and_biases_are_recovered(tmp_path):
 
     noise, forces = {"range": "0.2 m", "range_rate": "1 mm/s", **ANGLES}, {"gravity_degree": 4}
     table = {"step": "1 min", "bias": {"range": "30 m", "azimuth": "0.1 deg"}}
-    simulated(tmp_path, LEO, noise, simulate=table, forces=forces, **craft(1.3, 2.6))
+    simulated(tmp_path, LEO, noise, simulation=table, forces=forces, **craft(1.3, 2.6))
     fit = {"estimate": ["drag", "radiation", "range_bias", "angle_bias"]}
     summary = refit(tmp_path, noise, orbit=LEO, fit=fit, forces=forces, **craft(1.0, 2.0)).summary
     for name, truth in (("drag", 2.6), ("radiation", 1.3)):
@@ -175,7 +175,7 @@ def test_coefficients_and_biases_are_recovered(tmp_path):
 
 
 def test_one_station_cannot_tell_its_biases_from_a_longitude(tmp_path):
-    simulated(tmp_path, GEO, RANGING, simulate={"stations": ["North"]})
+    simulated(tmp_path, GEO, RANGING, simulation={"stations": ["North"]})
     fit = {"estimate": ["range_bias", "angle_bias"]}
     free = refit(tmp_path, RANGING, orbit=GEO, fit=fit)
     assert free.failed and free.summary["weak_directions"][0]["mostly"].startswith("along-track position")

@@ -14,10 +14,10 @@ from support.keeping import BURNS_ONLY, burn_rows, keep
 STRATEGIES = ["cycle", "optimal", "deadband"]
 
 
-def orbit(tt, longitude_deg, drift_deg_d=0.0, eccentricity=0j, inclination_deg=0j):
+def orbit(tt, longitude_deg, drift_deg_day=0.0, eccentricity=0j, inclination_deg=0j):
     elements = Geostationary(
         mean_longitude=math.radians(longitude_deg),
-        drift=math.radians(drift_deg_d - 0.027) / DAY,
+        drift=math.radians(drift_deg_day - 0.027) / DAY,
         eccentricity=eccentricity,
         inclination=inclination_deg * math.pi / 180,
     )

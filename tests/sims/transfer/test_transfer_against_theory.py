@@ -28,10 +28,10 @@ def nominal(tmp_path_factory):
 
 def test_the_ariane_transfer_is_within_a_per_cent_of_the_floor(nominal):
     summary, _ = nominal
-    assert summary["impulsive_floor_m_s"] == pytest.approx(FLOOR_M_S, abs=0.05)
+    assert summary["floor_delta_v_m_s"] == pytest.approx(FLOOR_M_S, abs=0.05)
     assert FLOOR_M_S - 1 < summary["delta_v_m_s"]["total"] <= summary["thrust_delta_v_m_s"] < 1.01 * FLOOR_M_S
     assert summary["loss_m_s"] == pytest.approx(summary["thrust_delta_v_m_s"] - FLOOR_M_S, abs=0.05)
-    assert summary["arrival"]["in_box"] and summary["duration_days"] <= 20
+    assert not summary["arrival"]["left_box"] and summary["duration_days"] <= 20
 
 
 @pytest.mark.parametrize("east_deg", range(0, 360, 60))
@@ -124,7 +124,7 @@ def test_a_very_strong_engine_tends_to_the_closed_form(apogee_km, inclination_de
     for thrust in ("440 N", "440000 N"):
         engine = spacecraft({**ENGINE, "thrust": thrust}, *THRUSTERS)
         summary = transfer(TWO_BODY, engine, injection(250, apogee_km, inclination_deg, 180)).summary
-        assert summary["impulsive_floor_m_s"] == pytest.approx(closed_form, abs=0.02)
+        assert summary["floor_delta_v_m_s"] == pytest.approx(closed_form, abs=0.02)
         losses.append(summary["thrust_delta_v_m_s"] - closed_form)
     assert abs(losses[1]) < 0.3 < losses[0]
 

@@ -65,7 +65,7 @@ def test_any_one_of_a_network_may_do():
 
 def test_no_burn_is_in_eclipse():
     assert shadow_clearance_km(transfer(NEAR_EQUINOX)) < 0
-    result = transfer(NEAR_EQUINOX, {"transfer.avoid_eclipse": True})
+    result = transfer(NEAR_EQUINOX, {"transfer.burn_in_eclipse": False})
     assert not result.failed and shadow_clearance_km(result) > 0
 
 

@@ -20,7 +20,7 @@ def solid(kilograms):
 def assert_arrives(summary, most_loss):
     assert summary["status"] == "done", summary["verdict"]
     assert summary["arrival"]["max_longitude_offset_deg"] < 0.02
-    assert -0.005 < summary["loss_m_s"] / summary["impulsive_floor_m_s"] < most_loss
+    assert -0.005 < summary["loss_m_s"] / summary["floor_delta_v_m_s"] < most_loss
 
 
 @pytest.mark.parametrize(
