@@ -9,7 +9,7 @@ from deadband.formats.loading import Loader
 from deadband.formats.schema.definitions import definitions_in
 from deadband.sims.context import Context
 from deadband.sims.examples import scenario_path
-from deadband.sims.orbit_lines import orbit_lines
+from deadband.sims.queries.orbit_lines import orbit_lines
 
 
 def describe(path: Path) -> list[str]:

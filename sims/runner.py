@@ -80,7 +80,7 @@ def _seeded(scenario: BaseScenario, seed: int | None) -> BaseScenario:
 
 def execute(scenario: BaseScenario, context: Context) -> Outcome:
     if getattr(scenario, "follows", None):
-        from deadband.sims.mission import run_mission
+        from deadband.sims.mission.chain import run_mission
 
         return run_mission(scenario, context)
     return execute_alone(scenario, context)

@@ -21,9 +21,9 @@ from deadband.kernel.orbits.tle import sets_of
 from deadband.kernel.time import format_time, format_times, parse_times, round_time, to_datetime64
 from deadband.sims.context import Context
 from deadband.sims.outcome import Flight, Sheet
-from deadband.sims.passes import Sky
-from deadband.sims.paths import require_span, require_unbroken
 from deadband.sims.products.plots import plot_series
+from deadband.sims.queries.passes import Sky
+from deadband.sims.queries.paths import require_span, require_unbroken
 from deadband.sims.scenario import TimedScenario
 from deadband.sims.schedule import ScheduledBurn, affordable_until, scheduled_burns
 from deadband.sims.start import Start, find_orbit, resolve_start

@@ -33,7 +33,7 @@ def convert(
     from deadband.kernel.frames import frame_name
     from deadband.sims import conversion
     from deadband.sims.conversion.request import Request
-    from deadband.sims.selection import Span
+    from deadband.sims.queries.selection import Span
 
     request = Request(
         object=name,

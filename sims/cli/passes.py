@@ -9,7 +9,7 @@ from deadband.kernel.errors import InputError
 from deadband.sims.cli.console import AsJson, Kernels, print_json, print_table
 
 if TYPE_CHECKING:
-    from deadband.sims.passes import Pass
+    from deadband.sims.queries.passes import Pass
 
 _HEADINGS = ("Rise, UTC", "Az", "Top, UTC", "Az", "El, deg", "Set, UTC", "Az", "Duration, s")
 
@@ -37,8 +37,8 @@ def passes(
     """List when a satellite rises, tops and sets at a station."""
     from dataclasses import asdict
 
-    from deadband.sims.passes import read_frequency, search_sky
-    from deadband.sims.paths import Subject, load_targets
+    from deadband.sims.queries.passes import read_frequency, search_sky
+    from deadband.sims.queries.paths import Subject, load_targets
 
     if plot and plot.suffix.lower() != ".png":
         raise InputError(f"{plot}: the plot is a PNG file; end its name in .png")

@@ -15,7 +15,7 @@ def state(
 ) -> None:
     """Give a position and velocity at one time."""
     from deadband.formats import load
-    from deadband.sims.sighting import sighting
+    from deadband.sims.queries.sighting import sighting
 
     found = sighting(load(*kernels or []), target, at, frame, observer)
     if as_json:

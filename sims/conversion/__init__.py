@@ -14,7 +14,7 @@ from deadband.sims.conversion.elements import write_elements
 from deadband.sims.conversion.ephemerides import write_ephemerides
 from deadband.sims.conversion.request import Request
 from deadband.sims.conversion.states import write_states
-from deadband.sims.selection import orbits_in
+from deadband.sims.queries.selection import orbits_in
 
 _KINDS = {
     **{suffix: suffix for suffix in ("oem", "opm", "omm", "tle", "json", "csv", "nc", "toml")},

@@ -7,7 +7,7 @@ from deadband.formats.content import Content
 from deadband.formats.loading import Loader, beside
 from deadband.kernel.errors import InputError, warn
 from deadband.sims.conversion.request import Request
-from deadband.sims.selection import counted
+from deadband.sims.queries.selection import counted
 
 _ENTRIES = ("spacecraft", "thruster_model", "station")
 

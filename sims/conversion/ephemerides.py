@@ -19,7 +19,7 @@ from deadband.kernel.orbits.source import SAME_INSTANT_S, OrbitSource, describe_
 from deadband.kernel.orbits.timeline import merged
 from deadband.kernel.orbits.tle import sets_of
 from deadband.sims.conversion.request import Request
-from deadband.sims.selection import counted, only
+from deadband.sims.queries.selection import counted, only
 
 _NOUNS = {"oem": "an OEM", "nc": "a netCDF ephemeris", "spk": "an SPK", "stk": "an STK file", "csv": "CSV"}
 

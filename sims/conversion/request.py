@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from deadband.formats.ccsds.orbit_keys import USUAL_VERSION, VERSIONS
 from deadband.kernel.errors import InputError
 from deadband.kernel.time import SCALES
-from deadband.sims.selection import Span
+from deadband.sims.queries.selection import Span
 
 
 @dataclass(frozen=True, kw_only=True)

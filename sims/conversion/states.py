@@ -14,7 +14,7 @@ from deadband.kernel.orbits.source import SAME_INSTANT_S, OrbitSource, require_c
 from deadband.kernel.orbits.tle import sets_of
 from deadband.kernel.time import format_time
 from deadband.sims.conversion.request import Request
-from deadband.sims.selection import counted, only
+from deadband.sims.queries.selection import counted, only
 
 
 def write_states(target: Path, orbits: list[OrbitSource], request: Request) -> str:

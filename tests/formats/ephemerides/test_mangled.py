@@ -8,7 +8,7 @@ import pytest
 
 from deadband.kernel import DeadbandWarning, InputError
 from deadband.kernel.frames import from_gcrf
-from deadband.sims.orbit_lines import orbit_lines
+from deadband.sims.queries.orbit_lines import orbit_lines
 from support import deadband
 from support.ephemerides import OEM, OMM, OPM, START, STK, kepler, read, saved, sp3_text
 

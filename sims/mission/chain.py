@@ -12,9 +12,9 @@ from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.errors import InputError
 from deadband.sims import runner
-from deadband.sims.budget import Phase, mission_budget
 from deadband.sims.context import Context
 from deadband.sims.kinds import kind_of
+from deadband.sims.mission.budget import Phase, mission_budget
 from deadband.sims.outcome import Flight, Outcome
 from deadband.sims.scenario import BaseScenario, FlightScenario
 

@@ -13,7 +13,7 @@ from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.orbits.tle import sets_of
 from deadband.kernel.pool import Pool
 from deadband.kernel.time import format_time, parse_time
-from deadband.sims.paths import Subject
+from deadband.sims.queries.paths import Subject
 
 SHORTEST_SPAN_S = 60.0
 

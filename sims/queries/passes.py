@@ -18,8 +18,8 @@ from deadband.kernel.orbits.source import Motion
 from deadband.kernel.pool import Pool
 from deadband.kernel.time import format_time, format_times, parse_time
 from deadband.sims.outcome import Plot
-from deadband.sims.paths import Subject
 from deadband.sims.products.plots import write_plot
+from deadband.sims.queries.paths import Subject
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -13,7 +13,7 @@ from deadband.kernel.orbits.ephemeris import Ephemeris, joined
 from deadband.kernel.orbits.lookup import named
 from deadband.kernel.orbits.source import OrbitSource
 from deadband.kernel.time import format_time, to_datetime64
-from deadband.sims.selection import Span, only, orbits_in
+from deadband.sims.queries.selection import Span, only, orbits_in
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

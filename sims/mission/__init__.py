@@ -1,0 +1,1 @@
+"""Scenarios that follow one another, flown as one mission."""
