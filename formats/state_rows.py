@@ -31,7 +31,9 @@ def split_rows(table: Segment, fail: RowError, cuts: Iterable[int] = ()) -> list
         raise fail(
             "a number in this state is absurdly large, or not a number", _first(~(abs(states) < LARGEST))
         )
-    steps, starts = np.diff(tt), {0, *cuts, len(tt)}
+    steps, starts = tt[1:] - tt[:-1], {0, *cuts, len(tt)}
+    if len(starts) == 2 and (steps > SAME_INSTANT_S).all():
+        return [table]
     keep = np.ones(len(tt), dtype=bool)
     for row in (np.flatnonzero(steps <= SAME_INSTANT_S) + 1).tolist():
         if row in starts:
@@ -42,8 +44,6 @@ def split_rows(table: Segment, fail: RowError, cuts: Iterable[int] = ()) -> list
             keep[row] = False
         else:
             starts.add(row)
-    if len(starts) == 2 and keep.all():
-        return [table]
     pieces = [table.rows(a + np.flatnonzero(keep[a:b])) for a, b in pairwise(sorted(starts))]
     first, *others = [piece for piece in pieces if piece.span[0] <= piece.span[1]]
     return [first, *(replace(piece, covariances=(), comments=()) for piece in others)]

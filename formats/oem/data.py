@@ -1,7 +1,9 @@
 """The data of one OEM segment: lines of states, then covariances."""
 
+import contextlib
 import itertools
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +20,12 @@ ACCELERATION_KEYS = ("X_DDOT", "Y_DDOT", "Z_DDOT")
 _WIDTHS = (6, 9)
 
 
+class Table(NamedTuple):
+    times: np.ndarray  # as written
+    tt: Array
+    numbers: Array  # (n, 6), or (n, 9) with accelerations
+
+
 class SegmentData:
     def __init__(self, part: MessageSegment, system: str) -> None:
         self._source, self._system = part.metadata.source, system
@@ -27,11 +35,13 @@ class SegmentData:
         self._sort(part.data)
         if not self._runs:
             raise self._source.error("this segment has no states", part.metadata.line)
-        times, numbers = self._table()
-        self.tt = parse_stamps(times, system, self.error)
-        self.end_texts = times[0].decode(), times[-1].decode()
-        self.states: Array = np.ascontiguousarray(numbers[:, :6])
-        self.accelerations: Array | None = numbers[:, 6:].copy() if numbers.shape[1] == 9 else None
+        self.text = (
+            self._runs[0].value if len(self._runs) == 1 else "\n".join(run.value for run in self._runs)
+        )
+
+    def table(self) -> Table:
+        times, numbers = _load(self.text) or self._table_line_by_line()
+        return Table(times, parse_stamps(times, self._system, self.error), numbers)
 
     def error(self, message: str, row: int) -> InputError:
         return self._source.error(message, next(itertools.islice(self._lines(), row, None))[0])
@@ -96,12 +106,6 @@ class SegmentData:
         stamp = "T".join(block.text("EPOCH").split()[:2])
         return Entry("", " ".join([stamp, *map(repr, numbers)]), opening.line)
 
-    def _table(self) -> tuple[np.ndarray, Array]:
-        text = self._runs[0].value if len(self._runs) == 1 else "\n".join(run.value for run in self._runs)
-        width = len(text[:1000].lstrip().partition("\n")[0].split()) - 1
-        rows = load_rows(text, width, labelled=True) if width in _WIDTHS else None
-        return rows or self._table_line_by_line()
-
     def _table_line_by_line(self) -> tuple[np.ndarray, Array]:
         """Slow, but it takes Fortran's exponents and mixed widths, and names the line of a fault."""
         times, rows = [], []
@@ -121,3 +125,24 @@ class SegmentData:
             where = self._source.where(self._runs[0].line)
             warn(f"{where}: only some states of this segment have accelerations, so those are left out")
         return np.array(times), np.array([row[:width] for row in rows])
+
+
+def tables_of(segments: list[SegmentData], system: str) -> list[Table]:
+    """Thousands of short segments are read in one pass. If that fails, each is read alone, and names its fault."""
+    if len(segments) > 1:
+        texts = [segment.text.strip() for segment in segments]
+        ends = np.cumsum([text.count("\n") + 1 for text in texts]).tolist()
+        if (rows := _load("\n".join(texts))) and len(rows[0]) == ends[-1]:
+            with contextlib.suppress(InputError):
+                whole = (
+                    rows[0],
+                    parse_stamps(rows[0], system, lambda message, _: InputError(message)),
+                    rows[1],
+                )
+                return [Table(*(part[a:b] for part in whole)) for a, b in itertools.pairwise([0, *ends])]
+    return [segment.table() for segment in segments]
+
+
+def _load(text: str) -> tuple[np.ndarray, Array] | None:
+    width = len(text[:1000].lstrip().partition("\n")[0].split()) - 1
+    return load_rows(text, width, labelled=True) if width in _WIDTHS else None

@@ -3,10 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
+
 from deadband.formats.ccsds.entries import Block
-from deadband.formats.ccsds.message import OBJECT_KEYS, Message, MessageSegment
+from deadband.formats.ccsds.message import OBJECT_KEYS, Message
 from deadband.formats.ccsds.orbit_keys import plain_comments, read_identity, read_reference
-from deadband.formats.oem.data import SegmentData
+from deadband.formats.oem.data import SegmentData, Table, tables_of
 from deadband.formats.state_rows import split_rows, warn_if_odd
 from deadband.kernel.arrays import Array
 from deadband.kernel.catalog import name_key
@@ -32,31 +34,32 @@ def ephemerides_in(messages: Iterable[Message]) -> list[Ephemeris]:
                 raise metadata.error(
                     "TIME_SYSTEM", f"a message has one time system, and this one's is {system}"
                 )
+        data = [SegmentData(part, system) for part in message.segments]
+        for part, own, table in zip(message.segments, data, tables_of(data, system), strict=True):
+            metadata = part.metadata
             key = name_key(metadata.get("OBJECT_NAME")), metadata.get("OBJECT_ID")
             if key not in found:
                 segments: list[Segment] = []
                 comments, kept = tuple(message.header.comments), system if system in SCALES else "TT"
                 found[key] = Ephemeris(read_identity(metadata), segments, comments, kept), segments
-            found[key][1].extend(_segments(part, system))
+            found[key][1].extend(_segments(metadata, own, table, system))
     for ephemeris, _ in found.values():
         warn_if_odd(message.header.source, ephemeris)
     return [ephemeris for ephemeris, _ in found.values()]
 
 
-def _segments(part: MessageSegment, system: str) -> list[Segment]:
-    metadata = part.metadata
-    data = SegmentData(part, system)
+def _segments(metadata: Block, data: SegmentData, rows: Table, system: str) -> list[Segment]:
     table = Segment(
-        tt=data.tt,
-        states=data.states,
+        tt=rows.tt,
+        states=np.ascontiguousarray(rows.numbers[:, :6]),
         reference=read_reference(metadata, system),
         stated=_interpolation(metadata),
-        accelerations=data.accelerations,
+        accelerations=rows.numbers[:, 6:] if rows.numbers.shape[1] > 6 else None,
         covariances=tuple(data.covariances),
         comments=(*plain_comments(metadata), *data.comments),
     )
     segments = split_rows(table, data.error)
-    usable = _usable(metadata, data.tt, data.end_texts, system)
+    usable = _usable(metadata, rows.tt, (rows.times[0].decode(), rows.times[-1].decode()), system)
     return split_rows(replace(table, usable=usable), data.error) if usable else segments
 
 

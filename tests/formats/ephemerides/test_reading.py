@@ -203,3 +203,10 @@ def test_xml_in_the_encoding_that_it_declares(tmp_path):
     text = (tmp_path / "a.xml").read_text(encoding="utf-8").replace("UTF-8", "EUC-KR")
     (tmp_path / "b").write_bytes(text.encode("euc-kr"))
     assert orbit_in(tmp_path / "b").identity.name == "위성"
+
+
+def test_a_fault_in_a_later_segment_is_told_with_its_line(tmp_path):
+    later = OEM[OEM.index("META_START") :].replace("-032T", "-033T")
+    assert len(orbit_in(saved(tmp_path, "a", OEM + later)).segments) == 2
+    with pytest.raises(InputError, match=r"line 60: .* is not a time"):
+        read(saved(tmp_path, "a", OEM + later.replace("T00:03:00 42160", "T25:03:00 42160")))
