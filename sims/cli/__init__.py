@@ -35,5 +35,7 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal's encoding lacks
     with plain_messages():
         app(sys.argv[1:] if arguments is None else arguments, prog_name="deadband")
