@@ -101,9 +101,6 @@ def _draw_drift(tables: dict[str, list[dict[str, Any]]], figure: "Figure") -> No
             xlabel="Drift in ten minutes, of the frequency",
             ylabel="Error, km RMS",
         )
-        for axis in (axes.xaxis, axes.yaxis):  # the usual labels of a logarithmic axis need mathtext
-            axis.set_major_formatter("{x:g}")
-            axis.set_minor_formatter("")
         axes.legend()
 
 

@@ -157,8 +157,6 @@ def _draw_errors(
         axes.axhline(math.degrees(limit), color="black", linestyle="--", label="Tolerance")
     if worst.max() > _LOG_SCALE_RATIO * worst.min() > 0:
         axes.set(yscale="log", ylim=(worst.min() / 30, None))
-        axes.yaxis.set_major_formatter("{x:g}")
-        axes.tick_params(which="minor", labelleft=False)
     else:
         axes.set_ylim(bottom=0)
     axes.set(xlabel="UTC", ylabel="Angle from the true direction, deg")

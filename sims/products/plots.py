@@ -1,6 +1,9 @@
 """Draws plots to PNG files, without touching a host program's matplotlib settings."""
 
+import re
 import warnings
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +14,7 @@ from deadband.sims.outcome import Plot
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _STYLE: Any = {
     "axes.grid": True,
@@ -34,7 +38,54 @@ def write_plot(path: Path, plot: Plot) -> None:
         figure = Figure(figsize=plot.size_inches, dpi=110, layout="constrained")
         figure.suptitle(plot.title)
         plot.draw(figure)
+        _label_log_axes(figure)
+        _lend_fonts(figure)
         figure.savefig(path, format="png", pil_kwargs={"compress_level": 3})
+
+
+def _label_log_axes(figure: "Figure") -> None:
+    """In plain numbers: the usual labels are mathtext, which is switched off."""
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if axis.get_scale() == "log":
+            low, high = sorted(axis.get_view_interval())
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter("{x:g}" if high < 10 * low else "")
+
+
+def _lend_fonts(figure: "Figure") -> None:
+    """Letters that the usual font lacks, as in a Korean name, come from any installed font that has them."""
+    from matplotlib.text import Text
+
+    texts = [text for text in figure.findobj(Text) if not text.get_text().isascii()]
+    families = _families_with(frozenset("".join(text.get_text() for text in texts)))
+    for text in texts:
+        text.set_fontfamily([*text.get_fontfamily(), *families])
+
+
+@cache
+def _families_with(letters: frozenset[str]) -> list[str]:
+    from matplotlib import font_manager
+
+    usual = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
+    missing = {ord(letter) for letter in letters if letter.isprintable() and not letter.isascii()}
+    missing -= usual.get_charmap().keys()
+    families = []
+    # Not matplotlib's cached list, which misses a font that was installed after its first use.
+    for path in sorted(font_manager.findSystemFonts(), key=_plainest_first) if missing else ():
+        with suppress(OSError, RuntimeError):  # a damaged font, or one of bitmaps
+            font = font_manager.get_font(path)
+            if found := missing & font.get_charmap().keys():
+                font_manager.fontManager.addfont(path)
+                families.append(font.family_name)
+                missing -= found
+        if not missing:
+            break
+    return families
+
+
+def _plainest_first(path: str) -> tuple[bool, bool, bool, int, str]:
+    name = Path(path).stem.casefold()
+    return "lastresort" in name, not re.search("sans|gothic|malgun", name), "bold" in name, len(name), path
 
 
 def plot_series(axes: "Axes", x: Any, y: Array, **style: Any) -> None:
