@@ -42,7 +42,9 @@ class Result:
         from deadband.sims.products.folder import replace_products
         from deadband.sims.products.listing import product_writers
 
-        writers = product_writers(self._outcome, self.summary, self._scenario.products)
+        writers = product_writers(
+            self._outcome, self.summary, self._scenario.products, self._context.document.text
+        )
         inputs, progress = self._context.loader.hashes, self._context.progress
         paths = replace_products(Path(folder), writers, self.summary, inputs, progress)
         self.summary["products"] = [path.name for path in paths]

@@ -17,7 +17,9 @@ from deadband.sims.products.tles import write_tles
 from deadband.sims.scenario import ProductsTable
 
 
-def product_writers(outcome: Outcome, summary: dict[str, Any], products: ProductsTable) -> dict[str, Writer]:
+def product_writers(
+    outcome: Outcome, summary: dict[str, Any], products: ProductsTable, scenario_text: str
+) -> dict[str, Writer]:
     """In the order of writing; the report comes last, since it embeds the plots."""
     writers: dict[str, Writer] = {}
     sheets = [burn_sheet(outcome.flights), *outcome.sheets] if outcome.flights else outcome.sheets
@@ -37,7 +39,12 @@ def product_writers(outcome: Outcome, summary: dict[str, Any], products: Product
     writers.update({name: partial(write_plot, plot=plot) for name, plot in plots.items()})
     if "report" in products.wanted:
         writers["report.html"] = partial(
-            write_report, outcome=outcome, summary=summary, plots=plots, sheets=sheets
+            write_report,
+            outcome=outcome,
+            summary=summary,
+            plots=plots,
+            sheets=sheets,
+            scenario_text=scenario_text,
         )
     return writers
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from deadband.kernel.errors import warn
 from deadband.sims.outcome import Outcome, Sheet
+from deadband.sims.products.labels import cells, label
 from deadband.sims.study.findings import Findings
 from deadband.sims.study.plan import describe
 from deadband.sims.study.plots import study_plots
@@ -55,7 +56,7 @@ def _verdict(overall: dict[str, Any], failures: list[dict[str, Any]]) -> str:
 
 
 def _figure_lines(statistics: dict[str, Any]) -> dict[str, str]:
-    lines = {key: _span(spread) for key, spread in statistics["percentiles"].items()}
+    lines = {label(key).words: _span(key, spread) for key, spread in statistics["percentiles"].items()}
     if "left_box_count" in statistics:
         low, high = statistics["left_box_probability_interval"]
         lines["Chance of leaving the box"] = (
@@ -67,7 +68,10 @@ def _figure_lines(statistics: dict[str, Any]) -> dict[str, str]:
 def _case_lines(cases: list[dict[str, Any]]) -> dict[str, str]:
     lines = {}
     for case in cases[:_MOST_CASES_SHOWN]:
-        parts = [f"{key} {_span(spread)}" for key, spread in list(case["percentiles"].items())[:1]]
+        parts = [
+            f"{label(key).words} {_span(key, spread)}"
+            for key, spread in list(case["percentiles"].items())[:1]
+        ]
         parts.append(f"{case['done_count']} of {case['run_count']} met the aim")
         lines[describe(case["settings"])] = "; ".join(parts)
     if len(cases) > _MOST_CASES_SHOWN:
@@ -75,10 +79,11 @@ def _case_lines(cases: list[dict[str, Any]]) -> dict[str, str]:
     return lines
 
 
-def _span(spread: dict[str, float]) -> str:
-    if spread["min"] == spread["max"]:
-        return f"{spread['p50']:.5g}"
-    return f"{spread['p50']:.5g} (median; 5% {spread['p5']:.5g}, 95% {spread['p95']:.5g})"
+def _span(key: str, spread: dict[str, float]) -> str:
+    unit = label(key).unit
+    low, middle, high = cells([float(spread[name]) for name in ("p5", "p50", "p95")], unit)
+    median = f"{middle} {unit}".strip()
+    return median if spread["min"] == spread["max"] else f"{median} (median; 5% {low}, 95% {high})"
 
 
 def _percentile_sheet(cases: list[dict[str, Any]]) -> list[Sheet]:

@@ -1,12 +1,14 @@
 """How a study's key figures spread, and how they follow each varied key."""
 
 import math
+import textwrap
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from deadband.sims.outcome import Plot
+from deadband.sims.products import labels
 from deadband.sims.study.findings import Findings, chance_interval
 from deadband.sims.study.plan import describe
 
@@ -50,6 +52,10 @@ def _panels(figure: "Figure", keys: list[str]) -> "list[tuple[str, Axes]]":
     return [(key, figure.add_subplot(*shape, place)) for place, key in enumerate(keys, 1)]
 
 
+def _axis_label(key: str) -> str:
+    return textwrap.fill(str(labels.label(key)), 30)
+
+
 def _legend(figure: "Figure") -> None:
     entries = {line.get_label(): line for axes in figure.axes for line in axes.lines}
     named = {str(label): line for label, line in entries.items() if not str(label).startswith("_")}
@@ -67,7 +73,7 @@ def _draw_spread(findings: Findings, figure: "Figure") -> None:
                 axes.step(
                     [values.min(), *np.sort(values)], share, where="post", label=label, color=f"C{index}"
                 )
-        axes.set(xlabel=key, ylabel="Runs below, %")
+        axes.set(xlabel=_axis_label(key), ylabel="Runs below, %")
         axes.locator_params(axis="x", nbins=4)
     _legend(figure)
 
@@ -87,7 +93,10 @@ def _draw_sweep(findings: Findings, swept: str, keys: list[str], figure: "Figure
             axes.plot(x, middle, "o-" if is_number else "o", markersize=3, label=label, color=f"C{index}")
             axes.vlines(x, low, high, color=f"C{index}", alpha=0.4, linewidth=3)
         chance = "Chance of leaving the box, %" + ("\n(95% interval)" if findings.plan.table.runs > 1 else "")
-        axes.set(xlabel=f"{swept}, {unit}" if unit else swept, ylabel=chance if key == "left_box" else key)
+        axes.set(
+            xlabel=f"{swept}, {unit}" if unit else swept,
+            ylabel=chance if key == "left_box" else _axis_label(key),
+        )
         axes.tick_params(axis="x", labelrotation=0 if is_number else 20)
     _legend(figure)
 
@@ -111,6 +120,6 @@ def _draw_scatter(findings: Findings, scattered: str, figure: "Figure") -> None:
                 axes.plot(
                     np.asarray(values)[rows], findings.figures[key][rows], style, markersize=4, label=label
                 )
-        axes.set(xlabel=f"{scattered}, {unit}" if unit else scattered, ylabel=key)
+        axes.set(xlabel=f"{scattered}, {unit}" if unit else scattered, ylabel=_axis_label(key))
         axes.locator_params(axis="x", nbins=4)
     _legend(figure)
