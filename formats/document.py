@@ -1,23 +1,24 @@
 """A TOML file as plain data, checked against a schema with faults told by file, line and key."""
 
-import re
-import tomllib
 import typing
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from deadband.formats.text import Source
+from deadband.formats.toml_lines import Keys, key_lines, plain_key
+from deadband.formats.toml_syntax import parse_toml
 from deadband.kernel.errors import InputError, nearest_hint
 
 FORMAT = 1
-MOST_TOML_BYTES = 16 * 2**20
-_MOST_FAULTS = 30
-_MARKER = "deadband-line-marker"
+MOST_DEPTH = 32
+# The tables whose keys are names, and so keep their spelling.
+NAMED_BY_USER = frozenset({"last_fired", "sensor_delays", "planner", "sweep", "scatter"})
+_MOST_FAULTS = 100
 Model = TypeVar("Model", bound=BaseModel)
 KeyPath = Sequence[str | int]
 
@@ -31,40 +32,43 @@ class Document:
     path: Path
     data: dict[str, Any]
     text: str = ""
+    changed: tuple[Keys, ...] = ()  # from outside the file, so that its lines no longer show them
 
     @classmethod
     def read(cls, source: Source) -> "Document":
-        if source.size > MOST_TOML_BYTES:
-            raise source.error(f"TOML files are limited to {MOST_TOML_BYTES // 2**20} MiB")
-        try:
-            return cls(source.path, tomllib.loads(source.text), source.text)
-        except tomllib.TOMLDecodeError as error:
-            place = re.search(r" \(at line (\d+), column \d+\)", str(error))
-            line = int(place[1]) if place else source.text.rstrip().count("\n") + 1
-            shown = source.text.split("\n")[line - 1].strip()[:120]
-            raise source.error(f"not valid TOML: {str(error).split(' (at ')[0]}\n    {shown}", line) from None
-        except RecursionError:
-            raise source.error("arrays or tables are nested too deeply") from None
+        return cls(source.path, parse_toml(source), source.text).with_plain_keys()
+
+    def with_plain_keys(self) -> "Document":
+        """Also refuses what would trouble the code after it: deep nesting, and integers beyond TOML's 64 bits."""
+        return replace(self, data=self._plain(self.data, ()))
 
     def validate(self, model: type[Model]) -> Model:
         """Raises one error that lists all the faults."""
         version = self.data.get("format", FORMAT)
-        if type(version) is not int or not 1 <= version <= FORMAT:
+        if type(version) is not int:
+            raise self.error(
+                ["format"], f"expected a whole number, as format = {FORMAT}, not {version!r:.60}"
+            )
+        if not 1 <= version <= FORMAT:
             raise self.error(
                 ["format"], f"this is format {version!r}, and this deadband reads format {FORMAT}"
             )
         try:
             return model.model_validate(self.data)
         except ValidationError as error:
-            faults = dict.fromkeys(self._describe(fault, model) for fault in error.errors()[:_MOST_FAULTS])
-            raise LocatedError("\n".join(faults)) from None
+            found = error.errors()
+            faults = [self._describe(fault, model) for fault in found[:_MOST_FAULTS]]
+            if len(found) > _MOST_FAULTS:
+                faults.append(f"{self.path}: and {len(found) - _MOST_FAULTS:,} more faults")
+            raise LocatedError("\n".join(dict.fromkeys(faults))) from None
 
     def error(self, keys: KeyPath, message: str) -> LocatedError:
+        return LocatedError(f"{self.where(keys)}: {message}")
+
+    def where(self, keys: KeyPath) -> str:
         line = self._line_of(keys)
-        key = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in keys).lstrip(".")
-        return LocatedError(
-            f"{self.path}{f', line {line}' if line else ''}: {f'{key}: ' if key else ''}{message}"
-        )
+        key = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key:.60}" for key in keys).lstrip(".")
+        return f"{self.path}{f', line {line}' if line else ''}{f': {key}' if key else ''}"
 
     @contextmanager
     def blame(self, *keys: str | int) -> Iterator[None]:
@@ -79,13 +83,21 @@ class Document:
     def _describe(self, fault: Any, model: type[BaseModel]) -> str:
         keys, kind = fault["loc"], fault["type"]
         if kind == "extra_forbidden":
-            message = f"unknown key. {nearest_hint(str(keys[-1]), _keys_of(model, keys[:-1]))}"
+            key, known = str(keys[-1])[:60], _keys_of(model, keys[:-1])
+            is_misplaced = key in model.model_fields and key not in self.data and key != "name"
+            message = f"unknown key. {nearest_hint(key, known)}"
+            message += " If it is the scenario's own, move it above the first [heading]." * is_misplaced
         elif kind == "missing":
             message = "this is required, and missing"
         elif kind == "value_error":
             message = str(fault["ctx"]["error"])
         elif kind in ("model_type", "dict_type"):
-            message = "expected a table"
+            message = "expected a table" + ", in single brackets" * isinstance(fault["input"], list)
+        elif kind in ("tuple_type", "list_type") and isinstance(fault["input"], dict):
+            header = ".".join(key for key in keys if isinstance(key, str))
+            message = f"expected an array of tables; write its heading as [[{header}]]"
+        elif kind in ("tuple_type", "list_type"):
+            message = f"expected an array in square brackets, not {fault['input']!r:.60}"
         else:
             message = f"{fault['msg'].replace('Input should be', 'expected')}, not {fault['input']!r:.60}"
         # Steps that name a branch of a union are not keys of the file.
@@ -99,29 +111,29 @@ class Document:
         return str(self.error(present, message))
 
     def _line_of(self, keys: KeyPath) -> int | None:
-        """tomlkit keeps the layout but no line numbers, so mark the item and see where the mark lands."""
-        import tomlkit
-        from tomlkit.items import AoT, Table
-
-        try:
-            parsed = tomlkit.parse(self.text)
-            holder: Any = None
-            item: Any = parsed
-            for key in keys:
-                if not _holds(item, key):
-                    break
-                holder, last, item = item, key, item[key]
-            if holder is None:
-                return None
-            item = item[0] if isinstance(item, AoT) else item
-            if isinstance(item, Table):
-                item.comment(_MARKER)
-            else:
-                holder[last] = _MARKER
-            before, found, _ = parsed.as_string().partition(_MARKER)
-        except (ValueError, RecursionError, tomlkit.exceptions.TOMLKitError):
+        """Of the key, or else of the nearest table that should hold it."""
+        plain = tuple(plain_key(key) if isinstance(key, str) else key for key in keys)
+        if not plain or any(plain[: len(each)] == each for each in self.changed):
             return None
-        return before.count("\n") + 1 if found else None
+        lines = key_lines(self.text)
+        return next(filter(None, (lines.get(plain[:depth]) for depth in range(len(plain), 0, -1))), None)
+
+    def _plain(self, value: Any, keys: Keys) -> Any:
+        if len(keys) > MOST_DEPTH:
+            raise LocatedError(f"{self.path}: arrays or tables are nested more than {MOST_DEPTH} deep")
+        if isinstance(value, list):
+            return [self._plain(item, (*keys, index)) for index, item in enumerate(value)]
+        if isinstance(value, int) and abs(value) > 2**63:
+            raise LocatedError(f"{self.path}: {'.'.join(map(str, keys))}: an integer is limited to 64 bits")
+        if not isinstance(value, dict):
+            return value
+        table, keeps_case = {}, not NAMED_BY_USER.isdisjoint(keys)
+        for written, item in value.items():
+            key = written if keeps_case else plain_key(written)
+            if key in table:
+                raise LocatedError(f"{self.path}: the key {key!r} is given twice, once as {written!r}")
+            table[key] = self._plain(item, (*keys, key))
+        return table
 
 
 def _holds(container: Any, key: str | int) -> bool:

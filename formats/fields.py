@@ -4,12 +4,23 @@ import math
 import re
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    WithJsonSchema,
+    field_validator,
+)
 
 from deadband.formats.units import convert, to_unit
 from deadband.kernel.errors import InputError
 from deadband.kernel.frames import frame_name
 from deadband.kernel.time import parse_time
+
+_SIDE = "north|south|east|west|[nsew]"
 
 
 class Table(BaseModel):
@@ -18,6 +29,14 @@ class Table(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
     )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _is_no_stray_switch(cls, value: Any, info: ValidationInfo) -> Any:
+        """pydantic would take true for the number 1."""
+        if isinstance(value, bool) and "bool" not in str(cls.model_fields[info.field_name or ""].annotation):
+            raise InputError(f"this is not a switch, so it cannot be {str(value).lower()}")
+        return value
 
 
 class InUnit:
@@ -49,7 +68,8 @@ class InUnit:
         try:
             return to_unit(value, self.unit)
         except InputError as error:
-            raise InputError(f'{error}; expected a quantity such as "1 {self.usual}"') from None
+            example = "" if "; " in str(error) else f'; expected a quantity such as "1 {self.usual}"'
+            raise InputError(f"{error}{example}") from None
 
     def read_many(self, value: Any) -> list[Any]:
         if not isinstance(value, list) or not value:
@@ -75,13 +95,21 @@ class _Compass(InUnit):
     def __init__(self, positive: str, negative: str) -> None:
         super().__init__("rad", "deg")
         self._signs = {positive[0]: 1, positive: 1, negative[0]: -1, negative: -1}
+        self._sides = f"{positive} or {negative}"
 
     def read(self, value: Any) -> float:
-        pattern = r"\s*([\d.,]+)\s*(?:°|º|deg(?:rees?)?)?\s*([a-z]+)\s*"
-        match = re.fullmatch(pattern, value.lower()) if isinstance(value, str) else None
-        if match and match[2] in self._signs:
-            return self._signs[match[2]] * super().read(f"{match[1]} deg")
-        return super().read(value)
+        text = value.strip() if isinstance(value, str) and len(value) < 100 else ""
+        match = re.fullmatch(rf"(?P<angle>.*[\d\W])(?P<side>{_SIDE})", text, re.IGNORECASE) or re.fullmatch(
+            rf"(?P<side>{_SIDE})(?P<angle>[\d\W].*)", text, re.IGNORECASE
+        )
+        if not match:
+            return super().read(value)
+        angle, side = match["angle"].strip(), match["side"].lower()
+        if side not in self._signs:
+            raise InputError(f"{value!r} names the wrong side; expected {self._sides}")
+        if not re.match(r"[\d.,]", angle):
+            raise InputError(f"{value!r} has both a sign and a side; give one")
+        return self._signs[side] * super().read(f"{angle} deg" if re.search(r"\d\.?$", angle) else angle)
 
 
 def angle_within(low_deg: float, high_deg: float) -> AfterValidator:

@@ -21,7 +21,7 @@ _MOST_NAME_BYTES = 120
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """Gives a temporary path to write, which takes the place of `path` only if all goes well."""
-    temporary = path.with_name(f".{secrets.token_hex(6)}.partial")
+    temporary = path.parent / f".{secrets.token_hex(6)}.partial"
     try:
         yield temporary
         temporary.replace(path)
@@ -34,7 +34,8 @@ def whole_file(path: Path) -> Iterator[Path]:
 
 def write_text(path: Path, text: str) -> None:
     with whole_file(path) as temporary:
-        temporary.write_text(text, encoding="utf-8", newline="\n")
+        # A file name that is not UTF-8 reaches us with bytes that no encoding can write.
+        temporary.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
 
 
 def write_csv(path: Path, columns: Mapping[str, Any]) -> None:

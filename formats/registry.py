@@ -4,7 +4,6 @@ A format is a module with `recognise(source) -> bool` and `read(source) -> Conte
 """
 
 import importlib
-import importlib.util
 from collections.abc import Callable
 
 from deadband.formats.content import Content
@@ -36,10 +35,10 @@ def read(source: Source) -> Content:
     if source.head_bytes.startswith(_ARCHIVES):
         raise source.error("the file is compressed; unpack it first")
     for name in FORMATS:
-        if not importlib.util.find_spec(f"deadband.formats.{name}"):
-            continue
         module = importlib.import_module(f"deadband.formats.{name}")
         if module.recognise(source):
             reader: Callable[[Source], Content] = module.read
             return reader(source)
+    if "\ufffd" in source.head[:-1] and "\0" not in source.head:
+        source.text  # noqa: B018  the encoding is then the likelier cause, and this names it
     raise source.error("the content is in no format that deadband reads")

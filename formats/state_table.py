@@ -120,7 +120,8 @@ def _frames(table: Tabular, x: Column) -> np.ndarray:
     for title in table.titles:
         said = re.search(r"(?i)frame\W+(\w+)", title)
         words += [word for word in heading_words(said[1] if said else title) if Reference(word).is_usable]
-    frames = _texts(table, "", "frame", "ref frame", "reference frame")
+    written = _texts(table, "", "frame", "ref frame", "reference frame")
+    frames = np.array(list(map(str.upper, written.tolist())), dtype=object)
     named, blank = set(frames.tolist()) - {""} or set(words[:1]), frames == ""
     if len(named) > 1 and blank.any():
         raise table.error("the frame is blank, and the other rows name several", int(blank.argmax()))

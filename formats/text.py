@@ -19,6 +19,10 @@ _MARKS = (
 )
 _LOOKALIKES = {"\u00a0": " ", "\u202f": " ", "\u2007": " ", "\u2212": "-", "\u200b": "", "\ufeff": ""}
 _HEAD_BYTES = 65536
+_NOT_UNICODE = (
+    "this is not UTF-8 or UTF-16 text; save the file as UTF-8. "
+    "It may be in a Windows code page such as 1252 or 949, and which one cannot be told from the file"
+)
 
 
 class Source:
@@ -28,7 +32,7 @@ class Source:
         self.path = Path(path)
         try:
             if not self.path.is_file():
-                raise InputError(f"{path}: {'not a file' if self.path.exists() else 'no such file'}")
+                raise InputError(f"{path}: not a file" if self.path.exists() else _missing(str(path)))
             self.size = self.path.stat().st_size
             with self.path.open("rb") as file:
                 self.head_bytes = file.read(_HEAD_BYTES)
@@ -50,8 +54,8 @@ class Source:
         try:
             return _tidy(raw.decode(self._encoding))
         except UnicodeDecodeError as error:
-            line = raw.count(b"\n", 0, error.start) + 1
-            raise self.error("this is not UTF-8 or UTF-16 text; save the file as UTF-8", line) from None
+            line = _tidy(raw[: error.start].decode(self._encoding, errors="replace")).count("\n") + 1
+            raise self.error(_NOT_UNICODE, line) from None
 
     @cached_property
     def sha256(self) -> str:
@@ -77,6 +81,12 @@ class Source:
         if opening[1::2] == bytes(4) and 0 not in opening[::2]:
             return "utf-16-le"
         return "utf-16-be" if opening[::2] == bytes(4) and 0 not in opening[1::2] else "utf-8"
+
+
+def _missing(path: str) -> str:
+    if path.isprintable():
+        return f"{path}: no such file"
+    return f"{path!r}: no such file. In TOML's double quotes a backslash is an escape; write / instead"
 
 
 def _tidy(text: str) -> str:

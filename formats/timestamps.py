@@ -20,8 +20,6 @@ _DERIVED: dict[str, tuple[str, Callable[[Array], Array]]] = {
     "BDT": ("GPS", lambda tt: tt + 14.0),
 }
 TIME_SYSTEMS = (*SCALES, *_DERIVED)
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_NAMED_MONTH = re.compile(r"\s*(\d{1,2})[- ]+([a-z]{3})[a-z]*\.?[- ]+(\d{4})(.*)", re.IGNORECASE)
 _PLAIN = re.compile(rb"\d{4}-(\d\d-\d\d|\d{3})[T ]\d\d:\d\d:\d\d(\.\d*)?(Z?)")
 _FEW = 4
 
@@ -41,7 +39,7 @@ def time_system(name: str) -> str:
 def parse_stamp(text: str, system: str) -> float:
     """A final Z only ends a CCSDS time; it does not overrule the file's time system."""
     scale, correct = _DERIVED.get(system, (system, None))
-    tt = parse_time(_year_first(text), scale)
+    tt = parse_time(_without_z(text), scale)
     return float(correct(np.asarray(tt))) if correct else tt
 
 
@@ -51,7 +49,7 @@ def parse_stamps(texts: Any, system: str, fail: Callable[[str, int], InputError]
     try:
         tt = _parse_aligned(texts, scale) if len(texts) > _FEW else None
         if tt is None:
-            tt = parse_times(map(_year_first, _strings(texts)), scale)
+            tt = parse_times(map(_without_z, _strings(texts)), scale)
     except InputError:
         for index, text in enumerate(_strings(texts)):
             try:
@@ -84,9 +82,7 @@ def _strings(texts: Any) -> Sequence[str]:
     return [text.decode("latin-1") if isinstance(text, bytes) else text for text in texts]
 
 
-def _year_first(text: str) -> str:
-    if (match := _NAMED_MONTH.fullmatch(text)) and match[2].lower() in _MONTHS:
-        text = f"{match[3]}-{_MONTHS.index(match[2].lower()) + 1}-{match[1]}{match[4]}"
+def _without_z(text: str) -> str:
     return text.rstrip().removesuffix("Z")
 
 

@@ -16,6 +16,7 @@ import numpy as np
 
 from deadband.kernel.arrays import Array, Floats
 from deadband.kernel.constants import DAY, J2000_JD
+from deadband.kernel.date_spellings import year_first
 from deadband.kernel.errors import InputError
 
 SCALES = ("UTC", "TAI", "TT", "TDB", "GPS", "UT1")
@@ -162,7 +163,10 @@ def _from_datetime64(values: Any, scale: str) -> Array:
 
 def _calendar_fields(value: Any, scale: str) -> tuple[int, int, int, int, int, float, str]:
     text = value.isoformat() if isinstance(value, datetime.date) else str(value)
-    match = _TIME_TEXT.fullmatch(text.strip().upper())
+    upper = text.strip().upper()
+    match = _TIME_TEXT.fullmatch(upper)
+    if not match or match["scale"] in ("AM", "PM"):
+        match = _TIME_TEXT.fullmatch(year_first(upper))
     if not match:
         raise InputError(f"{text!r} is not a time; write it year first, as 2021-01-31T12:00:00")
     named = {"GMT": "UTC", "UT": "UTC", None: scale}.get(match["scale"], match["scale"])
