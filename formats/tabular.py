@@ -178,7 +178,7 @@ def read_table(source: Source, is_header: Callable[[list[str]], object]) -> Tabu
     rows, lines, width = [], [], len(headings)
     try:
         for number, row in _rows(body, delimiter):
-            if not "".join(row).strip() or row[0].lstrip().startswith("#") or row[:width] == headings:
+            if not "".join(row).strip() or _is_comment(row[0]) or row[:width] == headings:
                 continue
             if delimiter == " " and len(row) == width + 1:
                 row = _rejoin_time(row)
@@ -222,3 +222,9 @@ def _find_header(head: str, is_header: Callable[[list[str]], object]) -> tuple[i
             if len(cells) > 1 and is_header(cells):
                 return number, delimiter, cells
     return None
+
+
+def _is_comment(first_cell: str) -> bool:
+    """A spreadsheet's error, such as #DIV/0! or #N/A, is a bad value and no comment."""
+    cell = first_cell.strip()
+    return cell.startswith("#") and not re.fullmatch(r"#([A-Z/0]+[!?]|N/A|#+)", cell)

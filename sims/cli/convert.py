@@ -13,7 +13,7 @@ def convert(
         typer.Argument(
             metavar="OUT",
             help="Its ending chooses the format: .oem, .opm, .omm (add .xml for XML), .tle, .json, .csv, .bsp, "
-            ".e, .nc, .toml.",
+            ".e, .nc, .toml; for tracking data .tdm or .csv.",
         ),
     ],
     name: Annotated[
@@ -29,7 +29,7 @@ def convert(
     ccsds_version: Annotated[str | None, typer.Option(help="1.0, 2.0 (the default) or 3.0.")] = None,
     naif_id: Annotated[int | None, typer.Option(help="The object's number in an SPK; negative.")] = None,
 ) -> None:
-    """Write an orbit, or a spacecraft, thruster or station file, in another format."""
+    """Write an orbit, tracking data, or a spacecraft, thruster or station file, in another format."""
     from deadband.kernel.frames import frame_name
     from deadband.sims import conversion
     from deadband.sims.conversion.request import Request

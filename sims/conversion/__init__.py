@@ -14,6 +14,7 @@ from deadband.sims.conversion.elements import write_elements
 from deadband.sims.conversion.ephemerides import write_ephemerides
 from deadband.sims.conversion.request import Request
 from deadband.sims.conversion.states import write_states
+from deadband.sims.conversion.tracking import convert_tracking, holds_tracking
 from deadband.sims.queries.selection import orbits_in
 
 _KINDS = {
@@ -25,13 +26,15 @@ _CCSDS_SUFFIXES = ("xml", "kvn", "txt")
 
 def convert(origin: Path, target: Path, request: Request) -> str:
     """Returns a line that says what was written."""
+    source = Source(origin)
+    if target.exists() and target.samefile(origin):
+        raise InputError(f"{target} is the input, which is never overwritten; name another file")
+    if holds_tracking(source):
+        return convert_tracking(source, target, request)
     last, before = ["", *target.name.lower().split(".")[1:]][::-1][:2] if "." in target.name else ("", "")
     if last not in (*_KINDS, *_CCSDS_SUFFIXES):
         endings = ", ".join(f".{suffix}" for suffix in (*_KINDS, *_CCSDS_SUFFIXES[:2]))
         raise InputError(f"{target}: the name's ending chooses the format, and must be one of {endings}")
-    source = Source(origin)
-    if target.exists() and target.samefile(origin):
-        raise InputError(f"{target} is the input, which is never overwritten; name another file")
     is_ours = source.head_bytes.startswith((b"\x89HDF", b"CDF")) or last == "toml" or origin.suffix == ".toml"
     if last in ("toml", "nc") and is_ours and holds_definitions(content := registry.read(source)):
         return convert_definitions(content, target, request)

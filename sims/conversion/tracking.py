@@ -25,8 +25,6 @@ def convert_tracking(source: Source, target: Path, request: Request) -> str:
         )
     if request != Request():
         raise InputError("tracking is converted whole and as it is; leave the options out")
-    if target.exists() and target.samefile(source.path):
-        raise InputError(f"{target} is the input, which is never overwritten; name another file")
     if tdm.recognise(source) and suffix != ".csv":
         return f"TDM of {tdm.rewrite(source, target, suffix == '.xml'):,} values"
     tracking = next(reader for reader in _READERS if reader.recognise(source)).read_tracking(source)

@@ -9,8 +9,6 @@ from deadband.formats.text import Source
 from deadband.kernel.errors import InputError
 from deadband.kernel.estimation.tracking import Track
 from deadband.kernel.time import parse_time
-from deadband.sims.conversion.request import Request
-from deadband.sims.conversion.tracking import convert_tracking, holds_tracking
 from support import INPUTS, PUBLIC_DATA, deadband, needs_public_data
 
 SAMPLES = sorted((PUBLIC_DATA / "ccsds" / "tdm").glob("*"))
@@ -51,24 +49,29 @@ def test_every_value_of_every_sample_is_used_or_named(path):
 @needs_public_data
 @pytest.mark.parametrize("path", SAMPLES, ids=lambda path: path.name)
 def test_kvn_and_xml_convert_without_loss(tmp_path, path):
-    assert holds_tracking(Source(path))
-    convert_tracking(Source(path), tmp_path / "a.xml", Request())
-    convert_tracking(Source(tmp_path / "a.xml"), tmp_path / "b.tdm", Request())
+    assert deadband("convert", path, tmp_path / "a.xml").status == 0
+    assert deadband("convert", tmp_path / "a.xml", tmp_path / "b.tdm").status == 0
     before, after = (tdm.read_tracking(Source(each)) for each in (path, tmp_path / "b.tdm"))
     assert before.describe() == after.describe()
     assert all(np.array_equal(a.values, b.values) for a, b in zip(before.tracks, after.tracks, strict=True))
 
 
 def test_a_table_converts_to_a_tdm_and_back(tmp_path):
-    convert_tracking(Source(INPUTS / "kitsat1-pass.csv"), tmp_path / "a.xml", Request())
+    assert deadband("convert", INPUTS / "kitsat1-pass.csv", tmp_path / "a.xml").status == 0
     assert (
         NdmIo().from_path(tmp_path / "a.xml").body.segment[0].data.observation[0].doppler_instantaneous
         == -5.661
     )
-    convert_tracking(Source(tmp_path / "a.xml"), tmp_path / "b.csv", Request())
+    assert deadband("convert", tmp_path / "a.xml", tmp_path / "b.csv").status == 0
     assert (tmp_path / "b.csv").read_text().splitlines()[1].endswith(",-5.661,210.437,10.185")
-    with pytest.raises(InputError, match="run an orbit-fit"):
-        convert_tracking(Source(tmp_path / "b.csv"), tmp_path / "c.oem", Request())
+    assert "run an orbit-fit" in deadband("convert", tmp_path / "b.csv", tmp_path / "c.oem").err
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#N/A", "########"])
+def test_a_spreadsheet_error_is_refused_and_not_taken_for_a_comment(tmp_path, cell):
+    text = (INPUTS / "kitsat1-pass.csv").read_text().replace("1992-12-09T11:45:00", cell)
+    (tmp_path / "pass.csv").write_text(text)
+    assert "line 5" in deadband("convert", tmp_path / "pass.csv", tmp_path / "a.tdm").err
 
 
 @needs_public_data
