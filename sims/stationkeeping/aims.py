@@ -16,6 +16,7 @@ from deadband.sims.stationkeeping.natural import (
 
 # What Sun and Moon add to the longitude within a cycle, and the half day between a pair of burns.
 _UNPLANNED_LONGITUDE = math.radians(0.005)
+WORTH_KEEPING = math.radians(0.02)  # an inclination off its aim by less is simply corrected
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from deadband.kernel.constants import DAY, EARTH_RATE, HOUR, SIDEREAL_DAY
+from deadband.kernel.dynamics.burns import Impulse
 from deadband.kernel.spacecraft.actuators import Actuator
-from deadband.sims.stationkeeping.aims import parabola_half_height
+from deadband.sims.stationkeeping.aims import WORTH_KEEPING, parabola_half_height
 from deadband.sims.stationkeeping.least_fuel import box_bounds, least_fuel, vector_goals
 from deadband.sims.stationkeeping.linear import LATITUDE, LONGITUDE, NORTH_SOUTH, SPEED, Firing, purpose_of
 from deadband.sims.stationkeeping.periodic import Periodic
@@ -17,6 +18,7 @@ from deadband.sims.stationkeeping.track import Track
 from deadband.sims.stationkeeping.view import ALONG, NORMAL, TRACKING_TIME, Plan, View
 
 _NODE_LEEWAY = 2 * HOUR
+_LARGE_IMPULSE = 0.02  # m/s
 
 
 class Cycle(Periodic):
@@ -82,7 +84,12 @@ class Cycle(Periodic):
 
     def _north_south(self, view: View, track: Track) -> list[Firing] | None:
         middle = self.cycle_start + (self.cycle + DAY) / 2
-        change = self.aims(view).inclination(middle) - track.inclination(middle)
+        aims = self.aims(view)
+        change = aims.inclination(middle) - track.inclination(middle)
+        # An inclination that the satellite brought with it stays, as far as the box has room.
+        brought = -change - self.natural.tilt_rate(middle) * self.cycle
+        if self.place.circle_radius is None and min(abs(brought), aims.spare_tilt) > WORTH_KEEPING:
+            change += brought * min(aims.spare_tilt / abs(brought), 1.0)
         return view.tilt(track, change, self._first_node(view, track, view.now), self.tilt_signs(view))
 
     def _first_node(self, view: View, track: Track, opens: float) -> float:
@@ -149,4 +156,16 @@ class Cycle(Periodic):
         if self.north_south_done:
             goals = [goal for goal in goals if goal.element != "inclination"]
         bounds = box_bounds(view, track, self.guard, self._untils)
-        return least_fuel(view, track, bounds, goals, window)
+        firings = least_fuel(view, track, bounds, goals, window)
+        cycle_end = self.cycle_start + self.cycle
+        pushes = (
+            math.hypot(*part.delta_v_m_s) if isinstance(part, Impulse) else math.inf
+            for burn in view.scheduled(cycle_end)
+            for part in burn.parts
+        )
+        if max(pushes, default=0.0) > _LARGE_IMPULSE and not all(
+            self._holds(view, track, firings, row) for row in view.box.rows
+        ):
+            # A large scheduled burn has to be answered on its own day.
+            return least_fuel(view, track, bounds, goals, lambda _: (view.now, cycle_end))
+        return firings

@@ -39,20 +39,22 @@ def box_bounds(view: View, track: Track, guard: Guard, untils: Sequence[float]) 
     return bounds
 
 
-def vector_goals(view: View, aims: Aims, tt: float, lead: float = 0.0, spare_tilt: float = 0.0) -> list[Goal]:
+def vector_goals(
+    view: View, aims: Aims, tt: float, lead: float = 0.0, tilt_tolerance: complex = 0j
+) -> list[Goal]:
     """Eccentricity and inclination on their aims at `tt`, the inclination `lead` seconds of drift beyond."""
     spare = aims.spare_eccentricity * 0.7
     goals = [Goal("eccentricity", tt, aims.eccentricity(tt), complex(spare, spare), 1.2)]
     best = max((abs(actuator.direction[NORMAL]) for actuator in view.actuators), default=0.0)
     if view.box.holds_latitude and best > 0.05:
         rate = complex(aims.natural.tilt_rate(tt))
-        tolerance = spare_tilt * complex(0.95, 0.3)
+
         goals.append(
             Goal(
                 "inclination",
                 tt,
                 aims.inclination(tt) + rate * lead,
-                tolerance,
+                tilt_tolerance,
                 1.6 / best,
                 cmath.rect(1, cmath.phase(rate)),
             )

@@ -1,13 +1,14 @@
 """The `optimal` strategy: each cycle a linear program looks two cycles ahead, and the first is flown."""
 
 import bisect
+import cmath
 import math
 
 import numpy as np
 
 from deadband.kernel.constants import DAY, EARTH_RATE, HOUR, SIDEREAL_DAY
 from deadband.kernel.spacecraft.actuators import Actuator
-from deadband.sims.stationkeeping.aims import parabola_half_height
+from deadband.sims.stationkeeping.aims import WORTH_KEEPING, parabola_half_height
 from deadband.sims.stationkeeping.box import REACTION_TIME, Guard
 from deadband.sims.stationkeeping.least_fuel import box_bounds, least_fuel, vector_goals
 from deadband.sims.stationkeeping.linear import LATITUDE, LONGITUDE, RADIUS, SPEED, Firing
@@ -43,7 +44,7 @@ class Optimal(Periodic):
         self._leave_room_for_fleet(bounds)
         if self.leader:
             until = min(until, self._follow(self.leader, view, track, bounds))
-        goals = self._goals(view, cycle_end, horizon)
+        goals = self._goals(view, track, cycle_end, horizon)
         signs = self.tilt_signs(view)
 
         def window(actuator: Actuator) -> Span:
@@ -57,13 +58,18 @@ class Optimal(Periodic):
             self.plans = (*self.plans, (track.plus(firings), until))
         return Plan([firing for firing in firings if firing.start < until], until)
 
-    def _goals(self, view: View, cycle_end: float, horizon: float) -> list[Goal]:
+    def _goals(self, view: View, track: Track, cycle_end: float, horizon: float) -> list[Goal]:
         aims = self.aims(view)
         spare_tilt = aims.spare_tilt if math.isfinite(aims.spare_tilt) else 0.0
         spare_tilt = max(spare_tilt - 2 * min(self.place.tolerance, abs(self.place.offset)), 0.0)
         ends = [cycle_end, horizon] if cycle_end > view.now + DAY else [horizon]
         ends = [end for end in ends if end >= min(view.box.held_from, horizon)]
-        goals = [goal for end in ends for goal in vector_goals(view, aims, end, self.cycle / 2, spare_tilt)]
+        # The tolerance is a rectangle inside the spare circle, wide enough for where the vector now is.
+        offset = track.inclination(view.now) - aims.inclination(view.now)
+        aside = abs((offset * cmath.rect(1, -cmath.phase(self.natural.tilt_rate(view.now)))).imag)
+        across = min(max(aside if aside > WORTH_KEEPING else 0.0, 0.3 * spare_tilt), 0.95 * spare_tilt)
+        tolerance = complex(math.sqrt(spare_tilt**2 - across**2), across)
+        goals = [goal for end in ends for goal in vector_goals(view, aims, end, self.cycle / 2, tolerance)]
         height = abs(parabola_half_height(self.natural, self.cycle + DAY)) + _SPARE_LONGITUDE
         goals += [Goal("longitude", end, 0, height, 0.1) for end in ends]
         arriving = self.natural.acceleration * self.cycle / 2

@@ -105,4 +105,4 @@ def _cause(keeper: Keeper, row: int) -> str:
         if room < 0:
             return f"the box has no room for the drift in a cycle of {strategy.cycle / DAY:g} d; shorten it"
     errors = ", or the errors were too large" if view.has_errors else ""
-    return f"no burns that the thrusters and the strategy allow could hold so small a box{errors}"
+    return f"no burns that the thrust and the strategy allow could hold it{errors}"

@@ -60,6 +60,25 @@ def test_any_orbit_inside_any_box_is_caught_and_held(seed):
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
+def test_an_inclination_that_fits_the_box_is_not_paid_for(strategy):
+    own = orbit(parse_time("2021-01-01"), 128.2, inclination_deg=2)
+    wide = {"slot__latitude_tolerance": "3 deg", "slot__longitude_tolerance": "0.2 deg"}
+    result = keep(strategy__name=strategy, orbit=own, duration="60 d", **wide)
+    assert not result.failed
+    assert (
+        result.summary["delta_v_m_s"]["north_south"] < 9
+    )  # the secular drift is 7.9 m/s; 2 deg would be 107
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_a_large_scheduled_burn_in_mid_cycle_is_answered(strategy):
+    kick = {"at": "2021-01-20T03:00", "delta_v": [0, 0.2, 0, "m/s"]}
+    result = keep(strategy__name=strategy, burn=[kick], duration="40 d")
+    assert not result.failed
+    assert result.summary["delta_v_m_s"]["east_west"] < 1
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
 def test_a_start_outside_the_box_fails_unless_time_is_allowed(strategy):
     own = orbit(parse_time("2021-01-01"), 128.5, inclination_deg=0.1j)
     assert "starts outside its box" in keep(strategy__name=strategy, orbit=own, duration="40 d").verdict
