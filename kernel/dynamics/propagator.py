@@ -84,7 +84,8 @@ def _fly(
     model = _model(forces, start, stop, tolerance)
     cursor = _cursor(start, state, mass_kg, model.settings)
     legs, work = thrust_legs(burns, start, stop), np.zeros((WORK_ROWS, 6))
-    spent = legs[:, layout.LEG_FLOW] @ np.diff(legs[:, layout.LEG_END], prepend=start)
+    edges = np.concatenate([[start], legs[:, layout.LEG_END]])
+    spent = legs[:, layout.LEG_FLOW] @ (edges[1:] - edges[:-1])
     if spent + legs[:, layout.LEG_IMPULSE_MASS].sum() >= mass_kg:
         raise InputError(f"the burns need more propellant than the satellite's whole mass, {mass_kg:g} kg")
     recorded, status = [], layout.PAUSED

@@ -10,10 +10,11 @@ from deadband.kernel.arrays import Array
 from deadband.kernel.constants import DAY, EARTH_RATE, J2000_JD
 from deadband.kernel.dynamics.compiled import layout
 from deadband.kernel.earth import eop
-from deadband.kernel.earth.bodies import DEFAULT_BODIES, Bodies
+from deadband.kernel.earth.bodies import Bodies, ErfaBodies
 from deadband.kernel.earth.smooth import cell_polynomials, nodes_around
 
 _BLOCK_DAYS = 8
+_AHEAD_BLOCKS = 16
 _ROTATION_AT_J2000 = float(erfa.ufunc.era00(J2000_JD, 0.0))
 
 
@@ -23,9 +24,13 @@ def sky_table(bodies: Bodies, start: float, stop: float) -> tuple[int, Array]:
     first, last = (math.floor(tt / (_BLOCK_DAYS * DAY)) for tt in sorted((start, stop)))
     missing = [block for block in range(first, last + 1) if block not in blocks]
     if missing:
+        is_analytic = isinstance(bodies, ErfaBodies)
+        if is_analytic and missing[0] - 1 in blocks:
+            # A run that goes on piece by piece will want the next months too, and they are cheaper at once.
+            missing.append(max(last, missing[0] + _AHEAD_BLOCKS))
         # The Moon's error between daily nodes resonates with a geostationary orbit, to 3 m a year.
         # That is lost in ERFA's own 15 m, but a JPL kernel earns two nodes a day.
-        each = 1 if bodies is DEFAULT_BODIES else 2
+        each = 1 if is_analytic else 2
         nodes = nodes_around(each * missing[0] * _BLOCK_DAYS, each * ((missing[-1] + 1) * _BLOCK_DAYS - 1))
         cells = cell_polynomials(_sky_at(bodies, nodes * DAY / each))[::each]
         cells *= each ** np.arange(cells.shape[1])[:, None]

@@ -43,14 +43,19 @@ def polar_motion(tt: Floats) -> tuple[Array, Array]:
 
 def warn_if_held(tt: Floats) -> None:
     """Say so when a time lies outside the series, where the nearest values are held."""
-    series = _series()
-    if np.size(tt) and np.max(tt) > series.tt[-1]:
+    series, times = _series(), np.asarray(tt)
+    if times.size and times.max() > series.tt[-1]:
         warn(
-            f"Earth orientation is known until {format_time(series.tt[-1])[:10]}; later dates keep its last "
+            f"Earth orientation is known until {_last_date()}; later dates keep its last "
             "values (each second of UT1 error is 0.004 deg of longitude). Upgrade astropy-iers-data for more."
         )
-    if np.size(tt) and np.min(tt) < series.tt[0]:
+    if times.size and times.min() < series.tt[0]:
         warn("Earth orientation is known from 1962; earlier dates keep its first values.")
+
+
+@functools.cache
+def _last_date() -> str:
+    return format_time(_series().tt[-1])[:10]
 
 
 @functools.cache

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from deadband.kernel.arrays import Array
+from deadband.kernel.dynamics.compiled.layout import LANES
 from deadband.kernel.errors import InputError
 
 
@@ -27,7 +28,9 @@ class GravityField:
 
 @functools.lru_cache(maxsize=16)
 def acceleration_terms(field: GravityField, degree: int, order: int) -> Array:
-    """One row for each harmonic up to degree + 1, order by order: two recursion factors, then six weights.
+    """(row, term, lane): the harmonics up to degree + 1, four orders side by side, each from its sectoral one up.
+
+    The terms are the two factors of the recursion to the next degree, then six weights.
 
     Each component of the acceleration is itself a sum of solid harmonics V and W one degree higher
     (Cunningham 1970). The weights are those of V and W in x, y and z, with the central term left out.
@@ -45,14 +48,17 @@ def acceleration_terms(field: GravityField, degree: int, order: int) -> Array:
                 down = _rescale(n, m, m - 1) * 0.5 * (n - m + 2) * (n - m + 1)
                 weights[n + 1, m - 1, :4] += down * np.array([c, s, s, -c])
     weights *= field.gm_km3_s2 / field.radius_km**2
-    return np.array(
-        [[*_recursion(n, m), *weights[n, m]] for m in range(degree + 2) for n in range(m, degree + 2)]
-    )
+    terms = np.zeros((degree + 1 + LANES, degree + 2, 8))
+    sectoral = 1.0
+    for m in range(degree + 2):
+        sectoral *= 1.0 if m == 0 else math.sqrt(3.0 if m == 1 else 1 + 0.5 / m)
+        terms[m, : degree + 2 - m, :2] = [_recursion(n + 1, m) for n in range(m, degree + 2)]
+        terms[m, : degree + 2 - m, 2:] = sectoral * weights[m:, m]
+    blocks = [terms[m : m + LANES, : degree + 2 - m] for m in range(0, degree + 2, LANES)]
+    return np.ascontiguousarray(np.concatenate(blocks, axis=1).transpose(1, 2, 0))
 
 
 def _recursion(n: int, m: int) -> tuple[float, float]:
-    if n == m:
-        return (1.0 if m == 0 else math.sqrt(3.0 if m == 1 else 1 + 0.5 / m)), 0.0
     span = n * n - m * m
     second = (2 * n + 1) * ((n - 1) ** 2 - m * m) / (abs(2 * n - 3) * span)
     return math.sqrt((4 * n * n - 1) / span), math.sqrt(second)

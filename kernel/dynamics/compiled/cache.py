@@ -12,13 +12,18 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from deadband.kernel import constants
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}, "_nrt": False}
 
 
 def compiled(function: Function) -> Function:
     """For a function that only compiled code calls."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    return cast(
+        Function,
+        numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function),
+    )
 
 
 def entry_point(function: Function) -> Function:
@@ -34,7 +39,8 @@ def entry_point(function: Function) -> Function:
 @functools.cache
 def _cache_folder() -> str:
     # numba does not notice an edit to a callee in another file, so the folder is named for all the sources.
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    paths = [*sorted(Path(__file__).parent.glob("*.py")), Path(constants.__file__)]
+    sources = b"".join(path.read_bytes() for path in paths)
     name = hashlib.sha256(sources + numba.__version__.encode()).hexdigest()[:16]
     for find_root in (_users_folder, _private_temporary_folder):
         try:

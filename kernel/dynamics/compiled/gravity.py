@@ -7,6 +7,7 @@ from deadband.kernel.constants import EARTH_RATE
 from deadband.kernel.dynamics.compiled import layout
 from deadband.kernel.dynamics.compiled.cache import compiled
 from deadband.kernel.dynamics.compiled.equinoctial import cross, dot, mix
+from deadband.kernel.dynamics.compiled.lanes import load, pack, unpack
 
 
 @compiled
@@ -30,28 +31,30 @@ def harmonics(position: Vector, radius: float, degree: int, terms: Array) -> Vec
     """The acceleration in ITRF, from the rows of `earth.gravity.acceleration_terms`."""
     scale = radius / dot(position, position)
     x, y, z, ratio = position[0] * scale, position[1] * scale, position[2] * scale, radius * scale
-    cosine, sine = math.sqrt(ratio), 0.0
-    ax = ay = az = 0.0
+    # Each lane holds one order m, whose harmonics are all (x + iy)^m times a real factor.
+    x2, y2 = x * x - y * y, 2 * x * y
+    x4, y4 = x2 * x2 - y2 * y2, 2 * x2 * y2
+    cosine, sine = pack(1.0, x, x2, x * x2 - y * y2), pack(0.0, y, y2, x * y2 + y * x2)
+    turn_cosine, turn_sine = pack(x4, x4, x4, x4), pack(y4, y4, y4, y4)
+    heights, ratios, zero = pack(z, z, z, z), pack(ratio, ratio, ratio, ratio), pack(0.0, 0.0, 0.0, 0.0)
+    ax = ay = az = zero
     row = 0
-    for order in range(degree + 2):
-        if order:
-            factor = terms[row, 0]
-            cosine, sine = factor * (x * cosine - y * sine), factor * (x * sine + y * cosine)
-        # Within an order every harmonic is the sectoral one times a real factor.
-        factor, previous = 1.0, 0.0
-        vx, wx, vy = terms[row, 2], terms[row, 3], terms[row, 4]
-        wy, vz, wz = terms[row, 5], terms[row, 6], terms[row, 7]
-        row += 1
-        for _ in range(order + 1, degree + 2):
-            factor, previous = terms[row, 0] * z * factor - terms[row, 1] * ratio * previous, factor
-            vx += factor * terms[row, 2]
-            wx += factor * terms[row, 3]
-            vy += factor * terms[row, 4]
-            wy += factor * terms[row, 5]
-            vz += factor * terms[row, 6]
-            wz += factor * terms[row, 7]
+    for order in range(0, degree + 2, layout.LANES):
+        factor, previous = pack(1.0, 1.0, 1.0, 1.0), zero
+        vx = wx = vy = wy = vz = wz = zero
+        for _ in range(order, degree + 2):
+            vx, wx = vx + factor * load(terms, row, 2, 0), wx + factor * load(terms, row, 3, 0)
+            vy, wy = vy + factor * load(terms, row, 4, 0), wy + factor * load(terms, row, 5, 0)
+            vz, wz = vz + factor * load(terms, row, 6, 0), wz + factor * load(terms, row, 7, 0)
+            rising, falling = load(terms, row, 0, 0) * heights, load(terms, row, 1, 0) * ratios
+            factor, previous = rising * factor - falling * previous, factor
             row += 1
-        ax += vx * cosine + wx * sine
-        ay += vy * cosine + wy * sine
-        az += vz * cosine + wz * sine
-    return ax, ay, az
+        ax, ay, az = ax + vx * cosine + wx * sine, ay + vy * cosine + wy * sine, az + vz * cosine + wz * sine
+        cosine, sine = turn_cosine * cosine - turn_sine * sine, turn_cosine * sine + turn_sine * cosine
+    size = math.sqrt(ratio)
+    return size * _total(unpack(ax)), size * _total(unpack(ay)), size * _total(unpack(az))
+
+
+@compiled
+def _total(lanes: tuple[float, float, float, float]) -> float:
+    return (lanes[0] + lanes[1]) + (lanes[2] + lanes[3])

@@ -15,6 +15,7 @@ _NODE, _ERROR_5, _ERROR_3, _DENSE = 16, 16, 17, 18
 # Rows of the work array after the sixteen stages' rates.
 _TRIAL, _END, WORK_ROWS = 16, 17, 18
 _MOST_STEPS = 20_000  # in one call, so that an interrupt is heard
+_SHORT_OF_EDGE = 0.98
 
 
 @compiled
@@ -93,7 +94,10 @@ def _longest_step(span: float, cursor: Array, model: Model) -> float:
     settings, tt, elements = model.settings, cursor[layout.TIME], cursor[layout.ELEMENTS :]
     position, velocity = to_cartesian(elements, cursor[layout.SENSE], settings[layout.GM])
     radius = math.sqrt(dot(position, position))
-    longest = 2 * math.sqrt(radius**3 / settings[layout.GM])
+    per_radian = math.sqrt(radius**3 / settings[layout.GM])
+    # No step loses over a quarter of the radius at the present rate of fall.
+    falling = -dot(position, velocity) * math.copysign(1 / radius**2, span)
+    longest = 1 / max(0.5 / per_radian, 4 * falling)
     if elements[0] < settings[layout.FLOOR_RADIUS] * (1 + math.hypot(elements[1], elements[2])):
         longest = min(
             longest, 1 + (radius - settings[layout.FLOOR_RADIUS]) / math.sqrt(dot(velocity, velocity))
@@ -106,7 +110,12 @@ def _longest_step(span: float, cursor: Array, model: Model) -> float:
     read_sky(tt, model.sky_table, settings[layout.FIRST_DAY], model.sky)
     sun = vector_at(model.sky, layout.SUN)
     sun_rate = mix(1 / span, later, -1 / span, sun)
-    return time_to_edge(elements, cursor[layout.SENSE], settings[layout.GM], sun, sun_rate, span)
+    edge = time_to_edge(
+        elements, cursor[layout.SENSE], settings[layout.GM], sun, sun_rate, span / _SHORT_OF_EDGE
+    )
+    # A far edge is foreseen only to seconds, and the error estimate is blind to so slight an overshoot.
+    edge *= _SHORT_OF_EDGE if abs(edge) > 0.1 * per_radian else 1.0
+    return edge if abs(edge) < 0.999 * abs(span) else span
 
 
 @entry_point
@@ -123,7 +132,7 @@ def integrate(
         leg = legs[index]
         _kick(cursor, leg, model.settings[layout.GM], backward)
         cursor[layout.FLOW] = leg[layout.LEG_FLOW]
-        first_stage = 0
+        first_stage, allowed = 0, math.inf
         while cursor[layout.TIME] != leg[layout.LEG_END]:
             if tried == _MOST_STEPS or 0 < len(steps) == recorded:
                 return layout.PAUSED, index, recorded
@@ -142,8 +151,13 @@ def integrate(
                 if cursor[layout.LENGTH] < 1e-5:
                     return layout.STALLED, index, recorded
                 continue
-            # A step that an edge cut short says little about the next one.
-            cursor[layout.LENGTH] = max(abs(h) * min(growth, 4.0), wanted if abs(h) < 0.99 * wanted else 0.0)
+            if abs(h) < 0.5 * wanted:
+                # A step that an edge cut short says little about the next one.
+                cursor[layout.LENGTH] = wanted
+            else:
+                # The estimate passes through zero now and then, so the step before has a say too.
+                cursor[layout.LENGTH] = min(abs(h) * min(growth, 4.0), allowed)
+                allowed = abs(h) * growth
             for element in range(6):
                 work[_END, element] = work[_TRIAL, element]
             if len(steps):

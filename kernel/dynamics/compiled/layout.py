@@ -1,5 +1,7 @@
 """What each column of the arrays shared between Python and the compiled code holds."""
 
+LANES = 4  # sky channels, or orders of the gravity field, that are summed at once
+
 # Sky table: (day, power, channel).
 SUN, MOON, CELESTIAL_POLE, ROTATION_OFFSET, POLAR_MOTION, SKY_CHANNELS = 0, 3, 6, 8, 9, 12
 

@@ -7,7 +7,7 @@ from deadband.kernel.constants import EARTH_RADIUS, SUN_RADIUS
 from deadband.kernel.dynamics.compiled.cache import compiled
 from deadband.kernel.dynamics.compiled.equinoctial import dot, mean_longitude, mix, plane_axes
 
-_AT_EDGE = 2e-4  # radians of orbit; an edge nearer than this is the one just reached
+_AT_EDGE = 1e-5  # radians of orbit; an edge nearer than this is the one just reached
 _SHORTEST_STRIDE = 3e-3
 
 
@@ -42,7 +42,7 @@ def sunlight(position: Vector, sun: Vector) -> float:
 def time_to_edge(
     elements: Array, sense: float, gm: float, sun: Vector, sun_rate: Vector, span: float
 ) -> float:
-    """The time to the next edge of umbra or penumbra on the osculating ellipse, or `span` if none is in it."""
+    """The time to the next edge of umbra or penumbra on the osculating ellipse, or a span that holds none."""
     p, f, g, start = elements[0], elements[1], elements[2], elements[5]
     e = math.hypot(f, g)
     if e >= 0.999:
@@ -63,6 +63,9 @@ def time_to_edge(
         position = mix(p * cosine / (1 + e_cos), first, p * sine / (1 + e_cos), second)
         separation, earth, disc = _discs(position, mix(1.0, sun, time, sun_rate))
         outer, inner = separation - earth - disc, separation - earth + disc
+        if not stride and outer < 0 < inner:
+            # The light has a cusp at each edge, to which the error estimate is blind: cross in three steps.
+            span = way * min(abs(span), 0.75 * disc * dot(position, position) / math.sqrt(gm * p))
         if stride:
             share = 2.0
             if outer * last_outer <= 0:

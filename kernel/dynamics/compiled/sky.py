@@ -6,6 +6,7 @@ from deadband.kernel.arrays import Array
 from deadband.kernel.constants import DAY
 from deadband.kernel.dynamics.compiled import layout
 from deadband.kernel.dynamics.compiled.cache import compiled
+from deadband.kernel.dynamics.compiled.lanes import load, pack, unpack
 
 
 @compiled
@@ -13,8 +14,9 @@ def read_sky(tt: float, table: Array, first_day: float, sky: Array) -> None:
     days = tt / DAY - first_day
     day = min(max(math.floor(days), 0), len(table) - 1)
     fraction = days - day
-    for channel in range(layout.SKY_CHANNELS):
-        value = table[day, 7, channel]
+    fractions = pack(fraction, fraction, fraction, fraction)
+    for channel in range(0, layout.SKY_CHANNELS, layout.LANES):
+        values = load(table, day, 7, channel)
         for power in range(6, -1, -1):
-            value = value * fraction + table[day, power, channel]
-        sky[channel] = value
+            values = values * fractions + load(table, day, power, channel)
+        sky[channel], sky[channel + 1], sky[channel + 2], sky[channel + 3] = unpack(values)
