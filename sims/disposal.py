@@ -9,7 +9,6 @@ from pydantic import Field
 
 from deadband.formats.fields import Length, Longitude, Table
 from deadband.kernel.constants import DAY, EARTH_RATE, GEO_RADIUS, GEO_SPEED, GM_EARTH
-from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.orbits.geostationary import FLATTENING_DRIFT
@@ -99,9 +98,7 @@ def run(scenario: Scenario, context: Context) -> Outcome:
 def _raise_orbit(pilot: Pilot, rise_km: float) -> None:
     for attempt in range(_MOST_TRIES):
         now = pilot.known()
-        perigee, _, eccentricity = _extremes(
-            propagate(now.forces, now.tt, now.state, now.tt + DAY, mass_kg=now.mass_kg)
-        )
+        perigee, _, eccentricity = _extremes(now.path_to(now.tt + DAY))
         if perigee >= rise_km and eccentricity <= MOST_ECCENTRICITY:
             return
         orbit = Keplerian.from_state(now.state)

@@ -7,15 +7,13 @@ import numpy as np
 
 from deadband.formats.fields import AnyCase, Longitude, Table
 from deadband.kernel.dynamics import events
-from deadband.kernel.dynamics.burns import measure_burns
-from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.errors import InputError
 from deadband.kernel.frames import from_gcrf, subpoint
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.time import format_time, format_times, to_datetime64
 from deadband.sims.context import Context
-from deadband.sims.outcome import Flight, Outcome, Plot, Sheet
+from deadband.sims.outcome import Outcome, Plot, Sheet
 from deadband.sims.products.plots import plot_series
 from deadband.sims.scenario import TimedScenario
 from deadband.sims.schedule import ScheduledBurn, affordable_until, scheduled_burns
@@ -46,20 +44,9 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     burns, dry_at = affordable_until(burns, start.vehicle)
     if dry_at is not None and dry_at <= start.tt:
         raise InputError("the first burn needs more propellant than is on board")
-    trajectory = propagate(
-        start.forces, start.tt, start.state, dry_at or stop, mass_kg=start.mass_kg, burns=burns
-    )
-    backward = stop < start.tt
-    end = trajectory.start if backward else trajectory.stop
-    burns = [burn for burn in burns if burn.stop <= trajectory.stop]
-    flight = Flight(
-        identity=start.identity,
-        trajectory=trajectory,
-        forces=start.forces,
-        vehicle=start.vehicle and start.vehicle.after(burns),
-        burns=measure_burns(trajectory, burns),
-        backward=backward,
-    )
+    flight = start.flight_to(stop if dry_at is None else dry_at, burns)
+    trajectory = flight.trajectory
+    end = trajectory.start if flight.backward else trajectory.stop
     state = trajectory.states(end)
     elements = Keplerian.from_state(from_gcrf(end, state, "TOD"))
     verdict = f"{start.identity.name} was flown to {format_time(end)} UTC."

@@ -12,7 +12,6 @@ from deadband.formats.fields import AnyCase, Days, DriftRate, Longitude, Positiv
 from deadband.formats.schema.slot import SlotTable
 from deadband.kernel.arrays import wrap_angle
 from deadband.kernel.constants import DAY, SIDEREAL_DAY, YEAR
-from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.geostationary import Geostationary
 from deadband.kernel.time import format_time
@@ -88,7 +87,13 @@ def run(scenario: Scenario, context: Context) -> Outcome:
         verdict = str(missed)
     flight = pilot.flight()
     headline, summary = budget(flight)
-    summary |= {"delta_v_m_s": by_axis(flight), "travel_deg": math.degrees(travel)}
+    spent = by_axis(flight)
+    summary |= {"delta_v_m_s": spent, "travel_deg": math.degrees(travel)}
+    if round(spent["north_south"], 2):
+        headline["Of that"] = (
+            f"{spent['east_west']:.2f} m/s for the move, {spent['north_south']:.2f} m/s against inclination"
+        )
+        headline["Propellant"] = headline.pop("Propellant")
     arrival = None if verdict else check_arrival(pilot, slot)
     if arrival:
         middle = (flight.trajectory.start + flight.trajectory.stop) / 2 + np.array([-0.5, 0.5]) * SIDEREAL_DAY
@@ -152,7 +157,7 @@ def _at_rate(pilot: Pilot, slot: SlotTable, travel: float, rate: float) -> None:
     settle(pilot, pilot.tt, drifting, BurnRules(), _PURPOSE)
     now = pilot.known()
     tt = now.tt + np.arange(0, min(3 * expected_s, _LONGEST_S) + 2 * DAY, DAY / 4)
-    coast = propagate(now.forces, now.tt, now.state, tt[-1], mass_kg=now.mass_kg)
+    coast = now.path_to(tt[-1])
     longitude = np.unwrap(Geostationary.from_state(tt, coast.states(tt)).mean_longitude)
     past = np.flatnonzero((longitude - longitude[0] + pilot.travelled - travel) * rate >= 0)
     if not past.size:
@@ -184,6 +189,6 @@ def _needs_levelling(now: Start, slot: SlotTable, stop: float) -> bool:
     """An inclination that leaves half the box free is left to station-keeping."""
     if slot.latitude_tolerance is None:
         return False
-    coast = propagate(now.forces, now.tt, now.state, stop + DAY, mass_kg=now.mass_kg)
+    coast = now.path_to(stop + DAY)
     inclination = Geostationary.from_state(stop + DAY, coast.states(stop + DAY)).inclination
     return bool(abs(inclination) > slot.latitude_tolerance / 2)

@@ -44,6 +44,10 @@ class ScheduledBurn(Table):
             self.duration is None
         ):
             raise InputError("give either delta_v, or thruster and duration")
+        if self.isp and self.thruster:
+            raise InputError("isp is for an impulse; a thruster burns at its own")
+        if self.until is not None and not self.every:
+            raise InputError("until ends a repeating burn; give every too")
         if self.every and self.duration and self.duration > self.every:
             raise InputError("the burn lasts longer than the interval at which it repeats")
         return self
@@ -67,6 +71,8 @@ class ScheduledBurn(Table):
             exhaust = self.isp * STANDARD_GRAVITY if self.isp else math.inf
             if vehicle and best:
                 exhaust = best.exhaust_velocity_m_s(vehicle)
+            elif vehicle and vehicle.steered_engines and not self.isp:
+                exhaust = vehicle.performance(vehicle.steered_engines[0])[1] * STANDARD_GRAVITY
             spent = -math.expm1(-math.hypot(*self.delta_v) / exhaust) * vehicle.mass_kg if vehicle else 0.0
             return Burn((Impulse(tt, self.delta_v, spent),), purpose=self.purpose)
         if vehicle is None:
@@ -75,6 +81,7 @@ class ScheduledBurn(Table):
         thruster = vehicle.spacecraft.thruster(self.thruster)
         if thruster.direction is None or thruster.is_solid or vehicle.facing.spin_rate:
             raise InputError(f"{thruster.name} has to be aimed or phased; fire it in a maneuver scenario")
+        vehicle.require_working([thruster])
         if not thruster.min_duration_s <= self.duration <= thruster.max_duration_s:
             raise InputError(
                 f"{thruster.name} burns for {thruster.min_duration_s:g} to {thruster.max_duration_s:g} s"
@@ -107,9 +114,8 @@ def scheduled_burns(
 
 def affordable_until(burns: list[Burn], vehicle: Vehicle | None) -> tuple[list[Burn], float | None]:
     """The burns, in order, that the propellant covers; and the start of the first that it does not."""
-    left = vehicle.propellant_kg if vehicle else 0.0
     for index, burn in enumerate(burns):
-        left -= burn.propellant_kg
-        if left < -1e-9:
+        if vehicle and burn.propellant_kg > vehicle.available_for_kg(burn) + 1e-9:
             return burns[:index], burn.start
+        vehicle = vehicle and vehicle.after([burn])
     return burns, None

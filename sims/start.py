@@ -1,23 +1,27 @@
 """Where a scenario's satellite starts: its orbit, its condition and the forces on it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from deadband.formats.schema.end_state import SavedState
-from deadband.formats.schema.vehicle import as_loaded
+from deadband.formats.schema.vehicle import VehicleKeys, as_loaded
 from deadband.kernel.arrays import Array
-from deadband.kernel.catalog import name_key
 from deadband.kernel.dynamics.forces import Forces
-from deadband.kernel.errors import InputError, nearest_hint, warn
+from deadband.kernel.errors import InputError, warn
 from deadband.kernel.orbits.snapshot import Snapshot, StatedSnapshot
 from deadband.kernel.orbits.source import SAME_INSTANT_S, Identity, OrbitSource
-from deadband.kernel.spacecraft.model import Vehicle
+from deadband.kernel.spacecraft.model import Spacecraft, Vehicle
 from deadband.kernel.time import format_time, round_time
 from deadband.sims.context import Context
 from deadband.sims.fitted_areas import with_fitted_areas
+from deadband.sims.lookup import find_orbit, find_spacecraft, identity_of
+from deadband.sims.outcome import Flight
 from deadband.sims.scenario import FlightScenario
 
-_UNNAMED = "SATELLITE"
+if TYPE_CHECKING:
+    from deadband.kernel.dynamics.burns import Burn
+    from deadband.kernel.dynamics.trajectory import Trajectory
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +45,27 @@ class Start:
             )
         return self.vehicle
 
+    def path_to(self, stop: float, burns: "Sequence[Burn]" = ()) -> "Trajectory":
+        from deadband.kernel.dynamics.propagator import propagate
+
+        return propagate(self.forces, self.tt, self.state, stop, mass_kg=self.mass_kg, burns=burns)
+
+    def flight_to(self, stop: float, burns: "Sequence[Burn]" = ()) -> Flight:
+        """It ends early, without the later burns, if the satellite comes down."""
+        from deadband.kernel.dynamics.burns import measure_burns
+
+        trajectory = self.path_to(stop, burns)
+        flown = [burn for burn in burns if burn.stop <= trajectory.stop + SAME_INSTANT_S]
+        return Flight(
+            identity=self.identity,
+            trajectory=trajectory,
+            forces=self.forces,
+            vehicle=self.vehicle and self.vehicle.after(flown),
+            burns=measure_burns(trajectory, flown),
+            planner=self.planner,
+            backward=stop < self.tt,
+        )
+
 
 def resolve_start(scenario: FlightScenario, context: Context) -> Start:
     orbit = find_orbit(scenario, context, scenario.satellite)
@@ -52,43 +77,14 @@ def resolve_start(scenario: FlightScenario, context: Context) -> Start:
     return start_from(orbit, scenario, context, scenario.satellite)
 
 
-def find_orbit(scenario: FlightScenario, context: Context, name: str | None) -> OrbitSource | None:
-    """From the scenario before, else [orbit], else the pool."""
-    table = scenario.orbit
-    if context.handed_over:
-        with context.blame("follows"):
-            if table:
-                raise InputError("a scenario that follows another has no [orbit] of its own")
-            return _choose(list(context.handed_over), name, context)
-    if table is None:
-        found = (context.pool.find_orbit(each) for each in _names_of(name, context))
-        return next((orbit for orbit in found if orbit), None)
-    if table.file is None:
-        assert table.epoch is not None
-        return Snapshot(identity=Identity(name or _UNNAMED), epoch=table.epoch, state=table.gcrf_state())
-    with context.blame("orbit", "file"):
-        orbits = context.loader.load(context.path(table.file)).orbits
-        return _choose(orbits, table.object or name, context, must_match=bool(table.object))
-
-
 def start_from(
     orbit: OrbitSource, scenario: FlightScenario, context: Context, satellite: str | None
 ) -> Start:
-    saved = orbit.table if isinstance(orbit, SavedState) else None
-    vehicle = find_vehicle(orbit, scenario, context, satellite)
-    identity = orbit.identity
-    if vehicle and not (saved and _is_named(orbit, satellite)):
-        own = vehicle.spacecraft.identity
-        number, designator = (
-            own.catalog_number or identity.catalog_number,
-            own.designator or identity.designator,
-        )
-        identity = replace(own, catalog_number=number, designator=designator)
-    if scenario.name and not (saved and _is_named(orbit, scenario.name)):
-        is_its_orbit = name_key(orbit.identity.name) != name_key(satellite or "")
-        identity = replace(orbit.identity, name=scenario.name) if is_its_orbit else Identity(scenario.name)
-    elif scenario.name:
-        identity = orbit.identity
+    with context.blame("satellite"):
+        spacecraft = find_spacecraft(context.pool, orbit, satellite)
+    if spacecraft is None:
+        _require_no_vehicle_keys(scenario, satellite or orbit.identity.name, context)
+    vehicle = _vehicle(spacecraft, orbit, scenario, context) if spacecraft else None
     taken_at = orbit.epoch if isinstance(orbit, Snapshot) else _first(scenario, orbit)
     with context.blame("start" if scenario.start is not None else "orbit"):
         state = orbit.states(taken_at)
@@ -97,65 +93,59 @@ def start_from(
             f"the manoeuvres that the file plans for {orbit.identity.name} are not flown; give them as [[burn]]"
         )
     with context.blame("forces"):
-        forces = scenario.forces.build(context.pool, vehicle.spacecraft if vehicle else None, state)
+        forces = scenario.forces.build(context.pool, spacecraft, state)
         forces = with_fitted_areas(forces, orbit, scenario.forces, vehicle.mass_kg if vehicle else None)
     start = Start(
-        identity=identity,
+        identity=identity_of(orbit, spacecraft, satellite, scenario.name),
         tt=taken_at,
         state=state,
         forces=forces,
         vehicle=vehicle,
-        planner=saved.planner if saved else {},
+        planner=orbit.table.planner if isinstance(orbit, SavedState) else {},
     )
     wanted = float(round_time(taken_at if scenario.start is None else scenario.start))
     with context.blame("start"):
-        if saved and wanted < taken_at - 1e-3:
+        if isinstance(orbit, SavedState) and wanted < taken_at - 1e-3:
             raise InputError(
                 f"this is before the end state's epoch, {format_time(taken_at)} UTC; leave start out"
             )
         return _coast(start, wanted)
 
 
-def find_vehicle(
-    orbit: OrbitSource | None, scenario: FlightScenario, context: Context, satellite: str | None
-) -> Vehicle | None:
-    saved = orbit.table if isinstance(orbit, SavedState) else None
-    catalog = context.pool.spacecraft
-    spacecraft = catalog.get(satellite) if satellite else None
-    if orbit and not spacecraft:
-        if saved and saved.satellite:
-            with context.blame("satellite"):
-                spacecraft = (
-                    catalog[satellite or saved.satellite]
-                    if not _is_named(orbit, satellite)
-                    else catalog[saved.satellite]
-                )
-        elif _is_named(orbit, satellite):
-            spacecraft = next(filter(None, map(catalog.get, orbit.identity.names)), None)
-    if spacecraft is None:
-        if satellite and not (orbit and _is_named(orbit, satellite) and scenario.propellant is None):
-            with context.blame("satellite"):
-                catalog[satellite]
-        return None
+def vehicle_on(orbit: OrbitSource, spacecraft: Spacecraft) -> Vehicle:
+    """As an end state left it; on any other orbit, as loaded."""
     vehicle = as_loaded(spacecraft)
+    if not isinstance(orbit, SavedState):
+        return vehicle
+    failed = orbit.table.planner.get("failed_thrusters", [])
+    if not (isinstance(failed, list) and all(isinstance(name, str) for name in failed)):
+        raise InputError("the end state's planner.failed_thrusters is damaged: expected a list of names")
+    names = frozenset(spacecraft.thruster(name).name for name in failed)
+    return replace(orbit.table.applied_to(vehicle), failed=names)
+
+
+def _vehicle(
+    spacecraft: Spacecraft, orbit: OrbitSource, scenario: FlightScenario, context: Context
+) -> Vehicle:
     with context.blame("orbit"):
-        if saved:
-            vehicle = saved.applied_to(vehicle)
-        if isinstance(orbit, Snapshot) and orbit.mass_kg and abs(orbit.mass_kg - vehicle.mass_kg) > 1e-3:
-            warn(
-                f"the orbit's file says {orbit.mass_kg:g} kg; the spacecraft's {vehicle.mass_kg:g} kg is used"
-            )
+        vehicle = vehicle_on(orbit, spacecraft)
+    if isinstance(orbit, Snapshot) and orbit.mass_kg and abs(orbit.mass_kg - vehicle.mass_kg) > 1e-3:
+        warn(f"the orbit's file says {orbit.mass_kg:g} kg; the spacecraft's {vehicle.mass_kg:g} kg is used")
     vehicle = scenario.applied_to(vehicle, context.blame)
     if scenario.attitude and scenario.attitude.file is not None:
         from deadband.formats.aem import attitude_at
 
         with context.blame("attitude", "file"):
-            tt = _first(scenario, orbit) if orbit and scenario.start is None else scenario.start
-            if tt is None:
-                raise InputError("an attitude file is read at the start; give start")
+            tt = _first(scenario, orbit) if scenario.start is None else scenario.start
             source = context.loader.source(context.path(scenario.attitude.file))
             vehicle = replace(vehicle, attitude=attitude_at(source, spacecraft.identity, tt))
     return vehicle
+
+
+def _require_no_vehicle_keys(scenario: FlightScenario, name: str, context: Context) -> None:
+    for key in VehicleKeys.model_fields:
+        if getattr(scenario, key) is not None:
+            raise context.document.error([key], f"this needs a [[spacecraft]] entry, and {name} has none")
 
 
 def _first(scenario: FlightScenario, orbit: OrbitSource) -> float:
@@ -170,31 +160,4 @@ def _coast(start: Start, tt: float) -> Start:
 
     return replace(
         start, tt=tt, state=final_state(start.forces, start.tt, start.state, tt, mass_kg=start.mass_kg)
-    )
-
-
-def _names_of(name: str | None, context: Context) -> list[str]:
-    spacecraft = context.pool.spacecraft.get(name) if name else None
-    return [name, *(spacecraft.identity.names if spacecraft else [])] if name else []
-
-
-def _is_named(orbit: OrbitSource, name: str | None) -> bool:
-    return name is None or name_key(name) in map(name_key, orbit.identity.names)
-
-
-def _choose(
-    orbits: list[OrbitSource], name: str | None, context: Context, must_match: bool = False
-) -> OrbitSource:
-    for each in _names_of(name, context):
-        if matching := [orbit for orbit in orbits if _is_named(orbit, each)]:
-            return matching[-1]
-    if len(orbits) == 1 and not must_match:
-        return orbits[0]
-    if not orbits:
-        raise InputError("it holds no orbit")
-    hint = nearest_hint(name or "", (orbit.identity.name for orbit in orbits))
-    raise InputError(
-        f"none of its {len(orbits)} objects is called {name!r}. {hint}"
-        if name
-        else f"say which object. {hint}"
     )

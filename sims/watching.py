@@ -8,8 +8,6 @@ from pydantic import Field
 
 from deadband.formats.fields import Angle, Duration, Name, Table, Time, angle_within
 from deadband.kernel.arrays import Array
-from deadband.kernel.dynamics.burns import measure_burns
-from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.errors import InputError
 from deadband.kernel.ground.link import doppler_shift_hz
 from deadband.kernel.orbits.elements import Keplerian
@@ -20,13 +18,14 @@ from deadband.kernel.orbits.timeline import Patchwork
 from deadband.kernel.orbits.tle import sets_of
 from deadband.kernel.time import format_time, format_times, parse_times, round_time, to_datetime64
 from deadband.sims.context import Context
+from deadband.sims.lookup import find_orbit
 from deadband.sims.outcome import Flight, Sheet
 from deadband.sims.products.plots import plot_series
 from deadband.sims.queries.passes import Sky
 from deadband.sims.queries.paths import require_span, require_unbroken
 from deadband.sims.scenario import TimedScenario
 from deadband.sims.schedule import ScheduledBurn, affordable_until, scheduled_burns
-from deadband.sims.start import Start, find_orbit, resolve_start
+from deadband.sims.start import Start, resolve_start
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -180,18 +179,12 @@ def _fly(scenario: WatchScenario, context: Context, start: Start, stop: float) -
     )
     if dry_at is not None:
         raise InputError(f"there is too little propellant for the burn at {format_time(dry_at)} UTC")
-    trajectory = propagate(start.forces, start.tt, start.state, stop, mass_kg=start.mass_kg, burns=burns)
-    if trajectory.reentered:
+    flight = start.flight_to(stop, burns)
+    if flight.trajectory.reentered:
         raise InputError(
-            f"{start.identity.name} comes down at {format_time(trajectory.stop)} UTC; stop before then"
+            f"{start.identity.name} comes down at {format_time(flight.trajectory.stop)} UTC; stop before then"
         )
-    return Flight(
-        identity=start.identity,
-        trajectory=trajectory,
-        forces=start.forces,
-        vehicle=start.vehicle and start.vehicle.after(burns),
-        burns=measure_burns(trajectory, burns),
-    )
+    return flight
 
 
 def _row_times(sky: Sky, step: float | None, start: Start) -> Array:

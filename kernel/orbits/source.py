@@ -1,12 +1,13 @@
 """What every kind of orbit has in common: whose it is, when it holds, and its states."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
 from deadband.kernel.arrays import Array, Floats
+from deadband.kernel.catalog import name_key
 from deadband.kernel.errors import CoverageError
 from deadband.kernel.time import format_time
 
@@ -23,6 +24,17 @@ class Identity:
     @property
     def names(self) -> list[str]:
         return [str(name) for name in (self.name, self.catalog_number, self.designator) if name]
+
+    def is_called(self, name: str) -> bool:
+        return name_key(name) in map(name_key, self.names)
+
+    def completed_by(self, other: "Identity") -> "Identity":
+        """With the other's number and designator, where it has none of its own."""
+        return replace(
+            self,
+            catalog_number=self.catalog_number or other.catalog_number,
+            designator=self.designator or other.designator,
+        )
 
 
 class Motion(Protocol):

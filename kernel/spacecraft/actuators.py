@@ -152,9 +152,13 @@ def actuators(vehicle: Vehicle) -> list[Actuator]:
 
 
 def station_groups(vehicle: Vehicle) -> list[Group]:
-    """Those that the spacecraft names; else each fixed thruster, in each mode in which it is of use."""
-    if vehicle.spacecraft.station_keeping:
-        return list(vehicle.spacecraft.station_keeping)
+    """Of those that work: the ones that the spacecraft names, or else every useful one."""
+    groups = vehicle.spacecraft.station_keeping or _useful_groups(vehicle)
+    return [group for group in groups if not vehicle.failed or vehicle.failed.isdisjoint(group.names)]
+
+
+def _useful_groups(vehicle: Vehicle) -> list[Group]:
+    """Each fixed thruster, in each mode in which it is of use."""
     groups = []
     for thruster in vehicle.spacecraft.thrusters:
         if thruster.direction and not thruster.is_solid:

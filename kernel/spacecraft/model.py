@@ -100,6 +100,7 @@ class Vehicle:
     gauged: tuple[TankState, ...] = ()  # the tanks when last known; `tanks` brings them up to date
     attitude: Attitude | None = None  # None for that of the design, on station
     last_fired: Mapping[str, float] = field(default_factory=dict)  # when each thruster last stopped
+    failed: frozenset[str] = frozenset()  # thrusters that stopped working in an earlier run
 
     @property
     def mass_kg(self) -> float:
@@ -144,6 +145,29 @@ class Vehicle:
         indices = self.spacecraft.feeds.get(thruster.feed)
         return sum(self.tanks[index].propellant_kg for index in indices) if indices else self.propellant_kg
 
+    def available_for_kg(self, burn: Burn) -> float:
+        """The most that this burn can spend before one of its feed systems runs dry."""
+        if not burn.thrusters or (len(self.spacecraft.feeds) < 2 and not self.spacecraft.solid_motors):
+            return self.propellant_kg
+        thrusters = [self.spacecraft.thruster(name) for name in burn.thrusters]
+        if len({each.feed for each in thrusters}) == 1:
+            return self.available_kg(thrusters[0])
+        drawn_kg = self._by_feed_kg(burn)
+        return burn.propellant_kg * min(self.available_kg(each) / drawn_kg[each.feed] for each in thrusters)
+
+    @property
+    def steered_engines(self) -> list[Thruster]:
+        """Those that work, and can be lit again."""
+        engines = [each for each in self.spacecraft.thrusters if each.direction is None and not each.is_solid]
+        return [each for each in engines if each.name not in self.failed]
+
+    def require_working(self, thrusters: Iterable[Thruster]) -> None:
+        for thruster in thrusters:
+            if thruster.name in self.failed:
+                raise InputError(f"the thruster {thruster.name} failed in an earlier run")
+            if thruster.is_solid and not self.available_kg(thruster):
+                raise InputError(f"the solid motor {thruster.name} has been fired already")
+
     def mass_properties(self, solid_burnt_kg: float = 0.0) -> MassProperties | None:
         design = self.spacecraft
         if design.structure_table is None:
@@ -178,6 +202,7 @@ class Vehicle:
             gauged=vehicle.gauged,
             attitude=attitude,
             last_fired=fired,
+            failed=self.failed,
         )
 
     def _by_feed_kg(self, burn: Burn) -> dict[str, float]:

@@ -14,8 +14,9 @@ from deadband.kernel.orbits.source import OrbitSource
 from deadband.kernel.orbits.tle import ElementHistory
 from deadband.sims.beacon.schema import Scenario
 from deadband.sims.context import Context
+from deadband.sims.lookup import find_orbit
 from deadband.sims.scenario import FlightScenario
-from deadband.sims.start import Start, find_orbit, start_from
+from deadband.sims.start import Start, start_from
 
 MOST_DAYS_FLOWN = 60
 

@@ -22,7 +22,7 @@ class Coast:
 
     def __init__(self, start: Start, outside: OrbitSource | None = None) -> None:
         self.start, self.outside = start, outside
-        self._flown = propagate(start.forces, start.tt, start.state, start.tt + HOUR, mass_kg=start.mass_kg)
+        self._flown = start.path_to(start.tt + HOUR)
 
     def states(self, tt: Floats) -> Array:
         """A trial burn may start too early; it then sees the orbit flown backward."""
@@ -30,10 +30,8 @@ class Coast:
             return self.outside.states(tt)
         self.known_until(float(np.max(tt)))
         if (first := float(np.min(tt))) < self._flown.start:
-            back = propagate(
-                self.start.forces, self.start.tt, self.start.state, first - 1.0, mass_kg=self.start.mass_kg
-            )
-            self._flown = Trajectory.join([back, self._from_start(self._flown.stop)])
+            back = self.start.path_to(first - 1.0)
+            self._flown = Trajectory.join([back, self.start.path_to(self._flown.stop)])
         return self._flown.states(tt)
 
     def known_until(self, tt: float) -> float:
@@ -42,11 +40,8 @@ class Coast:
             ends = [stop for first, stop in self.outside.coverage if first - 1e-3 <= self.start.tt <= stop]
             return min(tt, max(ends, default=self.start.tt))
         if tt > self._flown.stop and not self._flown.reentered:
-            self._flown = self._from_start(tt + 0.25 * (tt - self.start.tt))
+            self._flown = self.start.path_to(tt + 0.25 * (tt - self.start.tt))
         return min(tt, self._flown.stop)
-
-    def _from_start(self, stop: float) -> Trajectory:
-        return propagate(self.start.forces, self.start.tt, self.start.state, stop, mass_kg=self.start.mass_kg)
 
 
 def formula_drift(orbit: Keplerian, zonal: bool = True) -> Array:

@@ -41,10 +41,9 @@ def groups_for(table: BurnTable, vehicle: Vehicle) -> list[Group]:
     design = vehicle.spacecraft
     if table.thrusters:
         group = group_of(design.thrusters, table.thrusters, table.mode, design.identity.name)
-        if group.thrusters[0].is_solid and not vehicle.available_kg(group.thrusters[0]):
-            raise InputError(f"the solid motor {group.names[0]} has been fired already")
+        vehicle.require_working(group.thrusters)
         return [group]
-    steered = [Group((each,)) for each in design.thrusters if each.direction is None and not each.is_solid]
+    steered = [Group((engine,)) for engine in vehicle.steered_engines]
     groups = [*station_groups(vehicle), *steered]
     if "mode" in table.model_fields_set:
         groups = [group for group in groups if group.pulsed == (table.mode == "pulsed")]

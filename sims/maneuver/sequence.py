@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.spacecraft.firing import Firing
 from deadband.kernel.time import round_time
 from deadband.sims.context import Context
+from deadband.sims.lookup import find_orbit
 from deadband.sims.maneuver.coast import Coast
 from deadband.sims.maneuver.constraints import ran_dry
 from deadband.sims.maneuver.geometry import Watch
@@ -20,7 +20,7 @@ from deadband.sims.maneuver.plan import Plan, RanDry
 from deadband.sims.maneuver.planning import groups_for, plan_burn, plan_station_keeping
 from deadband.sims.maneuver.schema import BurnTable, Scenario
 from deadband.sims.outcome import Flight, Outcome
-from deadband.sims.start import Start, find_orbit, resolve_start
+from deadband.sims.start import resolve_start
 
 Keys = tuple[str | int, ...]
 
@@ -44,7 +44,7 @@ def run(scenario: Scenario, context: Context) -> Outcome:
             break
         plans.append(plan)
         path = plan.flown.path
-        pieces += [path] if outside or path.start <= start.tt else [_coast(start, path.start), path]
+        pieces += [path] if outside or path.start <= start.tt else [start.path_to(path.start), path]
         start, outside = (
             replace(start, tt=path.stop, state=path.states(path.stop), vehicle=plan.flown.vehicle),
             None,
@@ -53,7 +53,7 @@ def run(scenario: Scenario, context: Context) -> Outcome:
             break
     stop = float(round_time(unfired.start if unfired else start.tt + scenario.coast))
     if stop > start.tt or not pieces:
-        pieces.append(_coast(start, max(stop, start.tt + 1.0) if not pieces else stop))
+        pieces.append(start.path_to(max(stop, start.tt + 1.0) if not pieces else stop))
     trajectory, vehicle = Trajectory.join(pieces), start.require_vehicle()
     flight = Flight(
         identity=first.identity,
@@ -108,10 +108,6 @@ def _plan(
         ignitions = ignition_times(table, goal, coast, earliest)
     with context.blame(*goal_keys):
         return plan_burn(table, goal, groups, coast, earliest, ignitions)
-
-
-def _coast(start: Start, stop: float) -> Trajectory:
-    return propagate(start.forces, start.tt, start.state, stop, mass_kg=start.mass_kg)
 
 
 def _purpose(plan: Plan) -> str:

@@ -9,6 +9,7 @@ from deadband.formats import tdm
 from deadband.kernel.estimation.cleaning import DOPPLER_KINDS
 from deadband.kernel.estimation.tracking import POSITION, Track
 from deadband.sims.context import Context
+from deadband.sims.lookup import find_orbit
 from deadband.sims.orbit_fit.cross_checks import add_cross_checks
 from deadband.sims.orbit_fit.fit_outcome import fit_outcome
 from deadband.sims.orbit_fit.fitting import fit_scenario
@@ -18,7 +19,6 @@ from deadband.sims.orbit_fit.passes import analyse_passes
 from deadband.sims.orbit_fit.schema import PassesTable, Scenario
 from deadband.sims.orbit_fit.simulate import add_true_error, simulate
 from deadband.sims.outcome import Outcome
-from deadband.sims.start import find_orbit
 
 __all__ = ["Scenario", "run"]
 

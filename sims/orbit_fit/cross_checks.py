@@ -10,6 +10,7 @@ from deadband.kernel.estimation.orbit_models import Sgp4Orbit
 from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.orbits.source import OrbitSource
 from deadband.sims.context import Context
+from deadband.sims.lookup import find_orbit
 from deadband.sims.orbit_fit.fit_outcome import fit_summary, sheet_of, verdict_of
 from deadband.sims.orbit_fit.fitting import Fitted, fit_scenario
 from deadband.sims.orbit_fit.judgement import judge
@@ -17,7 +18,6 @@ from deadband.sims.orbit_fit.observations import BIASED, Observations
 from deadband.sims.orbit_fit.residuals import worded
 from deadband.sims.orbit_fit.schema import CrossCheck, Scenario
 from deadband.sims.outcome import Outcome
-from deadband.sims.start import find_orbit
 
 
 def add_cross_checks(

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from deadband.kernel.catalog import name_key
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.errors import InputError
 from deadband.kernel.estimation.orbit_models import FlownOrbit, OrbitModel, Sgp4Orbit
@@ -20,7 +19,6 @@ from deadband.sims.orbit_fit.schema import PriorTable, Scenario
 from deadband.sims.schedule import affordable_until, scheduled_burns
 from deadband.sims.start import Start, start_from
 
-UNNAMED = "SATELLITE"
 _USUAL_AREA_M2_KG = 0.02  # times its coefficient; where an estimate starts if no spacecraft says
 
 
@@ -98,7 +96,7 @@ def _snapshot(
 ) -> Snapshot:
     """Its state where it is best known, under the scenario's name for it."""
     identity = orbit.identity
-    if name and name_key(name) not in map(name_key, identity.names):
+    if name and not identity.is_called(name):
         identity = Identity(name, identity.catalog_number, identity.designator)
     if isinstance(orbit, Snapshot):
         return replace(orbit, identity=identity)

@@ -16,7 +16,8 @@ from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.orbits.source import Identity, OrbitSource
 from deadband.kernel.time import round_time
 from deadband.sims.context import Context
-from deadband.sims.orbit_fit.first_guess import UNNAMED, FirstGuess, first_guess, knowledge_of
+from deadband.sims.lookup import UNNAMED
+from deadband.sims.orbit_fit.first_guess import FirstGuess, first_guess, knowledge_of
 from deadband.sims.orbit_fit.observations import Observations
 from deadband.sims.orbit_fit.schema import Scenario
 

@@ -60,7 +60,13 @@ def fitted_flight(fitted: Fitted) -> Flight:
     model, start, (first, last) = fitted.fit.problem.model, fitted.guess.start, fitted.span
     if isinstance(model, Sgp4Orbit):
         path = _Sgp4Path(model.element_set(fitted.fit.orbit), first, last, start.mass_kg)
-        return Flight(identity=start.identity, trajectory=path, forces=start.forces, vehicle=start.vehicle)
+        return Flight(
+            identity=start.identity,
+            trajectory=path,
+            forces=start.forces,
+            vehicle=start.vehicle,
+            planner=start.planner,
+        )
     assert isinstance(model, FlownOrbit)
     early = model.moved(fitted.fit.orbit, first)
     trajectory = early.trajectory(early.guess, first, last)

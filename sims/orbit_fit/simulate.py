@@ -17,13 +17,13 @@ from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.orbits.source import OrbitSource
 from deadband.kernel.time import format_time, round_time, to_datetime64
 from deadband.sims.context import Context
+from deadband.sims.lookup import find_orbit
 from deadband.sims.orbit_fit.first_guess import first_guess
 from deadband.sims.orbit_fit.fitting import Fitted
 from deadband.sims.orbit_fit.judgement import AXES
 from deadband.sims.orbit_fit.observations import MOST_VALUES, Observations, in_passes
 from deadband.sims.orbit_fit.schema import Scenario, SimulationTable
 from deadband.sims.outcome import Outcome, Plot
-from deadband.sims.start import find_orbit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

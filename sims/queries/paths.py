@@ -1,7 +1,7 @@
 """The path of a satellite over a span: a loaded orbit as it stands, or a single state flown on."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -9,7 +9,6 @@ import numpy as np
 from deadband.formats.loading import Loader
 from deadband.formats.schema.end_state import SavedState
 from deadband.formats.schema.forces import ForcesTable
-from deadband.formats.schema.vehicle import as_loaded
 from deadband.kernel.constants import YEAR
 from deadband.kernel.dynamics.propagator import final_state, propagate
 from deadband.kernel.errors import InputError, warn
@@ -18,6 +17,9 @@ from deadband.kernel.orbits.source import SAME_INSTANT_S, Identity, Motion, Orbi
 from deadband.kernel.pool import Pool
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.kernel.time import format_time
+from deadband.sims.fitted_areas import with_fitted_areas
+from deadband.sims.lookup import find_spacecraft
+from deadband.sims.start import vehicle_on
 
 MOST_YEARS = 5
 
@@ -31,18 +33,19 @@ class Subject:
 
     @property
     def vehicle(self) -> Vehicle | None:
-        saved = self.orbit.table if isinstance(self.orbit, SavedState) else None
-        names = [saved.satellite] if saved and saved.satellite else self.orbit.identity.names
-        spacecraft = next(filter(None, map(self.pool.spacecraft.get, names)), None)
-        vehicle = as_loaded(spacecraft) if spacecraft else None
-        return saved.applied_to(vehicle) if saved and vehicle else vehicle
+        spacecraft = find_spacecraft(self.pool, self.orbit) if self._is_defined else None
+        return vehicle_on(self.orbit, spacecraft) if spacecraft else None
 
     @property
     def identity(self) -> Identity:
         own, vehicle = self.orbit.identity, self.vehicle
-        design = vehicle.spacecraft.identity if vehicle else own
-        number, designator = own.catalog_number or design.catalog_number, own.designator or design.designator
-        return replace(own, catalog_number=number, designator=designator)
+        return own.completed_by(vehicle.spacecraft.identity) if vehicle else own
+
+    @property
+    def _is_defined(self) -> bool:
+        """A query needs no spacecraft, so an end state is read without the one that it names."""
+        named = self.orbit.table.satellite if isinstance(self.orbit, SavedState) else None
+        return not named or self.pool.spacecraft.get(named) is not None
 
     def path(self, start: float, stop: float) -> Motion:
         orbit, name = self.orbit, self.orbit.identity.name
@@ -58,12 +61,13 @@ class Subject:
             )
         vehicle, state = self.vehicle, orbit.states(orbit.epoch)
         forces = ForcesTable().build(self.pool, vehicle.spacecraft if vehicle else None, state)
+        forces = with_fitted_areas(forces, orbit, ForcesTable(), vehicle.mass_kg if vehicle else None)
         mass_kg = vehicle.mass_kg if vehicle else 1.0
         warn(
             f"{name} is known only at {format_time(orbit.epoch)} UTC, and is flown from there with no burns"
             + (
                 ""
-                if vehicle
+                if vehicle or forces.fitted
                 else ", drag or radiation pressure; a [[spacecraft]] entry gives it those forces"
             )
         )

@@ -152,7 +152,7 @@ class Keeper:
                         burn.purpose,
                     )
             burn = self._dispersion.executed(burn)
-            if burn.propellant_kg > vehicle.propellant_kg:
+            if burn.propellant_kg > vehicle.available_for_kg(burn):
                 self.dry_at = burn.start
                 ends = [burn.start, self.now + 1, *(earlier.stop + 1e-3 for earlier in burns)]
                 return burns, float(round_time(max(ends)))

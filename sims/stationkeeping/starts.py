@@ -12,7 +12,8 @@ from deadband.kernel.orbits.source import Identity
 from deadband.kernel.spacecraft.actuators import actuators
 from deadband.kernel.time import round_time
 from deadband.sims.context import Context
-from deadband.sims.start import Start, find_orbit, start_from
+from deadband.sims.lookup import find_orbit
+from deadband.sims.start import Start, start_from
 from deadband.sims.stationkeeping.fleet import USUAL_SEPARATION_KM, assign_places
 from deadband.sims.stationkeeping.keeper import Keeper
 from deadband.sims.stationkeeping.memory import Memory

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from deadband.kernel.constants import DAY, MINUTE
-from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.orbits.geostationary import Geostationary
 from deadband.kernel.time import format_time
 from deadband.sims.transfer.floor import impulsive_floor_m_s
@@ -59,7 +58,7 @@ def why_no_plan(problem: Problem) -> Bound:
         message = f"No plan was found, with or without the constraints. {_engine_against_need(problem)}"
         keys = ["engine"]
     now = problem.now
-    coast = propagate(now.forces, now.tt, now.state, max(problem.deadline, now.tt), mass_kg=now.mass_kg)
+    coast = now.path_to(max(problem.deadline, now.tt))
     if coast.reentered:
         message += f" Left alone, the satellite comes down at {format_time(coast.stop, digits=0)} UTC."
     return Bound(message, keys)

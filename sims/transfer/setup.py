@@ -73,6 +73,5 @@ def _main_engine(table: TransferTable, vehicle: Vehicle) -> Thruster:
                 f"{design.identity.name} has {len(engines)} steered engines and solid motors; name the one to use"
             )
         (thruster,) = engines
-    if thruster.is_solid and not vehicle.available_kg(thruster):
-        raise InputError(f"the solid motor {thruster.name} has been fired already")
+    vehicle.require_working([thruster])
     return thruster

@@ -70,5 +70,4 @@ def aimed_engines(vehicle: Vehicle) -> list[Actuator]:
     aims = [
         (0.0, round(math.cos(k * math.pi / 4), 15), round(math.sin(k * math.pi / 4), 15)) for k in range(8)
     ]
-    steered = [each for each in vehicle.spacecraft.thrusters if each.direction is None and not each.is_solid]
-    return [_AimedEngine(thruster, aim) for thruster in steered for aim in aims]
+    return [_AimedEngine(thruster, aim) for thruster in vehicle.steered_engines for aim in aims]

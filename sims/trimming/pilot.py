@@ -31,6 +31,10 @@ class Pilot:
         self._pieces: list[Trajectory] = []
 
     @property
+    def name(self) -> str:
+        return self._now.identity.name
+
+    @property
     def tt(self) -> float:
         return self._now.tt
 
@@ -57,12 +61,11 @@ class Pilot:
         fired: list[Burn] = []
         vehicle = self.vehicle
         for burn in map(self._executed, burns):
-            feeds = {each.feed: each for each in map(vehicle.spacecraft.thruster, burn.thrusters)}
-            left = sum(map(vehicle.available_kg, feeds.values()))
+            left = vehicle.available_for_kg(burn)
             if burn.propellant_kg > left + 1e-6:
                 self._advance(fired, burn.start)
                 raise MissedAim(
-                    f"{self._now.identity.name} has too little propellant for the burn at "
+                    f"{self.name} has too little propellant for the burn at "
                     f"{format_time(burn.start)} UTC: it needs {burn.propellant_kg:.2f} kg, and {left:.2f} kg is left."
                 )
             vehicle = vehicle.after([burn])
@@ -83,6 +86,7 @@ class Pilot:
             forces=self._now.forces,
             vehicle=self.vehicle,
             burns=measure_burns(trajectory, self.burns),
+            planner=self._now.planner,
         )
 
     def _executed(self, burn: Burn) -> Burn:

@@ -10,7 +10,6 @@ import numpy as np
 from deadband.kernel.arrays import Array
 from deadband.kernel.constants import DAY, GEO_RADIUS, HOUR, SIDEREAL_DAY
 from deadband.kernel.dynamics.burns import Burn
-from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.errors import InputError
 from deadband.kernel.frames import rtn_axes
@@ -118,7 +117,7 @@ def _longitude_gain(now: Start, goal: Goal, burns: list[Burn], miss: Array) -> f
 
 def _fly(now: Start, goal: Goal, burns: list[Burn]) -> Trajectory:
     stop = goal.tt + SIDEREAL_DAY
-    return propagate(now.forces, now.tt, now.state, stop, mass_kg=now.mass_kg, burns=burns)
+    return now.path_to(stop, burns)
 
 
 @dataclass

@@ -49,7 +49,7 @@ def check_arrival(pilot: Pilot, slot: SlotTable) -> Arrival:
     }
     east = np.degrees(wrap_angle(slot.longitude))
     where = f"{abs(east):g} {'W' if east < 0 else 'E'}"
-    name, when = pilot.vehicle.spacecraft.identity.name, format_time(pilot.tt, digits=0)
+    name, when = pilot.name, format_time(pilot.tt, digits=0)
     verdict = f"{name} is on station at {where} on {when} UTC, with {pilot.vehicle.propellant_kg:.1f} kg of propellant."
     if not in_box:
         verdict = (

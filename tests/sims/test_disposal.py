@@ -9,7 +9,7 @@ from deadband import sims
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.errors import InputError
 from support import INPUTS
-from support.transfers import flight_of
+from support.scenarios import flight_of
 
 GM, RING_KM, YEAR_S = 398600.4415, 42164.17, 365.25 * 86400
 SCENARIO = f"""

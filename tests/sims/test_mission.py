@@ -10,7 +10,7 @@ import pytest
 from deadband import sims
 from deadband.kernel.errors import InputError
 from support import INPUTS, deadband
-from support.transfers import flight_of
+from support.scenarios import flight_of
 
 SLOT = 'slot = { longitude = "128.2 E", longitude_tolerance = "0.05 deg", latitude_tolerance = "0.05 deg" }\n'
 FILES = {

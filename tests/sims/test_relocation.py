@@ -6,7 +6,7 @@ import pytest
 from deadband import sims
 from deadband.kernel.errors import InputError
 from support import INPUTS
-from support.transfers import flight_of
+from support.scenarios import flight_of
 
 M_S_A_DEG_DAY = 2.84
 SCENARIO = f"""

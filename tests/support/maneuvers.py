@@ -5,9 +5,7 @@ import tomllib
 
 import numpy as np
 import spiceypy
-import tomlkit
 
-from deadband import sims
 from deadband.formats import load
 from deadband.formats.schema.forces import ForcesTable
 from deadband.formats.schema.orbit import OrbitTable
@@ -28,12 +26,6 @@ ORBITS = {
         "low": ("7100 km", 0.01, "98 deg", "30 deg", "60 deg", "300 deg"),
     }.items()
 }
-
-
-def run(folder, scenario):
-    path = folder / "scenario.toml"
-    path.write_text(tomlkit.dumps({key: value for key, value in scenario.items() if value is not None}))
-    return sims.run(path)
 
 
 def demo(orbit, goal, thrusters="APOGEE", **burn):

@@ -4,25 +4,19 @@ import csv
 import re
 import warnings
 
-import tomlkit
-
 from deadband import sims
 from deadband.kernel.errors import DeadbandWarning
 from support import PUBLIC_DATA
+from support.scenarios import write
 
 DOPPLER = PUBLIC_DATA / "doppler"
 DELFT = {"name": "DopTrack", "latitude": "51.9989 deg", "longitude": "4.3733585 deg", "height": "95 m"}
 
 
-def write(folder, scenario, name="fit.toml"):
-    (folder / name).write_text(tomlkit.dumps({"kind": "orbit-fit", **scenario}), encoding="utf-8")
-    return folder / name
-
-
 def run(folder, scenario, name="fit.toml"):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DeadbandWarning)
-        return sims.run(write(folder, scenario, name))
+        return sims.run(write(folder, {"kind": "orbit-fit", **scenario}, name))
 
 
 def delfi_notes(path):

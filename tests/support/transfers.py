@@ -4,6 +4,7 @@ import numpy as np
 
 from deadband import sims
 from support import INPUTS
+from support.scenarios import flight_of
 
 EARTH_RADIUS_KM = 6378.137
 ENGINE = {"name": "APOGEE", "thrust": "440 N", "isp": "318 s", "direction": "steered"}
@@ -34,11 +35,6 @@ def injection(perigee_km, apogee_km, inclination_deg, perigee_deg=178.0):
 def spacecraft(*thrusters, propellant="1800 kg", **keys):
     entry = {"name": "DEMO-GTO", "dry_mass": "1150 kg", "area": "30 m2", "drag_coefficient": 2.2}
     return {"spacecraft": [{**entry, "propellant": propellant, "thruster": list(thrusters), **keys}]}
-
-
-def flight_of(result):
-    (flight,) = result._outcome.flights
-    return flight
 
 
 def through_each_burn(result):

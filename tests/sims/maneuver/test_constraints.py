@@ -8,7 +8,8 @@ import pytest
 from deadband.kernel.dynamics import events
 from deadband.kernel.time import parse_time
 from support import deadband
-from support.maneuvers import REPORT, demo, fly_again, goes, run
+from support.maneuvers import REPORT, demo, fly_again, goes
+from support.scenarios import run
 
 LINK = {"station": "DAEJEON", "station_threshold": "-130 dBm", "station_gain": "20 dB"}
 

@@ -11,7 +11,8 @@ from scipy.integrate import solve_ivp
 from deadband.kernel.constants import GM_EARTH, SIDEREAL_DAY
 from deadband.kernel.frames import rtn_axes, subpoint
 from deadband.kernel.time import parse_time, to_julian
-from support.maneuvers import ORBITS, demo, fly_again, run, spice_elements
+from support.maneuvers import ORBITS, demo, fly_again, spice_elements
+from support.scenarios import run
 
 UNITS = {"semi_major_axis": "km", "perigee_height": "km", "apogee_height": "km", "eccentricity": None}
 ALLOWED = {"km": 0.01, None: 2e-7, "deg": 2e-5}

@@ -10,7 +10,8 @@ from deadband import sims
 from deadband.formats.loading import SHIPPED
 from deadband.kernel.spacecraft.attitude import direction_of
 from support import INPUTS, deadband
-from support.maneuvers import REPORT, goes, run
+from support.maneuvers import REPORT, goes
+from support.scenarios import run
 
 POUND = 0.45359237
 WEST = [0, -1, 0]

@@ -3,7 +3,8 @@
 import pytest
 
 from deadband.kernel.errors import InputError
-from support.maneuvers import REPORT, demo, goes, run
+from support.maneuvers import REPORT, demo, goes
+from support.scenarios import run
 
 RAISE = {"semi_major_axis_change": "5 km"}
 AT = "2024-03-01T01:00:00"

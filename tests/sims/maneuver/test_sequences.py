@@ -10,7 +10,8 @@ from deadband.kernel.constants import DAY, GM_EARTH
 from deadband.kernel.frames import subpoint
 from deadband.kernel.time import parse_time
 from support import INPUTS
-from support.maneuvers import ORBITS, REPORT, demo, run
+from support.maneuvers import ORBITS, REPORT, demo
+from support.scenarios import run
 
 SLOT = {"longitude": "116 deg", "longitude_tolerance": "0.1 deg", "latitude_tolerance": "0.1 deg"}
 

@@ -10,7 +10,8 @@ from deadband.kernel.earth.bodies import DEFAULT_BODIES
 from deadband.kernel.frames import rotation_to
 from deadband.kernel.spacecraft.attitude import direction_of
 from deadband.kernel.time import parse_time
-from support.maneuvers import ORBITS, goes, run
+from support.maneuvers import ORBITS, goes
+from support.scenarios import run
 
 # Made up. One jet on the rim pushes along the axis, and one at the centre of gravity pushes along body +x.
 TOP = {

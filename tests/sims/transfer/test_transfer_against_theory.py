@@ -12,7 +12,8 @@ from scipy.optimize import minimize_scalar
 from deadband.kernel.orbits.geostationary import Geostationary
 from deadband.kernel.time import parse_time
 from support import INPUTS, deadband
-from support.transfers import ENGINE, THRUSTERS, TWO_BODY, flight_of, injection, spacecraft, transfer
+from support.scenarios import flight_of
+from support.transfers import ENGINE, THRUSTERS, TWO_BODY, injection, spacecraft, transfer
 
 FLOOR_M_S = 1496.6
 GM, RING_KM, EARTH_KM, G0 = 398600.4415, 42164.17, 6378.137, 9.80665

@@ -5,7 +5,8 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from support.transfers import ENGINE, THRUSTERS, flight_of, injection, spacecraft, transfer
+from support.scenarios import flight_of
+from support.transfers import ENGINE, THRUSTERS, injection, spacecraft, transfer
 
 LARGE_TANK = spacecraft({**ENGINE, "max_duration": "60 min"}, *THRUSTERS)
 ERRORS = {"burn_size": 0.02, "burn_direction": "0.5 deg", "semi_major_axis": "50 m", "position": "200 m"}
