@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 
 _TELLING_YEARS = 0.99  # a shorter run catches the seasons and the burns unevenly
+_BOX_KEYS = ("left_box", "max_longitude_offset_deg", "max_latitude_deg")
 
 
 class Phase(NamedTuple):
@@ -48,9 +49,13 @@ def mission_budget(phases: list[Phase]) -> Outcome:
         "propellant_left_kg": left,
         "budget": rows,
     }
+    kept = [phase.outcome.summary for phase in phases if phase.kind == "stationkeeping"]
+    summary |= {key: max(each[key] for each in kept) for key in _BOX_KEYS if kept}
     verdict = ""
-    if lives := list(filter(None, (_life(name, phases) for name in _satellites(phases)))):
-        years, reserve_kg, flown_years = min(lives)
+    # Outside its box a satellite is not paying for the slot, so its rate of spending tells no life.
+    lives = [] if summary.get("left_box") else [_life(name, phases) for name in _satellites(phases)]
+    if any(lives):
+        years, reserve_kg, flown_years = min(filter(None, lives))
         summary |= {"life_years": years, "disposal_reserve_kg": reserve_kg}
         if math.isfinite(years):
             headline["Life on station"] = f"{years:.1f} years, with {reserve_kg:.1f} kg kept for disposal"
@@ -62,12 +67,11 @@ def mission_budget(phases: list[Phase]) -> Outcome:
         {"name": name, "kind": kind, "verdict": own.verdict, **flight_totals(own.flights), **own.summary}
         for name, kind, own in phases
     ]
-    columns = {key: [row[key] for row in rows] for key in rows[0]} if rows else {}
     return Outcome(
         verdict=verdict,
         headline=headline if phases[-1].outcome.flights else headline | phases[-1].outcome.headline,
         summary=summary,
-        sheets=[Sheet("budget", "Propellant budget", columns)],
+        sheets=[Sheet.of_rows("budget", "Propellant budget", rows)],
         plots=[Plot("budget", "Propellant through the mission", partial(_draw, phases))]
         if left is not None
         else [],
@@ -75,8 +79,7 @@ def mission_budget(phases: list[Phase]) -> Outcome:
 
 
 def _row(phase: Phase) -> dict[str, Any]:
-    flights = phase.outcome.flights
-    totals, vehicles = flight_totals(flights), [flight.vehicle for flight in flights if flight.vehicle]
+    totals = flight_totals(phase.outcome.flights)
     return {
         "phase": phase.name,
         "kind": phase.kind,
@@ -85,12 +88,12 @@ def _row(phase: Phase) -> dict[str, Any]:
         "burn_count": totals["burn_count"],
         "delta_v_m_s": totals["delta_v_m_s"]["total"],
         "propellant_kg": totals["propellant_kg"],
-        "propellant_left_kg": sum(vehicle.propellant_kg for vehicle in vehicles) if vehicles else None,
+        "propellant_left_kg": totals.get("propellant_left_kg"),
     }
 
 
 def _in_words(delta_v_m_s: float, spent_kg: float, left_kg: float | None) -> str:
-    return f"{delta_v_m_s:8.1f} m/s {spent_kg:8.1f} kg" + (
+    return f"{delta_v_m_s:8.1f} m/s, {spent_kg:7.1f} kg used" + (
         "" if left_kg is None else f", {left_kg:7.1f} kg left"
     )
 

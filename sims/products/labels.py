@@ -2,6 +2,7 @@
 
 import math
 import re
+import statistics
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -44,6 +45,7 @@ _PHRASES = {
     "along track": "along-track",
     "area to mass": "area over mass",
     "chi square": "chi-square",
+    "cross track": "cross-track",
     "delta v": "delta-v",
     "dv": "delta-v",
     "east west": "east-west",
@@ -56,7 +58,10 @@ _PHRASES = {
     "rtn": "(radial, along, normal)",
     "semi major": "semi-major",
     "semi minor": "semi-minor",
-    **{name.lower(): name for name in ("Ap", "Doppler", "Earth", "EIRP", "GCRF", "Isp", "Moon", "RAAN")},
+    **{
+        name.lower(): name
+        for name in ("Ap", "Doppler", "Earth", "EIRP", "GCRF", "GEO", "Isp", "Moon", "RAAN")
+    },
     **{name.lower(): name for name in ("RMS", "Sun", "TLE")},
 }
 _PHRASE = re.compile(rf"\b({'|'.join(_PHRASES)})\b")
@@ -120,6 +125,9 @@ def _style(numbers: list[float], unit: str) -> str:
         return "z.3g"
     size = math.floor(math.log10(largest)) + 1 if largest else 1
     decimals = max(_DECIMALS.get(unit, 0), _FEWEST_DIGITS - size)
+    if largest:  # the trims in a column that starts with apogee burns
+        usual = statistics.median_low(abs(each) for each in numbers if each)
+        decimals = max(decimals, min(1 - math.floor(math.log10(usual)), decimals + 2))
     if numbers and (spread := max(numbers) - min(numbers)) > largest * 10.0**-_MOST_DIGITS:
         decimals = max(decimals, 1 - math.floor(math.log10(spread)))
     while decimals > 0 and all(

@@ -66,7 +66,7 @@ def burn_sheet(flights: list[Flight]) -> Sheet:
         },
         "delta_v_m_s": [flown.delta_v_m_s for flown in burns],
         "propellant_kg": [flown.burn.propellant_kg for flown in burns],
-        "mass_kg": [flown.mass_after_kg for flown in burns],
+        "mass_kg": [flown.mass_after_kg if flight.vehicle else None for flown, flight in rows],
     }
     return Sheet("burns", "Burns", columns)
 

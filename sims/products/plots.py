@@ -34,11 +34,12 @@ def write_plot(path: Path, plot: Plot) -> None:
     from matplotlib.figure import Figure
 
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        warnings.filterwarnings("ignore", "Glyph .* missing from|AutoDateLocator was unable")
         figure = Figure(figsize=plot.size_inches, dpi=110, layout="constrained")
         figure.suptitle(plot.title)
         plot.draw(figure)
         _label_log_axes(figure)
+        _thin_dates(figure)
         _lend_fonts(figure)
         figure.savefig(path, format="png", pil_kwargs={"compress_level": 3})
 
@@ -50,6 +51,16 @@ def _label_log_axes(figure: "Figure") -> None:
             low, high = sorted(axis.get_view_interval())
             axis.set_major_formatter("{x:g}")
             axis.set_minor_formatter("{x:g}" if high < 10 * low else "")
+
+
+def _thin_dates(figure: "Figure") -> None:
+    """The usual number of dates would overlap under a panel of half the width."""
+    from matplotlib.dates import AutoDateLocator
+
+    for axes in figure.axes:
+        locator = axes.xaxis.get_major_locator()
+        if isinstance(locator, AutoDateLocator) and axes.get_position().width < 0.5:
+            locator.minticks, locator.maxticks = 2, dict.fromkeys(locator.maxticks, 5)
 
 
 def _lend_fonts(figure: "Figure") -> None:

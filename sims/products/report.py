@@ -7,7 +7,7 @@ from typing import Any
 from deadband.formats.output import file_stem, write_text
 from deadband.sims.outcome import Outcome, Plot, Sheet
 from deadband.sims.products.report_figures import figure_tables
-from deadband.sims.products.report_tables import sheet_table
+from deadband.sims.products.report_tables import MOST_ROWS, sheet_table
 
 _TOLD_ELSEWHERE = (
     "kind",
@@ -20,7 +20,7 @@ _TOLD_ELSEWHERE = (
     "models",
     "products",
 )
-_MOST_SCENARIO_LINES = 300
+_MOST_BURNS, _MOST_SCENARIO_LINES = 120, 300
 
 
 def write_report(
@@ -37,7 +37,15 @@ def write_report(
     template = environment.from_string(Path(__file__).with_name("report.html.j2").read_text(encoding="utf-8"))
     # A kind's own tables come before the list of burns, and whole tables before those that are cut short.
     own_first = sorted(sheets, key=lambda sheet: sheet.name == "burns")
-    tables = [sheet_table(sheet.title, sheet.columns, f"{file_stem(sheet.name)}.csv") for sheet in own_first]
+    tables = [
+        sheet_table(
+            sheet.title,
+            sheet.columns,
+            f"{file_stem(sheet.name)}.csv",
+            _MOST_BURNS if sheet.name == "burns" else MOST_ROWS,
+        )
+        for sheet in own_first
+    ]
     figures = {key: value for key, value in summary.items() if key not in _TOLD_ELSEWHERE}
     lines = scenario_text.strip().splitlines()
     page = template.render(

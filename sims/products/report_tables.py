@@ -7,10 +7,10 @@ import numpy as np
 
 from deadband.sims.products.labels import Label, cell, cells, label
 
-_MOST_ROWS, _FIRST_ROWS, _LAST_ROWS = 30, 8, 3
+MOST_ROWS, _FIRST_ROWS, _LAST_ROWS = 30, 8, 3
 _PAGE_LETTERS, _PADDING, _WRAPPED_LETTERS = 128, 2, 32  # on A4, in the report's type
 _MOST_TURNED_ROWS = 5
-GAP = "⋮"
+_GAP = "⋮"
 
 
 @dataclass(frozen=True)
@@ -39,12 +39,14 @@ class Table:
     note: str = ""
 
 
-def sheet_table(title: str, columns: dict[str, Any], whole_in: str) -> Table | None:
+def sheet_table(
+    title: str, columns: dict[str, Any], whole_in: str, most_rows: int = MOST_ROWS
+) -> Table | None:
     """None for a sheet with no rows. Of a long one the ends are shown; the file `whole_in` has it all."""
     length = max(map(len, columns.values()), default=0)
     if not length:
         return None
-    cut = length > _MOST_ROWS
+    cut = length > most_rows
     rows = [*range(_FIRST_ROWS), *range(length - _LAST_ROWS, length)] if cut else range(length)
     values = {key: [_plain(column[row]) for row in rows] for key, column in columns.items()}
     shown, shared = [], []
@@ -60,7 +62,7 @@ def sheet_table(title: str, columns: dict[str, Any], whole_in: str) -> Table | N
         else:
             shown.append(column)
             if cut:
-                column.cells.insert(_FIRST_ROWS, GAP)
+                column.cells.insert(_FIRST_ROWS, _GAP)
     note = f"The first and last of {length:,} rows; {whole_in} has them all." if cut else ""
     return Table(title, _fitted(shown), shared, note)
 
@@ -109,8 +111,10 @@ def _turned(rows: list[Column], names: list[str]) -> list[Column]:
 
 
 def _split(columns: list[Column]) -> list[list[Column]]:
-    """Into parts of like width. Each repeats the first column, or the first two if the second is a time."""
-    kept = columns[: 2 if len(columns) > 1 and columns[1].label.unit == "UTC" else 1]
+    """Into parts of like width. Each repeats the leading columns, whose text says which row it is."""
+    kept = columns[
+        : 1 + max((index for index, each in enumerate(columns[:3]) if not each.numeric), default=0)
+    ]
     rest, room = columns[len(kept) :], _PAGE_LETTERS - sum(column.letters for column in kept)
     needed = sum(column.letters for column in rest)
     even = needed / max(-(-needed // room), 1)

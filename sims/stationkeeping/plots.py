@@ -67,7 +67,7 @@ class StationPlots:
                 panels[row].axhline(side * math.degrees(self._box.half_widths[row]), **_EDGE)
         panels[0].set(ylabel="East of the centre, deg")
         panels[1].set(ylabel="Latitude, deg", xlabel="UTC")
-        self._legend(panels[0])
+        self._legend(figure, panels[0])
 
     def _draw_vectors(self, figure: "Figure") -> None:
         eccentricity, inclination = figure.subplots(1, 2)
@@ -102,7 +102,7 @@ class StationPlots:
         for axes in (eccentricity, inclination):
             axes.set_aspect("equal", adjustable="datalim")
             axes.locator_params(nbins=5)
-        self._legend(inclination)
+        self._legend(figure, inclination)
 
     def _draw_fuel(self, figure: "Figure") -> None:
         spent, left = figure.subplots(2, 1, sharex=True)
@@ -132,9 +132,9 @@ class StationPlots:
         axes.axhline(self._separation_km, **_EDGE)
         axes.set(xlabel="UTC", ylabel="Distance, km", ylim=(0, None))
 
-    def _legend(self, axes: "Axes") -> None:
+    def _legend(self, figure: "Figure", axes: "Axes") -> None:
         if len(self._flights) > 1:
-            axes.legend(loc="upper right", ncols=2)
+            figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=6)
 
 
 def _times(flight: Flight, step: float, fewest: int) -> Array:
