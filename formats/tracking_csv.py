@@ -58,6 +58,7 @@ class Layout:
     epoch: float | None = None
     time_system: str = "UTC"
     unwanted: Collection[str] = ()
+    may_be_baseband: bool = False
 
 
 _STRF = Layout({"time": 1, "frequency": 2, "station": 4}, {"time": "mjd", "frequency": "Hz"})
@@ -225,6 +226,8 @@ def _values(table: Tabular, column: Column, kind: str, layout: Layout) -> Array:
         if kind != "frequency" or not (values > 1e6).any():  # no radio link is a million of any larger unit
             message = f"{column.heading!r} has no unit; head it {kind}_{unit.lower().replace('/', '_')}"
             raise table.error(f"{message}, or give units.{kind} in [[tracking]]")
+    if kind == "frequency" and layout.may_be_baseband:
+        return values
     try:
         _require_plausible(kind, values[np.isfinite(values)])
     except InputError as error:

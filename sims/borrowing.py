@@ -33,8 +33,6 @@ def with_definitions(document: Document, keys: Iterable[str]) -> Document:
             raise InputError(
                 f"cannot set {key}: no TOML file of this scenario defines the {kind} {rest[0]!r}"
             )
-        if "follows" in document.data:
-            raise InputError(f"cannot set {key}: the scenario that this one follows would not see the change")
         document = replace(document, data={**document.data, kind: [*own, found[-1]]})
     return document
 
@@ -45,9 +43,14 @@ def _named(entries: Any, name: str) -> list[dict[str, Any]]:
 
 
 def _kernels(document: Document, seen: set[Path], depth: int) -> Iterator[Document]:
-    """In the order that a loader defines them."""
-    for index, name in enumerate(definitions_in(document).kernels if depth < MOST_NESTED_KERNELS else ()):
-        with document.blame("kernels", index):
+    """With those of a scenario that this one follows, in the order that a loader defines them."""
+    earlier = document.data.get("follows")
+    named: list[tuple[tuple[str | int, ...], str]] = (
+        [(("follows",), earlier)] if isinstance(earlier, str) else []
+    )
+    named += [(("kernels", index), name) for index, name in enumerate(definitions_in(document).kernels)]
+    for keys, name in named if depth < MOST_NESTED_KERNELS else ():
+        with document.blame(*keys):
             source = Source(beside(document.path, name))
         if source.path.resolve() in seen or not toml.recognise(source):
             continue
@@ -56,5 +59,5 @@ def _kernels(document: Document, seen: set[Path], depth: int) -> Iterator[Docume
             inner = Document.read(source)
         except InputError:
             continue  # another format, or a fault that loading will report
-        yield from _kernels(inner, seen, depth + 1)
+        yield from _kernels(inner, seen, depth + (keys[0] == "kernels"))
         yield inner

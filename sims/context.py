@@ -24,6 +24,7 @@ class Context:
     progress: Progress = no_progress  # takes a task's name and the fraction done
     handed_over: list[SavedState] = field(default_factory=list)  # by the scenario that this one follows
     seed: int | None = None  # a study's draw, in place of errors.seed
+    new_loader: Callable[[], Loader] = Loader  # an empty one that reaches files as `loader` does
 
     @property
     def pool(self) -> Pool:

@@ -14,6 +14,7 @@ from deadband.kernel.constants import GM_EARTH
 from deadband.kernel.dynamics.burns import Burn, Impulse, ThrustArc
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.errors import InputError
+from deadband.sims.study.schema import Seed
 
 _LARGEST_FRACTION = 0.5
 
@@ -31,7 +32,6 @@ def _read_fraction(value: Any) -> float:
 
 
 Fraction = Annotated[float, BeforeValidator(_read_fraction), WithJsonSchema({"type": ["number", "string"]})]
-Seed = Annotated[int, Field(ge=0, lt=2**63, strict=True)]
 _Uncertainty = Annotated[float, InUnit("km", "m"), NotNegative, Field(le=1000)]
 
 

@@ -45,6 +45,12 @@ class Sheet:
     title: str
     columns: dict[str, Any]
 
+    @classmethod
+    def of_rows(cls, name: str, title: str, rows: list[dict[str, Any]]) -> "Sheet":
+        """A row that lacks a key leaves its cell empty."""
+        keys = dict.fromkeys(key for row in rows for key in row)
+        return cls(name, title, {key: [row.get(key) for row in rows] for key in keys})
+
 
 @dataclass(frozen=True)
 class Plot:
@@ -60,6 +66,9 @@ class Plot:
 class Outcome:
     verdict: str  # one or two plain sentences; for a failure, the date and the reason
     failed: bool = False  # it ran, and missed its aim
+    cut_short: bool = (
+        False  # it failed before its end, so what it spent is not the whole bill; the runner sets it
+    )
     headline: dict[str, str] = field(default_factory=dict)  # the key figures, worded for people
     summary: dict[str, Any] = field(default_factory=dict)  # the unit in each key
     flights: list[Flight] = field(default_factory=list)

@@ -56,12 +56,14 @@ def flight_totals(flights: list[Flight]) -> dict[str, Any]:
     if not flights:
         return {}
     burns = [flown for flight in flights for flown in flight.burns]
+    vehicles = [flight.vehicle for flight in flights if flight.vehicle]
     return {
         "satellite": ", ".join(dict.fromkeys(flight.identity.name for flight in flights)),
         "start_utc": format_time(min(flight.trajectory.start for flight in flights)),
         "stop_utc": format_time(max(flight.trajectory.stop for flight in flights)),
         "delta_v_m_s": {"total": sum((flown.delta_v_m_s for flown in burns), 0.0)},
         "propellant_kg": sum((flown.burn.propellant_kg for flown in burns), 0.0),
+        **({"propellant_left_kg": sum(each.propellant_kg for each in vehicles)} if vehicles else {}),
         "burn_count": len(burns),
         "models": flights[0].forces.summary(),
     }

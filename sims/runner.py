@@ -16,7 +16,8 @@ from deadband.sims.kinds import kind_module, kind_of
 from deadband.sims.outcome import Outcome
 from deadband.sims.overrides import with_overrides
 from deadband.sims.result import Result
-from deadband.sims.scenario import BaseScenario
+from deadband.sims.scenario import BaseScenario, TimedScenario
+from deadband.sims.study.schema import SEEDED_TABLES
 
 
 def run(
@@ -72,10 +73,12 @@ def prepare(context: Context) -> BaseScenario:
 
 
 def _seeded(scenario: BaseScenario, seed: int | None) -> BaseScenario:
-    errors = getattr(scenario, "errors", None)
-    if seed is None or errors is None:
+    tables = {key: table for key in SEEDED_TABLES if (table := getattr(scenario, key, None))}
+    if seed is None or not tables:
         return scenario
-    return scenario.model_copy(update={"errors": errors.model_copy(update={"seed": seed})})
+    return scenario.model_copy(
+        update={key: table.model_copy(update={"seed": seed}) for key, table in tables.items()}
+    )
 
 
 def execute(scenario: BaseScenario, context: Context) -> Outcome:
@@ -89,4 +92,12 @@ def execute(scenario: BaseScenario, context: Context) -> Outcome:
 def execute_alone(scenario: BaseScenario, context: Context) -> Outcome:
     with context.blame():
         outcome: Outcome = kind_module(kind_of(context.document)).run(scenario, context)
+    outcome.cut_short = outcome.failed and not _reached_its_end(scenario, outcome)
     return outcome
+
+
+def _reached_its_end(scenario: BaseScenario, outcome: Outcome) -> bool:
+    if not (isinstance(scenario, TimedScenario) and outcome.flights and (scenario.duration or scenario.stop)):
+        return False
+    paths = [flight.trajectory for flight in outcome.flights]
+    return all(path.stop > (scenario.stop or path.start + (scenario.duration or 0.0)) - 1.0 for path in paths)

@@ -126,6 +126,11 @@ class TrackingTable(Table):
             raise InputError(f"unknown key {unknown[0]!r}. {nearest_hint(unknown[0], _COLUMNS)}")
         return table
 
+    @property
+    def may_be_baseband(self) -> bool:
+        """Whether a receiver may have shifted the frequencies below those of any radio link."""
+        return False
+
     def read(self, loader: Loader, naming_file: Path, satellite: str | None = None) -> Tracking:
         """Tracks of the kinds in `tracking.KINDS`, with this table's keys applied. Names are not looked up.
 
@@ -161,7 +166,9 @@ class TrackingTable(Table):
         if self.frame is None and set(self.columns) & set(POSITION):
             raise InputError("x, y and z need their frame")
         unwanted = [kind for kind in (*tracking_csv.HEADINGS, *POSITION) if not self._wants(kind)]
-        layout = tracking_csv.Layout(self.columns, self.units, self.epoch, self.time_system, unwanted)
+        layout = tracking_csv.Layout(
+            self.columns, self.units, self.epoch, self.time_system, unwanted, self.may_be_baseband
+        )
         tracking = tracking_csv.read_tracking(source, layout)
         for index, track in enumerate(tracking.tracks):
             track = tracking.tracks[index] = replace(track, frame=self.frame or "GCRF")
@@ -180,7 +187,10 @@ class TrackingTable(Table):
             hertz = self.calibration.to_hertz(track.values, loader, naming_file)
             if outside := int(np.isnan(hertz).sum()):
                 tracking.unused["readings outside the calibration"] += outside
-            kind = "doppler" if (np.abs(hertz) < _LARGEST_SHIFT_HZ).any() else "frequency"
+            are_shifts = (np.abs(hertz) < _LARGEST_SHIFT_HZ).any() and (
+                self.frequency or not self.may_be_baseband
+            )
+            kind = "doppler" if are_shifts else "frequency"
             track = replace(track, kind=kind, values=hertz).take(np.isfinite(hertz))
         if track.kind != "doppler":
             return track

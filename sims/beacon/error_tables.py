@@ -34,10 +34,10 @@ def study_outcome(fixes: Columns, table: SimulationTable) -> Outcome:
         f"over {len(table.beacons)} beacons and {len(table.samplings)} samplings."
     )
     sheets = [
-        Sheet(
+        Sheet.of_rows(
             name.replace("_", "-"),
             f"Error {name.replace('_', ' ')}" + ("" if "drift" in rows[0] else f", {at}"),
-            {key: [row[key] for row in rows] for key in rows[0]},
+            rows,
         )
         for name, rows in tables.items()
     ]

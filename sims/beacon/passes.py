@@ -4,6 +4,7 @@ import numpy as np
 
 from deadband.kernel.beacon.heard import Heard, Relay
 from deadband.kernel.beacon.orbit_error import modes_from_sigmas
+from deadband.kernel.catalog import name_key
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.estimation.tracking import Track
 from deadband.kernel.orbits.tle import ElementSet
@@ -20,12 +21,18 @@ _LARGEST_OFFSET = 2e-3  # of the nominal frequency
 
 def read_passes(scenario: Scenario, context: Context) -> list[Heard]:
     passes: dict[tuple[str, float, float], Heard] = {}
-    points = 0
+    points, satellites = 0, set[str]()
     for index, table in enumerate(scenario.tracking):
         with context.blame("tracking", index):
             for track in _tracks(table, scenario, context):
                 if len(passes) >= MOST_PASSES or (points := points + len(track)) > MOST_POINTS:
                     raise InputError(f"a fix is limited to {MOST_PASSES} passes and {MOST_POINTS:,} points")
+                satellites |= {name_key(track.satellite)} if track.satellite else set()
+                if len(satellites) > 1 and scenario.orbit and not scenario.satellite:
+                    raise InputError(
+                        "several satellites heard the beacon; say with `satellite` whose [orbit] is, "
+                        "or load all their orbits with kernels"
+                    )
                 heard = _heard(track, table, scenario, context)
                 key = (heard.satellite, float(heard.tt[0]), float(heard.frequencies_hz[0]))
                 if passes.setdefault(key, heard) is not heard:

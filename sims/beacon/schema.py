@@ -24,6 +24,7 @@ from deadband.formats.schema.tracking import TrackingTable
 from deadband.kernel.arrays import Vector
 from deadband.kernel.errors import InputError
 from deadband.sims.scenario import BaseScenario
+from deadband.sims.study.schema import Seed
 
 MOST_SIMULATED_FIXES = 20_000
 
@@ -63,6 +64,10 @@ class BeaconTracking(TrackingTable):
     electron_content: Annotated[float, _InTecu("1e16 m-2", "TECU"), Field(ge=0, le=1000)] = 0.0
     """Of the ionosphere, straight up, as "30 TECU"."""
 
+    @property
+    def may_be_baseband(self) -> bool:
+        return self.relay is not None and self.relay.ground_shift != 0
+
 
 class SimulatedBeacon(Table):
     """A place to send from, at the scenario's height."""
@@ -101,7 +106,7 @@ class SimulationTable(Table):
     """Each is the fraction by which the frequency rises in ten minutes."""
     noise: Annotated[float, Field(ge=0, le=100)] = 0.0
     """One sigma of each point, as a share of the drift in ten minutes. The first offset is tried again with it."""
-    seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
+    seed: Seed = 0
     """Of the noise, which is the same for every drift but for its size."""
     station: Name | None = None
     """The signal is relayed to this station; by default it is measured on board."""

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from deadband.formats.content import Content
 from deadband.formats.document import Document
-from deadband.formats.loading import Loader
 from deadband.formats.schema.end_state import SavedState, StateTable
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.dynamics.trajectory import Trajectory
@@ -50,12 +49,12 @@ def run_mission(scenario: BaseScenario, context: Context) -> Outcome:
 
 def _stages(last: BaseScenario, context: Context) -> list[_Stage]:
     """The earliest first. They share one pool, in which the definitions of later ones win."""
-    loader, documents = Loader(), [context.document]
+    loader, documents = context.new_loader(), [context.document]
     while isinstance(name := documents[0].data.get("follows"), str):
         with documents[0].blame("follows"):
             path = replace(context, document=documents[0]).path(name)
             source = loader.source(path)
-            if path.resolve() in (document.path.resolve() for document in documents):
+            if source.path.resolve() in (document.path.resolve() for document in documents):
                 names = " follows ".join(document.path.name for document in reversed(documents))
                 raise InputError(f"the scenarios form a loop: {names} follows {path.name}")
             if len(documents) == MOST_PHASES:
@@ -87,6 +86,7 @@ def _combined(phases: list[Phase], planned: int) -> Outcome:
     outcome = Outcome(
         verdict=verdict,
         failed=last.outcome.failed,
+        cut_short=last.outcome.cut_short or len(phases) < planned,
         headline=budget.headline,
         summary=budget.summary,
         flights=[

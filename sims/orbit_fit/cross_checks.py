@@ -11,13 +11,13 @@ from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.orbits.source import OrbitSource
 from deadband.sims.context import Context
 from deadband.sims.lookup import find_orbit
-from deadband.sims.orbit_fit.fit_outcome import fit_summary, sheet_of, verdict_of
+from deadband.sims.orbit_fit.fit_outcome import fit_summary, verdict_of
 from deadband.sims.orbit_fit.fitting import Fitted, fit_scenario
 from deadband.sims.orbit_fit.judgement import judge
 from deadband.sims.orbit_fit.observations import BIASED, Observations
 from deadband.sims.orbit_fit.residuals import worded
 from deadband.sims.orbit_fit.schema import CrossCheck, Scenario
-from deadband.sims.outcome import Outcome
+from deadband.sims.outcome import Outcome, Sheet
 
 
 def add_cross_checks(
@@ -33,7 +33,7 @@ def add_cross_checks(
         outcome.headline[table.name] = checks[-1]["verdict"]
     outcome.summary["cross_checks"] = checks
     rows = [_row(each) for each in ({**outcome.summary, "name": "Main fit", "distance_km": 0.0}, *checks)]
-    outcome.sheets.insert(0, sheet_of("cross-checks", "The fits compared", rows))
+    outcome.sheets.insert(0, Sheet.of_rows("cross-checks", "The fits compared", rows))
 
 
 def _checked(

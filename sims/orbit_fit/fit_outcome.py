@@ -81,11 +81,6 @@ def verdict_of(name: str, summary: dict[str, Any]) -> str:
     )
 
 
-def sheet_of(name: str, title: str, rows: list[dict[str, Any]]) -> Sheet:
-    keys = dict.fromkeys(key for row in rows for key in row)
-    return Sheet(name, title, {key: [row.get(key) for row in rows] for key in keys})
-
-
 def _flights(fitted: Fitted, judgement: Judgement) -> tuple[list[Flight], str | None]:
     try:
         flight = fitted_flight(fitted)
@@ -145,4 +140,4 @@ def _offset_sheets(summary: dict[str, Any]) -> list[Sheet]:
         ("frequencies", "Transmitter frequency", summary["frequencies"]),
         ("biases", "Station biases", biases),
     )
-    return [sheet_of(name, title, rows) for name, title, rows in tables if rows]
+    return [Sheet.of_rows(name, title, rows) for name, title, rows in tables if rows]

@@ -14,12 +14,11 @@ from deadband.kernel.estimation.measurements import Measurements
 from deadband.kernel.orbits.tle import STALE_DAYS, ElementSet, sets_of
 from deadband.kernel.time import format_time
 from deadband.sims.context import Context
-from deadband.sims.orbit_fit.fit_outcome import sheet_of
 from deadband.sims.orbit_fit.judgement import gross_misfit
 from deadband.sims.orbit_fit.observations import Observations
 from deadband.sims.orbit_fit.residuals import residual_plot, rms_by_quantity, worded
 from deadband.sims.orbit_fit.schema import Scenario
-from deadband.sims.outcome import Outcome, Plot
+from deadband.sims.outcome import Outcome, Plot, Sheet
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -61,7 +60,7 @@ def identify(seen: Observations, scenario: Scenario, context: Context) -> Outcom
             for place, row in enumerate(ranking[:8], 1)
         },
         summary={"satellite": name, "residual_rms": ranking[0]["residual_rms"], "ranking": ranking},
-        sheets=[sheet_of("ranking", "Element sets, best first", rows)],
+        sheets=[Sheet.of_rows("ranking", "Element sets, best first", rows)],
         plots=[
             Plot("ranking", "How well each element set fits", partial(_draw, ranking[:_MOST_DRAWN])),
             residual_plot(f"{name}: observed less predicted", measurements, best.residuals, all_kept),

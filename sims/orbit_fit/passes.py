@@ -13,7 +13,6 @@ from deadband.kernel.estimation.height_analysis import CircularPass, analyse_hei
 from deadband.kernel.estimation.measurements import Measurements
 from deadband.kernel.estimation.tracking import KINDS, Track
 from deadband.kernel.time import format_time, format_times
-from deadband.sims.orbit_fit.fit_outcome import sheet_of
 from deadband.sims.orbit_fit.observations import Observations
 from deadband.sims.orbit_fit.residuals import residual_sheets, rms_by_quantity
 from deadband.sims.orbit_fit.schema import PassesTable
@@ -54,7 +53,7 @@ def analyse_passes(
             max(entries, key=lambda entry: (entry["closest_approach_utc"] is not None, entry["value_count"]))
         ),
         summary={"passes": entries},
-        sheets=[sheet_of("passes", "Doppler passes", rows), _smoothed(passes, table.step)],
+        sheets=[Sheet.of_rows("passes", "Doppler passes", rows), _smoothed(passes, table.step)],
         plots=[Plot("doppler", "Doppler curves", partial(_draw, passes[:_MOST_DRAWN]), (9.0, 6.0))],
     )
     if is_alone:
@@ -155,7 +154,7 @@ def _smoothed(passes: list[CleanPass], step: float) -> Sheet:
                 format_times(tt), each.values_at(tt).tolist(), bridged, strict=True
             )
         ]
-    return sheet_of("smoothed", "Smooth curves", rows)
+    return Sheet.of_rows("smoothed", "Smooth curves", rows)
 
 
 def _draw(passes: list[CleanPass], figure: "Figure") -> None:

@@ -11,6 +11,7 @@ from deadband.kernel.errors import InputError
 from deadband.kernel.estimation.least_squares import OUTLIER_SIGMAS
 from deadband.sims.scenario import TimedScenario
 from deadband.sims.schedule import ScheduledBurn
+from deadband.sims.study.schema import Seed
 
 Model = Annotated[Literal["two-body", "sgp4", "numerical"], AnyCase]
 Estimate = Annotated[Literal["drag", "radiation", "range_bias", "range_rate_bias", "angle_bias"], AnyCase]
@@ -131,7 +132,7 @@ class SimulationTable(Table):
     """Added to every value."""
     step: Annotated[Duration, Field(ge=0.01)] = 60.0
     """Between observations."""
-    seed: Annotated[int, Field(ge=0)] = 0
+    seed: Seed = 0
     """The same seed gives the same noise."""
     frequency: Annotated[Frequency, Positive] | None = None
     """The transmitter's, for frequencies."""

@@ -53,7 +53,7 @@ def simulate(scenario: Scenario, context: Context) -> Simulation:
             raise InputError(f"that could be more than {2 * MOST_VALUES:,} values; lengthen the step")
         tt = np.minimum(round_time(start + table.step * np.arange(count)), stop)
         states = truth(tt)
-    random, tracks = np.random.default_rng(table.seed if context.seed is None else context.seed), []
+    random, tracks = np.random.default_rng(table.seed), []
     for station in stations.values():
         exact = observe(
             blanks,

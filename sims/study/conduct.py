@@ -54,7 +54,7 @@ def run_study(context: Context, overrides: dict[str, Any], venue: Venue) -> Resu
     if scenario.study.only:
         run = plan.run(scenario.study.only)
         document = with_overrides(plan.document, run.settings)
-        alone = replace(context, document=document, loader=type(context.loader)(), seed=run.seed)
+        alone = replace(context, document=document, loader=context.new_loader(), seed=run.seed)
         alone.loader.source(document.path)
         return run_once(alone, {**overrides, **run.settings})
     runs = plan.runs()

@@ -12,7 +12,7 @@ from deadband.kernel.errors import InputError
 from deadband.sims.borrowing import with_definitions
 from deadband.sims.kinds import kind_module, kind_of
 from deadband.sims.overrides import value_at, with_overrides
-from deadband.sims.study.schema import StudyTable, amount, with_unit
+from deadband.sims.study.schema import SEEDED_TABLES, StudyTable, amount, with_unit
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,10 @@ class Plan:
         self.table = table
         document = with_definitions(document, [*table.sweep, *table.scatter])
         self.document = replace(document, data={k: v for k, v in document.data.items() if k != "study"})
-        self.seed: int = document.data.get("errors", {}).get("seed", 0) if table.seed is None else table.seed
+        own_seed = next(
+            (document.data[key].get("seed", 0) for key in SEEDED_TABLES if key in document.data), 0
+        )
+        self.seed: int = own_seed if table.seed is None else table.seed
         self.cases = [
             dict(zip(table.sweep, row, strict=True)) for row in itertools.product(*table.sweep.values())
         ]
@@ -50,7 +53,8 @@ class Plan:
             generator = np.random.default_rng([self.seed, draw, zlib.crc32(key.encode())])
             settings[key] = with_unit(centre + sigma * generator.standard_normal(), unit)
         first_seed = int(np.random.SeedSequence(self.seed).generate_state(1)[0])
-        keeps_own = "errors.seed" in settings or (self.table.runs == 1 and self.table.seed is None)
+        is_swept = any(f"{key}.seed" in settings for key in SEEDED_TABLES)
+        keeps_own = is_swept or (self.table.runs == 1 and self.table.seed is None)
         return Run(number, case + 1, draw + 1, None if keeps_own else first_seed + draw, settings)
 
     def _checked_spreads(self, case: dict[str, Any]) -> dict[str, tuple[float, float, str]]:

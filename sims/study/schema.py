@@ -13,11 +13,14 @@ from deadband.kernel.errors import InputError
 
 MOST_RUNS = 100_000
 MOST_CASES = 10_000
+SEEDED_TABLES = ("errors", "simulation")  # each draw gives these a seed of its own
 _RANGE_KEYS = {"from", "to", "count"}
 _FIXED_KEYS = {"study", "kind", "format"}
 _UNIT = re.compile(r"\s*[-+]?[\d.,_]+(?:[eE][-+]?\d+)?\s*([^\d\s:.,+-].*?)\s*")
 # A lone N is left to be newtons.
 _COMPASS = re.compile(r"(?!N$)(?:(?:°|º|deg(?:rees?)?)\s*)?([EWNSew]|(?i:east|west|north|south))")
+
+Seed = Annotated[int, Field(ge=0, lt=2**63, strict=True)]
 
 
 def amount(value: Any, unit: str | None = None) -> tuple[float, str]:
@@ -91,8 +94,8 @@ class StudyTable(Table):
 
     runs: Annotated[int, Field(ge=1, le=MOST_RUNS, strict=True)] = 1
     """Monte Carlo draws for each case of the sweep. Every case meets the same draws."""
-    seed: Annotated[int, Field(ge=0, lt=2**63, strict=True)] | None = None
-    """Fixes all the draws; by default that of [errors], or 0."""
+    seed: Seed | None = None
+    """Fixes all the draws; by default that of [errors] or [simulation], or 0."""
     sweep: Annotated[dict[str, Any], BeforeValidator(_read_sweep)] = Field(default_factory=dict)
     """Dotted keys, each with an array of values or { from, to, count }. Every combination is a case."""
     scatter: Annotated[dict[str, Any], BeforeValidator(lambda table: dict(_dotted(table)))] = Field(

@@ -14,6 +14,7 @@ _UNITS = {
     "_km_s": "km/s",
     "_m_s": "m/s",
     "_hz_s": "Hz/s",
+    "_deg_day": "deg/d",
     "_deg": "deg",
     "_km": "km",
     "_m": "m",
@@ -66,7 +67,9 @@ def _columns(findings: Findings) -> dict[str, _Column]:
         "run": _Column(np.array([run.number for run in runs]), "number of the run"),
         "case": _Column(np.array([run.case for run in runs]), "case of the sweep"),
         "draw": _Column(np.array([run.draw for run in runs]), "Monte Carlo draw"),
-        "seed": _Column(np.array(seeds), f"errors.seed; {_NO_SEED} where the scenario's own was kept"),
+        "seed": _Column(
+            np.array(seeds), f"of [errors] or [simulation]; {_NO_SEED} where the scenario's own was kept"
+        ),
         "status": _Column([record.status for record in records], "done, failed, refused or crashed"),
         "cut_short": _Column(findings.cut_short.astype(np.int8), "1 if the run failed before its end"),
         "message": _Column([record.message for record in records], "why the run is not done"),

@@ -4,14 +4,13 @@ import itertools
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Literal
 
 from deadband.kernel.errors import DeadbandWarning, InputError
 from deadband.sims.context import Context
 from deadband.sims.overrides import with_overrides
-from deadband.sims.result import Result
 from deadband.sims.runner import run_once
-from deadband.sims.scenario import TimedScenario
 from deadband.sims.study.bundle import Workspace, WorkspaceLoader
 from deadband.sims.study.plan import Run
 
@@ -37,7 +36,8 @@ def fly(workspace: Workspace, run: Run) -> Record:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", DeadbandWarning)
             document = with_overrides(workspace.document, run.settings)
-            result = run_once(Context(document, WorkspaceLoader(workspace), seed=run.seed), {})
+            new_loader = partial(WorkspaceLoader, workspace)
+            result = run_once(Context(document, new_loader(), seed=run.seed, new_loader=new_loader), {})
     except InputError as error:
         return Record("refused", workspace.reworded(str(error)))
     except Exception as error:  # one run's fault must not cost the others
@@ -51,16 +51,8 @@ def fly(workspace: Workspace, run: Run) -> Record:
         dict(itertools.islice(shallow_first, MOST_FIGURES)),
         list(dict.fromkeys(said)),
         result.summary.get("models", {}),
-        result.failed and not _reached_its_end(result),
+        result._outcome.cut_short,
     )
-
-
-def _reached_its_end(result: Result) -> bool:
-    scenario, flights = result._scenario, result._outcome.flights
-    if not (isinstance(scenario, TimedScenario) and flights and (scenario.duration or scenario.stop)):
-        return False
-    path = flights[-1].trajectory
-    return path.stop > scenario.stop_after(path.start, may_go_back=True) - 1.0
 
 
 def _numbers(value: Any, key: str = "") -> Iterator[tuple[str, float]]:

@@ -56,14 +56,13 @@ def transfer_outcome(problem: Problem, flight: Flight, log: Log, stations: Seque
         row |= _backup_columns(backup)
     headline |= {f"Burn {number}": _in_words(row) for number, row in enumerate(main, 1)}
     summary["main_burns"] = main
-    columns = {key: [row[key] for row in main] for key in main[0]} if main else {}
     return Outcome(
         verdict=log.missed or (log.arrival.verdict if log.arrival else ""),
         failed=bool(log.missed) or not (log.arrival and log.arrival.in_box),
         headline=headline,
         summary=summary,
         flights=[flight],
-        sheets=[Sheet("main-burns", "Main burns, and their backups", columns)] if main else [],
+        sheets=[Sheet.of_rows("main-burns", "Main burns, and their backups", main)] if main else [],
         plots=[
             Plot(
                 "transfer-orbit",

@@ -76,6 +76,28 @@ def test_a_relayed_signal_through_the_ionosphere(scenario, content):
     assert (miss_km(sims.run(scenario, keys)) > 0.1) == bool(content)
 
 
+def test_a_relay_recorded_at_baseband(scenario):
+    down, delay = skyfield_ratio(SATELLITE, skyfield_bodies(37, 127, 0.1)[0], TT)
+    up = skyfield_ratio(BEACON, SATELLITE, TT - delay)[0]
+    write_pass(scenario, (SENT_HZ * up + 1138.45e6) * down - 1544.5e6)
+    keys = {
+        "station": [{"name": "LUT", "latitude": "37 N", "longitude": "127 E", "height": "100 m"}],
+        "tracking.1.station": "LUT",
+        "tracking.1.relay": {"satellite_shift": "1138.45 MHz", "ground_shift": "-1544.5 MHz"},
+    }
+    assert miss_km(sims.run(scenario, keys)) < 0.005
+    with pytest.raises(InputError, match="no radio link's frequency"):
+        sims.run(scenario)
+
+
+def test_one_orbit_does_not_serve_two_satellites(scenario):
+    write_pass(scenario, UPLINK_HZ[:6], TT[:6], "early.csv")
+    write_pass(scenario, UPLINK_HZ[6:], TT[6:], "late.csv")
+    tracking = [{"file": "early.csv", "satellite": "SAR-1"}, {"file": "late.csv", "satellite": "SAR-2"}]
+    with pytest.raises(InputError, match="several satellites heard"):
+        sims.run(scenario, {"orbit.file": "sar-1.tle", "tracking": tracking})
+
+
 def test_two_satellites_of_any_inclination_are_merged(scenario):
     other = ["LOW", "1 99011U 24900B   24070.00000000  .00000000  00000-0  00000+0 0    00"]
     other.append("2 99011  28.5000  10.0000 0100000  80.0000 280.0000 14.00000000    0")
