@@ -1,5 +1,7 @@
 """The command line. Each command parses, calls one function and prints; heavy imports wait inside it."""
 
+import atexit
+import gc
 import importlib.util
 import sys
 
@@ -37,5 +39,9 @@ def _options(
 def main(arguments: list[str] | None = None) -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal's encoding lacks
+    if arguments is None:
+        # Sweeping the imported libraries for garbage, while running and again at exit, took a fifth of a run.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     with plain_messages():
         app(sys.argv[1:] if arguments is None else arguments, prog_name="deadband")
