@@ -1,0 +1,1 @@
+"""The propagator beside satkit, Orekit, heyoka and brahe."""

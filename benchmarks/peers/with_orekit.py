@@ -1,0 +1,109 @@
+"""Orekit through orekit-jpype, in equinoctial elements, with a data folder made from installed packages."""
+
+import importlib.metadata
+import itertools
+from pathlib import Path
+from typing import Any
+
+import astropy_iers_data
+import erfa
+import jpype
+import numpy as np
+import orekit_jpype
+
+from benchmarks.peers.cases import Case, Flight, Setting, reference_cases
+from benchmarks.peers.with_satkit import DATA
+from deadband import formats
+from deadband.kernel.arrays import Array
+
+_MEANING = "position tolerance in m"
+_MONTHS = {1: "JAN", 7: "JUL"}
+
+
+class Tool:
+    def __init__(self, folder: Path) -> None:
+        self.version, self._folder = importlib.metadata.version("orekit-jpype"), folder
+        _write_data(folder)
+        orekit_jpype.initVM()
+        self._org = jpype.JPackage("org")
+        # Java compiles what it has run often.
+        for case in reference_cases().values():
+            flight = self.prepare(case.for_warming(), Setting("DOP853", 1e-5, _MEANING))
+            for _ in range(3):
+                flight()
+
+    def ladders(self, case: Case) -> list[list[Setting]]:
+        return [[Setting("DOP853", 10 ** (-half / 2), _MEANING) for half in range(2, 15)]]
+
+    def tightest(self, case: Case) -> Setting:
+        return Setting("DOP853", 1e-8, _MEANING)
+
+    def prepare(self, case: Case, setting: Setting) -> Flight:
+        # Frames keep their nutation samples, so each flight gets frames that have seen only another year.
+        data = self._org.orekit.data
+        context = data.LazyLoadedDataContext()
+        crawler = data.DirectoryCrawler(jpype.JClass("java.io.File")(str(self._folder)))
+        context.getDataProvidersManager().addProvider(crawler)
+        data.DataContext.setDefault(context)
+        field = context.getGravityFields().getNormalizedProvider(case.degree, case.degree)
+        self._fly(context, field, case.for_warming()._replace(duration_s=600.0), setting)
+        return lambda: self._fly(context, field, case, setting)
+
+    def _fly(self, context: Any, field: Any, case: Case, setting: Setting) -> Array:
+        orekit, hipparchus = self._org.orekit, self._org.hipparchus
+        frames, bodies = context.getFrames(), context.getCelestialBodies()
+        itrf = frames.getITRF(orekit.utils.IERSConventions.IERS_2010, True)
+        start = orekit.time.AbsoluteDate(case.epoch_utc.isoformat(), context.getTimeScales().getUTC())
+        vectors = (
+            hipparchus.geometry.euclidean.threed.Vector3D(*half) for half in case.initial_m.reshape(2, 3)
+        )
+        orbit = orekit.orbits.EquinoctialOrbit(
+            orekit.utils.PVCoordinates(*vectors), frames.getGCRF(), start, field.getMu()
+        )
+        elements = orekit.orbits.OrbitType.EQUINOCTIAL
+        provider = orekit.propagation.ToleranceProvider.getDefaultToleranceProvider(setting.value)
+        integrator = hipparchus.ode.nonstiff.DormandPrince853Integrator(
+            1e-6, 1e5, *provider.getTolerances(orbit, elements)
+        )
+        propagator = orekit.propagation.numerical.NumericalPropagator(integrator)
+        propagator.setOrbitType(elements)
+        propagator.setInitialState(orekit.propagation.SpacecraftState(orbit).withMass(1.0))
+        propagator.addForceModel(orekit.forces.gravity.HolmesFeatherstoneAttractionModel(itrf, field))
+        for body in (bodies.getSun(), bodies.getMoon()):
+            propagator.addForceModel(orekit.forces.gravity.ThirdBodyAttraction(body))
+        if case.radiation_m2_kg:
+            radiation, earth = orekit.forces.radiation, orekit.bodies.OneAxisEllipsoid(6378137.0, 0.0, itrf)
+            sphere = radiation.IsotropicRadiationSingleCoefficient(case.radiation_m2_kg, 1.0)
+            propagator.addForceModel(radiation.SolarRadiationPressure(bodies.getSun(), earth, sphere))
+        try:
+            return np.array(propagator.propagate(start.shiftedBy(case.duration_s)).getPosition().toArray())
+        except orekit.errors.OrekitIllegalArgumentException:  # a loose step threw it out of orbit
+            return np.full(3, np.inf)
+
+
+def _write_data(folder: Path) -> None:
+    (folder / "finals2000A.all").symlink_to(astropy_iers_data.IERS_A_FILE)
+    (folder / "lnxp1550p2650.440").symlink_to(DATA / "linux_p1550p2650.440")
+    leaps = [
+        f" {year} {_MONTHS[month]}  1 =JD {sum(erfa.cal2jd(year, month, 1)):.1f}  TAI-UTC= {seconds:11.7f} S"
+        " + (MJD - 41317.) X 0.0      S\n"
+        for year, month, seconds in erfa.leap_seconds.get().tolist()
+        if year >= 1972
+    ]
+    (folder / "tai-utc.dat").write_text("".join(leaps))
+    field = formats.load().gravity_fields["EGM2008"]
+    head = [
+        "product_type gravity_field",
+        f"earth_gravity_constant {field.gm_km3_s2 * 1e9:.10e}",
+        f"radius {field.radius_km * 1e3:.10e}",
+        f"max_degree {field.max_degree}",
+        "errors no",
+        "norm fully_normalized",
+        "tide_system tide_free",
+        "end_of_head",
+    ]
+    terms = (
+        f"gfc {n} {m} {field.cosine[n, m]:.15e} {field.sine[n, m]:.15e}"
+        for n, m in zip(*np.tril_indices(field.max_degree + 1), strict=True)
+    )
+    (folder / "egm2008.gfc").write_text("\n".join(itertools.chain(head, terms)) + "\n")
