@@ -53,6 +53,7 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     }
     if approaches:
         nearest = min(approaches, key=lambda approach: approach.distance_km)
+        lines["Delta-v"] += f", for all {len(each)} together"
         lines["Closest approach"] = f"{nearest.distance_km:.2f} km, {' and '.join(nearest.names)}"
         lines |= {
             f"Delta-v of {name}": f"{own['delta_v_m_s']['total']:.2f} m/s" for name, own in each.items()

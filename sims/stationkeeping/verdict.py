@@ -71,9 +71,9 @@ def headline(figures: dict[str, Any]) -> dict[str, str]:
     if spent["scheduled"]:
         lines["Scheduled"] = f"{spent['scheduled']:.2f} m/s"
     if floor:
-        lines["Fuel floor"] = (
-            f"{floor:.2f} m/s; this plan spends {figures['excess_over_floor_percent']:.1f}% more"
-        )
+        excess = figures["excess_over_floor_percent"]  # burn errors can take a run under the floor
+        more = f"{abs(excess):.1f}% {'more' if excess > -0.05 else 'less'}"
+        lines["Fuel floor"] = f"{floor:.2f} m/s; this plan spends {more}"
     lines["Propellant"] = (
         f"{figures['propellant_kg']:.2f} kg used, {figures['propellant_left_kg']:.2f} kg left"
     )
