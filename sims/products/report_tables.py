@@ -121,7 +121,7 @@ def _split(columns: list[Column]) -> list[list[Column]]:
     parts: list[list[Column]] = [[]]
     for column in rest:
         used = sum(each.letters for each in parts[-1])
-        if used >= even or used + column.letters > room:
+        if used and (used >= even or used + column.letters > room):
             parts.append([])
         parts[-1].append(column)
     return [kept + part for part in parts] if columns else []
