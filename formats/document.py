@@ -36,11 +36,8 @@ class Document:
 
     @classmethod
     def read(cls, source: Source) -> "Document":
-        return cls(source.path, parse_toml(source), source.text).with_plain_keys()
-
-    def with_plain_keys(self) -> "Document":
-        """Also refuses what would trouble the code after it: deep nesting, and integers beyond TOML's 64 bits."""
-        return replace(self, data=self._plain(self.data, ()))
+        written = cls(source.path, parse_toml(source), source.text)
+        return replace(written, data=written.plain(written.data, ()))
 
     def validate(self, model: type[Model]) -> Model:
         """Raises one error that lists all the faults."""
@@ -63,7 +60,11 @@ class Document:
             raise LocatedError("\n".join(dict.fromkeys(faults))) from None
 
     def error(self, keys: KeyPath, message: str) -> LocatedError:
-        return LocatedError(f"{self.where(keys)}: {message}")
+        """Each line of the message that is not indented is a fault of its own."""
+        lines = message.split("\n")
+        return LocatedError(
+            "\n".join(line if line[:1] == " " else f"{self.where(keys)}: {line}" for line in lines)
+        )
 
     def where(self, keys: KeyPath) -> str:
         line = self._line_of(keys)
@@ -118,21 +119,22 @@ class Document:
         lines = key_lines(self.text)
         return next(filter(None, (lines.get(plain[:depth]) for depth in range(len(plain), 0, -1))), None)
 
-    def _plain(self, value: Any, keys: Keys) -> Any:
+    def plain(self, value: Any, keys: Keys) -> Any:
+        """A copy with plain keys. Refuses what would trouble later code: deep nesting, and endless integers."""
         if len(keys) > MOST_DEPTH:
             raise LocatedError(f"{self.path}: arrays or tables are nested more than {MOST_DEPTH} deep")
         if isinstance(value, list):
-            return [self._plain(item, (*keys, index)) for index, item in enumerate(value)]
+            return [self.plain(item, (*keys, index)) for index, item in enumerate(value)]
         if isinstance(value, int) and abs(value) > 2**63:
             raise LocatedError(f"{self.path}: {'.'.join(map(str, keys))}: an integer is limited to 64 bits")
         if not isinstance(value, dict):
             return value
         table, keeps_case = {}, not NAMED_BY_USER.isdisjoint(keys)
         for written, item in value.items():
-            key = written if keeps_case else plain_key(written)
+            key = written if keeps_case else plain_key(str(written))
             if key in table:
                 raise LocatedError(f"{self.path}: the key {key!r} is given twice, once as {written!r}")
-            table[key] = self._plain(item, (*keys, key))
+            table[key] = self.plain(item, (*keys, key))
         return table
 
 
@@ -151,15 +153,15 @@ def _keys_of(model: type[BaseModel], keys: KeyPath) -> list[str]:
             for name, field in each.model_fields.items()
             if key in (name, field.alias)
         ]
-        models = [inner for field in fields for inner in _models_in(field.annotation)] or models
+        models = [inner for field in fields for inner in models_in(field.annotation)] or models
     return [field.alias or name for each in models for name, field in each.model_fields.items()]
 
 
-def _models_in(annotation: Any) -> list[type[BaseModel]]:
+def models_in(annotation: Any) -> list[type[BaseModel]]:
     if (
         typing.get_origin(annotation) is None
         and isinstance(annotation, type)
         and issubclass(annotation, BaseModel)
     ):
         return [annotation]
-    return [model for argument in typing.get_args(annotation) for model in _models_in(argument)]
+    return [model for argument in typing.get_args(annotation) for model in models_in(argument)]

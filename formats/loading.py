@@ -2,6 +2,7 @@
 
 import functools
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from deadband import spacecraft_data
 from deadband.formats import registry
@@ -9,6 +10,10 @@ from deadband.formats.content import Content
 from deadband.formats.text import Source
 from deadband.kernel.errors import InputError
 from deadband.kernel.pool import Pool
+
+if TYPE_CHECKING:
+    from deadband.formats.document import Document
+    from deadband.formats.schema.definitions import Definitions
 
 SHIPPED = Path(spacecraft_data.__file__).parent
 MOST_NESTED_KERNELS = 20
@@ -33,7 +38,7 @@ class Loader:
         self.pool.gravity_fields.shipped = lambda: _shipped("earth").gravity_fields
         self.hashes: dict[Path, str] = {}
         self._contents: dict[Path, Content] = {}
-        self._open: list[Path] = []
+        self._depth = 0
 
     def source(self, path: Path) -> Source:
         """Any file that a run depends on comes through here, so that it is listed and never overwritten."""
@@ -56,20 +61,30 @@ class Loader:
         if field := content.gravity:
             self.pool.gravity_fields.define([field.name], lambda: field)
         if document := content.document:
-            from deadband.formats.schema.definitions import define, definitions_in
+            from deadband.formats.schema.definitions import define
 
             self._contents[document.path.resolve()] = content
-            definitions = definitions_in(document)
-            self._open.append(document.path)
+            definitions = self.definitions_in(document)
             for index, name in enumerate(definitions.kernels):
-                with document.blame("kernels", index):
-                    if len(self._open) > MOST_NESTED_KERNELS:
-                        raise InputError(f"kernels are nested more than {MOST_NESTED_KERNELS} deep")
-                    self.load(beside(document.path, name))
-            self._open.pop()
+                self.load_kernel(document, index, name)
             known = len(self.pool.orbits)
             define(self.pool, definitions, document)
             content.orbits = self.pool.orbits[known:]
+
+    def definitions_in(self, document: "Document") -> "Definitions":
+        from deadband.formats.schema.definitions import definitions_in
+
+        return definitions_in(document)
+
+    def load_kernel(self, document: "Document", index: int, name: str) -> None:
+        self._depth += 1
+        try:
+            with document.blame("kernels", index):
+                if self._depth > MOST_NESTED_KERNELS:
+                    raise InputError(f"kernels are nested more than {MOST_NESTED_KERNELS} deep")
+                self.load(beside(document.path, name))
+        finally:
+            self._depth -= 1
 
 
 def beside(naming_file: Path, name: str) -> Path:

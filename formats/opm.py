@@ -9,6 +9,7 @@ from deadband.formats.ccsds import orbit_keys as keys
 from deadband.formats.ccsds.entries import Block, Entry
 from deadband.formats.ccsds.message import OBJECT_KEYS, Message, MessageSegment
 from deadband.formats.ccsds.writing import Group, Segments, Values, message_text, write_messages
+from deadband.formats.oddities import shape_oddity, warn_of_oddity
 from deadband.formats.state_rows import LARGEST, warn_if_odd_state
 from deadband.kernel.constants import GM_EARTH
 from deadband.kernel.errors import InputError, warn
@@ -70,7 +71,11 @@ def _snapshot(message: Message, part: MessageSegment) -> StatedSnapshot:
         comments=(*message.header.comments, *keys.plain_comments(metadata), *data.comments),
     )
     warn_if_odd_state(metadata.source, identity.name, state, stated.reference.center)
-    return StatedSnapshot.of(identity, epoch, stated)
+    snapshot = StatedSnapshot.of(identity, epoch, stated)
+    if stated.reference.center == "EARTH" and stated.reference.is_usable:
+        oddity = shape_oddity(identity.name, snapshot.states(epoch), may_escape=True)
+        warn_of_oddity(metadata.source.where(), oddity)
+    return snapshot
 
 
 def _blocks(part: MessageSegment) -> tuple[Block, list[Block]]:

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from deadband.formats.oddities import scale_oddity, warn_of_oddity
 from deadband.formats.text import Source
 from deadband.kernel.arrays import Array, norm
 from deadband.kernel.errors import InputError, warn
@@ -20,7 +21,6 @@ RowError = Callable[[str, int], InputError]  # from a message and the index of t
 FOR_POSITIONS = Interpolation("LAGRANGE", 9)
 POSITION_PLACES, VELOCITY_PLACES = 8, 12  # of km and km/s
 LARGEST = 1e13  # km: past any probe, and safe to square
-_FASTEST_KM_S = 100.0
 _ROUGH_M_S = 0.1
 
 
@@ -75,12 +75,8 @@ def warn_if_odd(source: Source, ephemeris: Ephemeris) -> None:
 
 
 def warn_if_odd_state(source: Source, name: str, state: Array, center: str) -> None:
-    radius, speed = norm(state[:3]), norm(state[3:])
-    if center == "EARTH" and (speed > _FASTEST_KM_S or not 6300 < radius < 5e6):
-        warn(
-            f"{source.where()}: {name} is {radius:.6g} km from the Earth's centre at {speed:.6g} km/s, "
-            "which is no Earth orbit; check the units"
-        )
+    if center == "EARTH":
+        warn_of_oddity(source.where(), scale_oddity(name, state))
 
 
 def all_rows(segments: Sequence[Segment], scale: str = "UTC") -> tuple[Array, Array]:

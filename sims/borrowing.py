@@ -10,6 +10,7 @@ from deadband.formats.document import Document
 from deadband.formats.loading import MOST_NESTED_KERNELS, SHIPPED, beside
 from deadband.formats.schema.definitions import definitions_in
 from deadband.formats.text import Source
+from deadband.formats.toml_lines import plain_key
 from deadband.kernel.catalog import name_key
 from deadband.kernel.errors import InputError
 from deadband.sims.overrides import key_steps
@@ -21,6 +22,7 @@ def with_definitions(document: Document, keys: Iterable[str]) -> Document:
     """Copies into the scenario each definition that a key names; being the last, the copy is the one used."""
     for key in keys:
         kind, *rest = key_steps(key)
+        kind = plain_key(kind)
         own = document.data.get(kind, [])
         if kind not in _SHIPPED_FOLDERS or len(rest) < 2 or not isinstance(own, list):
             continue

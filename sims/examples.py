@@ -1,5 +1,6 @@
 """The shipped example scenarios. Each opens with a comment that says what it shows."""
 
+import os
 import shutil
 import tomllib
 from collections.abc import Iterator
@@ -24,7 +25,8 @@ def examples() -> dict[str, str]:
 def scenario_path(name: str | Path) -> Path:
     """The file of that name, or else the shipped example."""
     path = Path(name)
-    return path if path.is_file() or path.suffix or len(path.parts) != 1 else example_path(str(name))
+    is_file = path.suffix or len(path.parts) != 1 or os.path.isfile(path)  # noqa: PTH113  never raises
+    return path if is_file else example_path(str(name))
 
 
 def example_path(name: str) -> Path:
@@ -39,7 +41,7 @@ def copy_example(name: str, folder: Path) -> list[Path]:
     sources = list(dict.fromkeys(_with_named_files(example_path(name))))
     copies = [folder / source.relative_to(FOLDER) for source in sources]
     for source, copy in zip(sources, copies, strict=True):
-        if copy.exists() and not (copy.is_file() and copy.read_bytes() == source.read_bytes()):
+        if os.path.lexists(copy) and not (copy.is_file() and copy.read_bytes() == source.read_bytes()):
             raise InputError(f"{copy} exists; name another folder")
     for source, copy in zip(sources, copies, strict=True):
         with whole_file(copy) as temporary:

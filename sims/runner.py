@@ -2,18 +2,22 @@
 
 import zlib
 from collections.abc import Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from deadband.formats.content import Content
 from deadband.formats.document import Document
 from deadband.formats.loading import Loader
+from deadband.formats.oddities import recorded_oddities
+from deadband.formats.schema.usual import warn_of_odd_values
 from deadband.kernel.errors import warn
+from deadband.kernel.time import format_time
 from deadband.sims.borrowing import with_definitions
 from deadband.sims.context import Context, Progress, no_progress
 from deadband.sims.examples import scenario_path
 from deadband.sims.kinds import kind_module, kind_of
-from deadband.sims.outcome import Outcome
+from deadband.sims.outcome import Flight, Outcome
 from deadband.sims.overrides import with_overrides
 from deadband.sims.result import Result
 from deadband.sims.scenario import BaseScenario, TimedScenario
@@ -43,14 +47,19 @@ def run(
     for key, value in overrides.items():
         document = with_overrides(with_definitions(document, [key]), {key: value})
     context = Context(document, loader, progress)
-    if "study" in document.data:
-        from deadband.sims.study.conduct import Venue, run_study
+    with recorded_oddities() as oddities:
+        if "study" in document.data:
+            from deadband.sims.study.conduct import Venue, run_study
 
-        venue = Venue(workers, scheduler, None if checkpoint is None else Path(checkpoint))
-        return run_study(context, overrides, venue)
-    if workers is not None or scheduler is not None:
-        warn("this scenario has no [study], so its one run is flown here, in one process")
-    return run_once(context, overrides)
+            venue = Venue(workers, scheduler, None if checkpoint is None else Path(checkpoint))
+            result = run_study(context, overrides, venue)
+        else:
+            if workers is not None or scheduler is not None:
+                warn("this scenario has no [study], so its one run is flown here, in one process")
+            result = run_once(context, overrides)
+    if oddities:
+        result.summary["warnings"] = oddities
+    return result
 
 
 def run_once(context: Context, overrides: dict[str, Any]) -> Result:
@@ -62,6 +71,7 @@ def prepare(context: Context) -> BaseScenario:
     """Checks the document against its kind's schema, and loads its kernels and definitions."""
     scenario: BaseScenario = context.document.validate(kind_module(kind_of(context.document)).Scenario)
     context.loader.add(Content("TOML", document=context.document))
+    warn_of_odd_values(scenario, context.document)
     if scenario.study:
         from deadband.sims.study.plan import Plan
 
@@ -93,7 +103,22 @@ def execute_alone(scenario: BaseScenario, context: Context) -> Outcome:
     with context.blame():
         outcome: Outcome = kind_module(kind_of(context.document)).run(scenario, context)
     outcome.cut_short = outcome.failed and not _reached_its_end(scenario, outcome)
+    for flight in outcome.flights if not outcome.failed else ():
+        _warn_of_short_rests(flight)
     return outcome
+
+
+def _warn_of_short_rests(flight: Flight) -> None:
+    """Only a manoeuvre is planned around restart delays; other kinds' burns are checked here."""
+    for thruster in flight.vehicle.spacecraft.thrusters if flight.vehicle else ():
+        own = (flown.burn for flown in flight.burns if thruster.name in flown.burn.thrusters)
+        for earlier, later in pairwise(own) if thruster.restart_delay_s else ():
+            if later.start - earlier.stop < thruster.restart_delay_s - 1e-3:
+                warn(
+                    f"{flight.identity.name} fires {thruster.name} at {format_time(later.start)} UTC, before its "
+                    f"restart_delay of {thruster.restart_delay_s:g} s is over; this kind does not plan around it"
+                )
+                break
 
 
 def _reached_its_end(scenario: BaseScenario, outcome: Outcome) -> bool:

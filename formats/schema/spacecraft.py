@@ -132,10 +132,12 @@ def group_of(thrusters: Sequence[Thruster], names: Sequence[str], mode: str | No
 
 def _built(tables: Sequence[_Table], noun: str, build: Callable[[_Table], _Built]) -> tuple[_Built, ...]:
     require_distinct((table.name for table in tables), noun)
-    parts = []
+    parts, faults = [], []
     for table in tables:
         try:
             parts.append(build(table))
         except InputError as error:
-            raise InputError(f"{noun} {table.name}: {error}") from None
+            faults.append(f"{noun} {table.name}: {error}")
+    if faults:
+        raise InputError("\n".join(faults))
     return tuple(parts)

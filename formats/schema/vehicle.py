@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import model_validator
 
 from deadband.formats.fields import Angle, Frame, Mass, Name, Table, Time, angle_within
+from deadband.formats.oddities import warn_of_oddity
 from deadband.formats.schema.hardware import Pressure, SpinRate, Temperature, require_distinct
 from deadband.kernel.errors import InputError
 from deadband.kernel.spacecraft.attitude import Attitude, direction_of, sky_angles
@@ -141,6 +142,9 @@ class VehicleKeys(Table):
             with blame("propellant"):
                 vehicle = replace(vehicle, propellant_kg=self.propellant)
                 vehicle = replace(vehicle, gauged=vehicle.tanks)  # refuses more than the tanks hold
+            if not design.tanks and self.propellant > design.propellant_kg + 1e-6 > 1e-6:
+                oddity = f"{self.propellant:g} kg is more than the {design.propellant_kg:g} kg that it is loaded with"
+                warn_of_oddity(f"the propellant of {design.identity.name}", oddity)
         if self.tanks:
             with blame("tanks"):
                 vehicle = self.tanks.applied_to(vehicle, is_weighed=self.propellant is not None)

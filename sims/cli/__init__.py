@@ -2,12 +2,13 @@
 
 import atexit
 import gc
-import importlib.util
 import sys
 
 import typer
 
+from deadband.sims.cli import check, compare, convert, examples, new, passes, run, state, tle
 from deadband.sims.cli.console import plain_messages
+from deadband.sims.cli.endings import clean_endings
 
 app = typer.Typer(
     help="Plan transfers and station-keeping, and track Earth satellites.",
@@ -16,9 +17,11 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for name in ("run", "examples", "new", "check", "state", "convert", "compare", "tle", "passes"):
-    if importlib.util.find_spec(f"{__name__}.{name}"):
-        app.command()(getattr(importlib.import_module(f"{__name__}.{name}"), name))
+for command in (
+    *(run.run, examples.examples, new.new, check.check),
+    *(state.state, convert.convert, compare.compare, tle.tle, passes.passes),
+):
+    app.command()(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -43,5 +46,5 @@ def main(arguments: list[str] | None = None) -> None:
         # Sweeping the imported libraries for garbage, while running and again at exit, took a fifth of a run.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
-    with plain_messages():
+    with clean_endings(), plain_messages():
         app(sys.argv[1:] if arguments is None else arguments, prog_name="deadband")

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 import sys
 import time
 import warnings
@@ -30,7 +31,7 @@ def plain_messages() -> Iterator[None]:
     def show_warning(message: Any, *_: Any, **__: Any) -> None:
         if str(message) not in said:
             said.add(str(message))
-            print(f"warning: {message}", file=sys.stderr)
+            print(f"warning: {_printable(str(message))}", file=sys.stderr)
 
     logger, handler = logging.getLogger("deadband"), logging.StreamHandler()
     logger.addHandler(handler)
@@ -48,8 +49,13 @@ def plain_messages() -> Iterator[None]:
 
 
 def print_error(error: Exception) -> None:
-    for line in str(error).splitlines():
+    for line in _printable(str(error)).split("\n"):
         print(line if line.startswith(" ") else f"error: {line}", file=sys.stderr)
+
+
+def _printable(text: str) -> str:
+    """A message may quote a file, whose control characters must not steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda control: ascii(control[0])[1:-1], text)
 
 
 def print_json(value: Any) -> None:

@@ -1,3 +1,4 @@
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -12,4 +13,8 @@ def new(
     from deadband.sims.examples import copy_example
 
     copies = copy_example(example, folder)
-    print(*(f"Wrote {path}" for path in copies), f"Edit, then: deadband run {copies[0]}", sep="\n")
+    print(
+        *(f"Wrote {path}" for path in copies),
+        f"Edit, then: deadband run {shlex.quote(copies[0].as_posix())}",
+        sep="\n",
+    )

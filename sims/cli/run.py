@@ -27,12 +27,15 @@ def run(
     """Run a scenario and write its products."""
     from deadband.sims import runner
     from deadband.sims.overrides import parse_setting
+    from deadband.sims.products.folder import require_usable
+    from deadband.sims.references import named_files
 
-    folder = out or Path(f"{Path(scenario).stem}-out")
+    folder, overrides = out or Path(f"{Path(scenario).stem}-out"), dict(map(parse_setting, settings or []))
+    require_usable(folder, lambda: named_files(scenario, overrides))
     with progress_display() as progress:
         result = runner.run(
             scenario,
-            dict(map(parse_setting, settings or [])),
+            overrides,
             progress=progress,
             workers=workers,
             scheduler=scheduler,

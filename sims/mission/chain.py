@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from deadband.formats.content import Content
 from deadband.formats.document import Document
+from deadband.formats.loading import Loader
 from deadband.formats.schema.end_state import SavedState, StateTable
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.dynamics.trajectory import Trajectory
@@ -47,9 +48,9 @@ def run_mission(scenario: BaseScenario, context: Context) -> Outcome:
     return _combined(phases, len(stages))
 
 
-def _stages(last: BaseScenario, context: Context) -> list[_Stage]:
-    """The earliest first. They share one pool, in which the definitions of later ones win."""
-    loader, documents = context.new_loader(), [context.document]
+def chain_documents(context: Context, loader: Loader) -> list[Document]:
+    """The scenario and those that it follows, the earliest first."""
+    documents = [context.document]
     while isinstance(name := documents[0].data.get("follows"), str):
         with documents[0].blame("follows"):
             path = replace(context, document=documents[0]).path(name)
@@ -65,6 +66,13 @@ def _stages(last: BaseScenario, context: Context) -> list[_Stage]:
                     f"{path} is not a scenario; to start from an end state, name it as the file of [orbit]"
                 )
         documents.insert(0, earlier)
+    return documents
+
+
+def _stages(last: BaseScenario, context: Context) -> list[_Stage]:
+    """The earliest first. They share one pool, in which the definitions of later ones win."""
+    loader = context.new_loader()
+    documents = chain_documents(context, loader)
     contexts = [replace(context, document=document, loader=loader) for document in documents]
     stages = [_Stage(runner.prepare(each), each) for each in contexts[:-1]]
     loader.add(Content("TOML", document=context.document))

@@ -3,7 +3,8 @@
 import json
 import os
 import tempfile
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from deadband.kernel.errors import InputError
 from deadband.sims.context import Progress
 
 SUMMARY = "summary.json"
+_USUAL = (SUMMARY, "report.html", "burns.csv", "end-state.toml")
 Writer = Callable[[Path], None]
 
 
@@ -23,41 +25,72 @@ def replace_products(
     progress: Progress,
 ) -> list[Path]:
     names = [*writers, SUMMARY]
-    old = old_products(folder, inputs)
+    old = _replaceable(folder, names, inputs)
+    with _staging(folder) as staging:
+        for done, (product, write) in enumerate(writers.items()):
+            progress("Writing", done / len(writers))
+            write(staging / product)
+        text = json.dumps({**summary, "products": names}, indent=2, ensure_ascii=False)
+        write_text(staging / SUMMARY, text + "\n")
+        _swap(folder, staging, old, names)
+    return [folder / name for name in names]
+
+
+def require_usable(folder: Path, inputs: Callable[[], Collection[Path]]) -> None:
+    """Refuses before a run what `replace_products` would refuse after it, as far as that can be known."""
+    _replaceable(folder, _USUAL, inputs() if _old_products(folder) else ())
+    with _staging(folder):
+        pass
+
+
+def _replaceable(folder: Path, names: Collection[str], inputs: Collection[Path]) -> list[str]:
+    """The last run's products, if none of them is an input, and no other file has one of these names."""
+    old = _old_products(folder)
+    for name in old:
+        if (folder / name).resolve() in inputs:
+            raise InputError(
+                f"{folder / name} is an input of this run, and would be replaced; name another folder"
+            )
     for name in names:
         if name not in old and os.path.lexists(folder / name):
             raise InputError(
                 f"{folder / name} is not a product of an earlier run; move it, or name another folder"
             )
+    return old
+
+
+def _old_products(folder: Path) -> list[str]:
+    """What the folder's summary lists, if it is one of ours."""
     try:
+        summary = json.loads((folder / SUMMARY).read_bytes()) if (folder / SUMMARY).is_file() else {}
+        listed = summary["products"] if {"kind", "verdict", "version"} <= set(summary) else None
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return []
+    if not isinstance(listed, list):
+        return []
+    names = [name for name in (*listed, SUMMARY) if isinstance(name, str) and Path(name).name == name]
+    return [name for name in dict.fromkeys(names) if os.path.isfile(folder / name)]  # noqa: PTH113  never raises
+
+
+@contextmanager
+def _staging(folder: Path) -> Iterator[Path]:
+    """A hidden folder inside `folder`. It goes at the end, and so do the folders made for it that stay empty."""
+    made = [each for each in (folder, *folder.parents) if not os.path.lexists(each)]
+    try:
+        if os.path.lexists(folder) and not folder.is_dir():
+            raise InputError(f"{folder} is not a folder; name another")
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as name:
-            staging = Path(name)
-            for done, (product, write) in enumerate(writers.items()):
-                progress("Writing", done / len(writers))
-                write(staging / product)
-            text = json.dumps({**summary, "products": names}, indent=2, ensure_ascii=False)
-            write_text(staging / SUMMARY, text + "\n")
-            _swap(folder, staging, old, names)
+            try:
+                yield folder / Path(name).name
+            except InputError as error:
+                raise InputError(str(error).replace(Path(name).name + os.sep, "")) from None
     except OSError as error:
         raise InputError(f"cannot write into {folder}: {error.strerror or error}") from None
-    return [folder / name for name in names]
-
-
-def old_products(folder: Path, inputs: Collection[Path]) -> list[str]:
-    """What the folder's summary lists. Refuses if one of those is an input of this run."""
-    try:
-        listed = [*json.loads((folder / SUMMARY).read_text(encoding="utf-8"))["products"], SUMMARY]
-    except (OSError, ValueError, LookupError, TypeError):
-        return []
-    names = [name for name in listed if isinstance(name, str) and Path(name).name == name]
-    names = [name for name in dict.fromkeys(names) if (folder / name).is_file()]
-    for name in names:
-        if (folder / name).resolve() in inputs:
-            raise InputError(
-                f"{folder / name} is an input of this run, and would be replaced; name another folder"
-            )
-    return names
+    finally:
+        for each in made:
+            with suppress(OSError):
+                each.rmdir()
 
 
 def _swap(folder: Path, staging: Path, old: list[str], new: list[str]) -> None:

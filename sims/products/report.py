@@ -19,6 +19,7 @@ _TOLD_ELSEWHERE = (
     "overrides",
     "models",
     "products",
+    "warnings",
 )
 _MOST_BURNS, _MOST_SCENARIO_LINES = 120, 300
 
