@@ -137,6 +137,7 @@ def _fold(value: Any) -> Any:
 
 
 Positive = Field(gt=0)
+Seed = Annotated[int, Field(ge=0, lt=2**63, strict=True)]
 NotNegative = Field(ge=0)
 AnyCase = BeforeValidator(_fold)  # for a Literal of lower-case words
 

@@ -10,6 +10,15 @@ Floats: TypeAlias = float | Array
 Vector: TypeAlias = tuple[float, float, float]
 
 
+def as_vector(array: Array) -> Vector:
+    x, y, z = array.tolist()
+    return x, y, z
+
+
+def rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2)))
+
+
 def dot(a: Array, b: Array) -> Any:
     return np.einsum("...i,...i->...", a, b)
 

@@ -88,14 +88,18 @@ class Pool:
             self._found[key] = find(self.orbits, name)
         return self._found[key]
 
-    def orbit(self, name: str | int, other_names: tuple[str, ...] = ()) -> OrbitSource:
-        """A spacecraft's name also finds the orbit that is filed under its number or designator."""
-        if orbit := self.find_orbit(name):
-            return orbit
+    def aliases(self, name: str | int) -> list[str | int]:
+        """The name; and, if it is a spacecraft's, the others under which its orbit may be filed."""
         spacecraft = self.spacecraft.get(name)
-        for alias in (*spacecraft.identity.names, spacecraft.identity.naif_id) if spacecraft else ():
-            if alias and (orbit := self.find_orbit(alias)):
-                return orbit
+        others = [*spacecraft.identity.names, spacecraft.identity.naif_id] if spacecraft else []
+        return [name, *filter(None, others)]
+
+    def orbit_by_alias(self, name: str | int) -> OrbitSource | None:
+        return self.find_orbit(name) or next(filter(None, map(self.find_orbit, self.aliases(name))), None)
+
+    def orbit(self, name: str | int, other_names: tuple[str, ...] = ()) -> OrbitSource:
+        if orbit := self.orbit_by_alias(name):
+            return orbit
         hint = nearest_hint(str(name), (*(orbit.identity.name for orbit in self.orbits), *other_names))
         raise InputError(f"no orbit is loaded for {name!r}. {hint}")
 

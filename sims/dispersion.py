@@ -7,14 +7,13 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
-from deadband.formats.fields import Angle, InUnit, NotNegative, Table, angle_within
+from deadband.formats.fields import Angle, InUnit, NotNegative, Seed, Table, angle_within
 from deadband.formats.units import to_unit
-from deadband.kernel.arrays import Array, Vector
+from deadband.kernel.arrays import Array, as_vector
 from deadband.kernel.constants import GM_EARTH
 from deadband.kernel.dynamics.burns import Burn, Impulse, ThrustArc
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.errors import InputError
-from deadband.sims.study.schema import Seed
 
 _LARGEST_FRACTION = 0.5
 
@@ -89,13 +88,11 @@ class Dispersion:
 
 
 def _scaled(part: ThrustArc | Impulse, turn: Array, factor: float) -> ThrustArc | Impulse:
-    def turned(vector: Vector) -> Vector:
-        x, y, z = (turn @ vector).tolist()
-        return x, y, z
-
     if isinstance(part, Impulse):
-        return part._replace(delta_v_m_s=turned(part.delta_v_m_s), propellant_kg=part.propellant_kg * factor)
-    return part._replace(force_n=turned(part.force_n), flow_kg_s=part.flow_kg_s * factor)
+        return part._replace(
+            delta_v_m_s=as_vector(turn @ part.delta_v_m_s), propellant_kg=part.propellant_kg * factor
+        )
+    return part._replace(force_n=as_vector(turn @ part.force_n), flow_kg_s=part.flow_kg_s * factor)
 
 
 def _rotation(x: float, y: float, z: float) -> Array:

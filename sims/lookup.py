@@ -6,6 +6,7 @@ from dataclasses import replace
 from deadband.formats.schema.end_state import SavedState
 from deadband.kernel.catalog import name_key
 from deadband.kernel.errors import InputError, nearest_hint, warn
+from deadband.kernel.orbits.lookup import named
 from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.orbits.source import Identity, OrbitSource
 from deadband.kernel.pool import Pool
@@ -25,7 +26,7 @@ def find_orbit(scenario: FlightScenario, context: Context, name: str | None) -> 
                 raise InputError("a scenario that follows another has no [orbit] of its own")
             return _choose(list(context.handed_over), name, context.pool)
     if table is None:
-        return next(filter(None, map(context.pool.find_orbit, _names_of(name, context.pool))), None)
+        return context.pool.orbit_by_alias(name) if name else None
     if table.file is None:
         assert table.epoch is not None
         return Snapshot(identity=Identity(name or UNNAMED), epoch=table.epoch, state=table.gcrf_state())
@@ -36,7 +37,7 @@ def find_orbit(scenario: FlightScenario, context: Context, name: str | None) -> 
 
 def find_spacecraft(pool: Pool, orbit: OrbitSource, satellite: str | None = None) -> Spacecraft | None:
     """The one named, or else the orbit's own. None for an object that is known only by its orbit."""
-    if satellite and (pool.spacecraft.get(satellite) or not orbit.identity.is_called(satellite)):
+    if satellite and (pool.spacecraft.get(satellite) or not named([orbit], satellite)):
         return pool.spacecraft[satellite]
     if isinstance(orbit, SavedState) and orbit.table.satellite:
         return pool.spacecraft[orbit.table.satellite]
@@ -71,14 +72,9 @@ def _warn_if_misspelt(satellite: str, pool: Pool) -> None:
         )
 
 
-def _names_of(name: str | None, pool: Pool) -> list[str]:
-    spacecraft = pool.spacecraft.get(name) if name else None
-    return [name, *(spacecraft.identity.names if spacecraft else [])] if name else []
-
-
 def _choose(orbits: list[OrbitSource], name: str | None, pool: Pool, must_match: bool = False) -> OrbitSource:
-    for each in _names_of(name, pool):
-        if matching := [orbit for orbit in orbits if orbit.identity.is_called(each)]:
+    for each in pool.aliases(name) if name else ():
+        if matching := named(orbits, each):
             return matching[-1]
     if len(orbits) == 1 and not must_match:
         return orbits[0]

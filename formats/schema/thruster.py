@@ -21,11 +21,11 @@ from deadband.formats.fields import (
 )
 from deadband.formats.schema.hardware import BodyPosition, Direction, PartTable, body_azimuth
 from deadband.formats.schema.thruster_curves import Isp, PulsedTable, Thrust, ThrustCurveTable
-from deadband.kernel.arrays import Vector
+from deadband.kernel.arrays import Vector, as_vector
 from deadband.kernel.constants import STANDARD_GRAVITY
 from deadband.kernel.errors import InputError
 from deadband.kernel.pool import Pool
-from deadband.kernel.spacecraft.attitude import BODY_TO_RTN, as_vector, direction_of
+from deadband.kernel.spacecraft.attitude import BODY_TO_RTN, direction_of
 from deadband.kernel.spacecraft.model import named
 from deadband.kernel.spacecraft.tanks import Tank, feed_pressure_pa
 from deadband.kernel.spacecraft.thruster import Thruster

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, norm
+from deadband.kernel.arrays import Array, norm, rms
 from deadband.kernel.beacon.candidate import WIDEST_KM, Candidate
 from deadband.kernel.beacon.ground import Chart, geodetic
 from deadband.kernel.beacon.heard import Heard
@@ -56,7 +56,7 @@ class Place:
 
     @property
     def residual_rms_hz(self) -> float:
-        return float(np.sqrt(np.mean(np.concatenate([fit.residuals_hz for fit in self.fits]) ** 2)))
+        return rms(np.concatenate([fit.residuals_hz for fit in self.fits]))
 
     def holds(self, point: Array) -> bool:
         return bool(self.ellipse.reach(self.chart.offsets_km(point)) <= 1)

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from deadband.kernel.arrays import Array
+from deadband.kernel.arrays import Array, rms
 from deadband.kernel.errors import InputError
 from deadband.kernel.estimation.offsets import OffsetChoice
 from deadband.kernel.estimation.orbit_models import PHASE, SIZE, OrbitModel
@@ -75,7 +75,7 @@ def thinned(track: Track, most: int) -> Track:
 
 def _is_believable(fit: OrbitFit) -> bool:
     solution = fit.solution
-    scatter = np.sqrt(np.mean(solution.residuals[solution.kept] ** 2))
+    scatter = rms(solution.residuals[solution.kept])
     return bool(solution.converged and scatter < _BELIEVABLE_SIGMAS and solution.kept.mean() > 0.9)
 
 

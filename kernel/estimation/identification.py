@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deadband.kernel.arrays import Array
+from deadband.kernel.arrays import Array, rms
 from deadband.kernel.errors import InputError
 from deadband.kernel.estimation.convergence import thinned
 from deadband.kernel.estimation.measurements import Measurements
@@ -67,6 +67,6 @@ def _matches(sets: Sequence[ElementSet], measurements: Measurements, choice: Off
         residuals = measurements.difference(measurements.values, offsets.applied(computed, found))
         sent = [offsets.terms[index].nominal_hz + found[index] for index in frequencies]
         in_view = float(np.mean(measurements.elevations(states) > _LOWEST_HEARD))
-        score = float(np.sqrt(np.mean((residuals / sigmas) ** 2)))
+        score = rms(residuals / sigmas)
         matches.append(Match(elements, residuals, score, float(np.mean(sent)) if sent else None, in_view))
     return sorted(matches, key=lambda match: (match.share_in_view < 0.5, match.score))

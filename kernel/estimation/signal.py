@@ -10,7 +10,6 @@ import numpy as np
 
 from deadband.kernel.arrays import Array, Floats, dot, norm
 from deadband.kernel.constants import EARTH_RADIUS, EARTH_RATE, GM_EARTH, LIGHT_SPEED
-from deadband.kernel.orbits.source import Motion
 
 _HIGHEST_GROUND_KM = EARTH_RADIUS + 50.0  # anything lower turns with the Earth; anything higher falls freely
 _TURN = EARTH_RATE * np.array([[0.0, 1.0, 0.0], [-1.0, 0.0, 0.0], [0.0, 0.0, 0.0]])
@@ -46,11 +45,6 @@ def leg(emitter: Array, receiver: Array, light_time: bool = True) -> Leg:
     receding = dot(line, emitter[..., 3:]) / distance
     rate = (receding - dot(line, receiver[..., 3:]) / distance) / (1 + receding / LIGHT_SPEED)
     return Leg(emitter, line, distance, rate)
-
-
-def leg_between(emitter: Motion, receiver: Motion, tt: Floats, light_time: bool = True) -> Leg:
-    """Of the signal that is received at `tt`."""
-    return leg(emitter.states(tt), receiver.states(tt), light_time)
 
 
 def advance(states: Array, seconds: Floats) -> Array:

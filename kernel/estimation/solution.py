@@ -112,18 +112,6 @@ class Solution:
         shares[self.kept] = np.sum(self._factors[0] ** 2, axis=1)
         return shares
 
-    def shift_for(self, residual_changes: Array) -> Array:
-        """How the parameters (parameter, k) would move if the residuals changed by each column (row, k).
-
-        With one-sigma changes from something held fixed, `shift @ shift.T` is what it adds to the covariance.
-        """
-        left, root = self._factors
-        return np.asarray(-root @ left.T @ (residual_changes / self.noise[:, None])[self.kept])
-
-    def weak_directions(self, tolerances: Array) -> list[WeakDirection]:
-        """Those in which the parameters are known worse than their tolerances, the weakest first."""
-        return weak_directions(self.covariance_root, tolerances)
-
     @cached_property
     def _factors(self) -> tuple[Array, Array]:
         design = np.vstack([(self.jacobian / self.noise[:, None])[self.kept], self.prior.root])
@@ -137,6 +125,7 @@ class Solution:
 
 
 def weak_directions(covariance_root: Array, tolerances: Array) -> list[WeakDirection]:
+    """Those in which the parameters are known worse than their tolerances, the weakest first."""
     axes, sigmas, _ = np.linalg.svd(covariance_root / tolerances[:, None], full_matrices=False)
     return [
         WeakDirection(float(sigma), axis * np.sign(axis[np.argmax(np.abs(axis))]))

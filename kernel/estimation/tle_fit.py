@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, norm
+from deadband.kernel.arrays import Array, norm, rms
 from deadband.kernel.constants import DAY, EARTH_J2, EARTH_RADIUS, GM_EARTH, MINUTE
 from deadband.kernel.errors import InputError
 from deadband.kernel.estimation.tle_fit_solver import (
@@ -212,7 +212,7 @@ def _lower_the_worst(model: Model, residuals: Residuals, unknowns: Array, count:
         errors = norm(residuals(unknowns)[: 3 * samples].reshape(-1, 3))
         best = (errors.max(), unknowns) if errors.max() < best[0] else best
         emphasis[: 3 * samples] *= np.repeat(np.sqrt(errors / errors.max() + 0.05), 3)
-        emphasis[: 3 * samples] /= np.sqrt(np.mean(emphasis[: 3 * samples] ** 2))
+        emphasis[: 3 * samples] /= rms(emphasis[: 3 * samples])
         unknowns = descend(model, lambda trial: emphasis * residuals(trial), unknowns, count, 1e-3)[1]
     return best[1]
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from deadband.kernel.arrays import Array
 from deadband.kernel.constants import MINUTE
 from deadband.kernel.time import format_time
+from deadband.kernel.wording import counted
 
 PASS_GAP_S = 20 * MINUTE
 
@@ -103,12 +104,8 @@ class Tracking:
             tt = np.concatenate([track.tt for track in tracks])
             who = (f" of {satellite}" if satellite else "") + (f" from {station}" if station else "")
             span = f"{format_time(tt.min())} to {format_time(tt.max())} UTC"
-            lines.append(f"{quantity.replace('_', ' ')}{who}: {_values(len(tt))}, {span}")
+            lines.append(f"{quantity.replace('_', ' ')}{who}: {counted(len(tt), 'value')}, {span}")
         return lines + [f"not used: {note}" for note in self.describe_unused()]
 
     def describe_unused(self) -> list[str]:
-        return [f"{what}, {_values(count)}" for what, count in self.unused.items()]
-
-
-def _values(count: int) -> str:
-    return f"{count:,} value{'s' * (count != 1)}"
+        return [f"{what}, {counted(count, 'value')}" for what, count in self.unused.items()]

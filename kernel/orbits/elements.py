@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from deadband.kernel.arrays import Array, cross, dot, norm, unit, wrap_angle
-from deadband.kernel.constants import EARTH_RADIUS, GM_EARTH
+from deadband.kernel.constants import EARTH_J2, EARTH_RADIUS, GM_EARTH
 
 _TURN = 2 * np.pi
 _UNDEFINED = 1e-11  # an eccentricity or inclination below this has no direction
@@ -144,6 +144,15 @@ def semi_major_axis(states: Array) -> Any:
 def eccentricity_vector(states: Array) -> Array:
     position, velocity = states[..., :3], states[..., 3:]
     return cross(velocity, cross(position, velocity)) / GM_EARTH - unit(position)
+
+
+def j2_rates(axis_km: Any, eccentricity: Any, cos_inclination: Any) -> tuple[Any, Any, Any]:
+    """The secular rates of the longitudes of perigee and node, and of the mean longitude, mean motion included."""
+    flat, motion = np.abs(1 - eccentricity**2), np.sqrt(GM_EARTH / np.abs(axis_km) ** 3)
+    scale = 0.75 * EARTH_J2 * motion * (EARTH_RADIUS / (axis_km * flat)) ** 2
+    perigee = scale * (5 * cos_inclination**2 - 2 * cos_inclination - 1)
+    anomaly = motion + scale * np.sqrt(flat) * (3 * cos_inclination**2 - 1)
+    return perigee, -2 * scale * cos_inclination, perigee + anomaly
 
 
 def mean_from_true(true_anomaly: Any, e: Any) -> Any:

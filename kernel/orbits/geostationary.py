@@ -29,6 +29,10 @@ class Geostationary:
     inclination: Any
 
     @classmethod
+    def at_rest(cls, longitude: float) -> "Geostationary":
+        return cls(mean_longitude=longitude, drift=-FLATTENING_DRIFT, eccentricity=0j, inclination=0j)
+
+    @classmethod
     def from_state(cls, tt: Floats, states: Array) -> "Geostationary":
         elements = Equinoctial.from_state(from_gcrf(tt, states, "TOD"))
         half_tangent = elements.hx + 1j * elements.hy

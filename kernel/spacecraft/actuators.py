@@ -7,10 +7,9 @@ from typing import Protocol
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, Vector, unit
+from deadband.kernel.arrays import Array, Vector, as_vector, unit
 from deadband.kernel.constants import STANDARD_GRAVITY
 from deadband.kernel.dynamics.burns import Burn, ThrustArc
-from deadband.kernel.spacecraft.attitude import as_vector
 from deadband.kernel.spacecraft.firing import Firing, Step
 from deadband.kernel.spacecraft.model import Group, Thruster, Vehicle
 from deadband.kernel.time import round_time

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, Vector, rotate_back
+from deadband.kernel.arrays import Array, Vector, as_vector, rotate_back
 from deadband.kernel.frames import rotation_to
 
 BODY_TO_RTN = np.array([[0.0, 0.0, -1.0], [1.0, 0.0, 0.0], [0.0, -1.0, 0.0]])
@@ -52,8 +52,3 @@ def sky_angles(directions: Array) -> tuple[Array, Array]:
     """Right ascension and declination."""
     x, y, z = np.moveaxis(directions, -1, 0)
     return np.arctan2(y, x) % math.tau, np.arctan2(z, np.hypot(x, y))
-
-
-def as_vector(array: Array) -> Vector:
-    x, y, z = array.tolist()
-    return x, y, z

@@ -9,14 +9,13 @@ from typing import Literal
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, Floats, angle_between, cross, dot, norm, unit
+from deadband.kernel.arrays import Array, Floats, angle_between, as_vector, cross, dot, norm, unit
 from deadband.kernel.constants import EARTH_RADIUS, SUN_RADIUS
 from deadband.kernel.dynamics.burns import Axes, ThrustArc
 from deadband.kernel.earth.bodies import Bodies
 from deadband.kernel.errors import InputError
 from deadband.kernel.frames import rtn_axes
 from deadband.kernel.orbits.source import Motion
-from deadband.kernel.spacecraft.attitude import as_vector
 from deadband.kernel.spacecraft.firing import Step
 from deadband.kernel.spacecraft.sensors import Sensor
 

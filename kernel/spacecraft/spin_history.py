@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, unit
-from deadband.kernel.spacecraft.attitude import Attitude, as_vector
+from deadband.kernel.arrays import Array, as_vector, unit
+from deadband.kernel.spacecraft.attitude import Attitude
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from deadband.kernel.arrays import rms
 from deadband.sims.beacon.schema import SimulationTable
 from deadband.sims.outcome import Outcome, Plot, Sheet
 
@@ -63,7 +64,7 @@ def _rows(columns: Columns, chosen: Any) -> Columns:
 
 def _rms(errors: Any) -> float:
     found = errors[np.isfinite(errors)]
-    return float(np.sqrt(np.mean(found**2))) if len(found) else math.nan
+    return rms(found) if len(found) else math.nan
 
 
 def _label(row: dict[str, Any]) -> str:

@@ -11,6 +11,7 @@ from deadband.kernel.beacon.locate import Fix, Place
 from deadband.kernel.beacon.region import CONFIDENCE
 from deadband.kernel.errors import warn
 from deadband.kernel.time import format_time, format_times
+from deadband.kernel.wording import counted, east_or_west, north_or_south
 from deadband.sims.beacon.geojson import write_geojson
 from deadband.sims.beacon.plots import fix_plots
 from deadband.sims.beacon.schema import Scenario
@@ -32,7 +33,7 @@ def fix_outcome(fix: Fix, given: list[Heard], scenario: Scenario) -> Outcome:
         headline={
             **{f"Solution {number}": _describe(place) for number, place in enumerate(fix.places, 1)},
             **(_transmitter_lines(solutions[0]) if solutions else {}),
-            "Points used": f"{used} of {sum(map(len, given))}, in {len(given)} pass{'es' * (len(given) > 1)}",
+            "Points used": f"{used} of {sum(map(len, given))}, in {counted(len(given), 'pass')}",
         },
         summary={
             "solutions": solutions,
@@ -111,7 +112,7 @@ def _verdict(places: list[Place]) -> str:
 
 def _where(place: Place) -> str:
     latitude, longitude = place.latitude_longitude_deg
-    return f"{abs(latitude):.4f} {'NS'[latitude < 0]}, {abs(longitude):.4f} {'EW'[longitude < 0]}"
+    return f"{north_or_south(latitude, '.4f')}, {east_or_west(longitude, '.4f')}"
 
 
 def _chance(place: Place) -> str:

@@ -10,6 +10,7 @@ from deadband.kernel.beacon.ground import Chart, geodetic, grounded
 from deadband.kernel.beacon.heard import Heard
 from deadband.kernel.beacon.locate import Fix
 from deadband.kernel.constants import EARTH_RADIUS, MINUTE
+from deadband.kernel.wording import east_or_west, north_or_south
 from deadband.sims.outcome import Plot
 
 if TYPE_CHECKING:
@@ -75,7 +76,7 @@ def _draw_graticule(axes: "Axes", chart: Chart, reach_km: float) -> None:
     middle = 10 * round(longitude[60, 60] / 10)
     east = (longitude - middle + 180) % 360 - 180
     meridians = np.where((np.abs(east) < 170) & (np.abs(latitude) < 86), east + middle, np.nan)
-    for values, label in ((latitude, _north), (meridians, _east)):
+    for values, label in ((latitude, north_or_south), (meridians, east_or_west)):
         if np.isfinite(values).any():
             lines = axes.contour(
                 span, span, values, levels=7, colors="0.75", linewidths=0.6, linestyles="solid"
@@ -83,15 +84,6 @@ def _draw_graticule(axes: "Axes", chart: Chart, reach_km: float) -> None:
             axes.clabel(lines, fmt=label, fontsize=7, colors="0.4")
     axes.set(xlim=(-reach_km, reach_km), ylim=(-reach_km, reach_km), aspect="equal", xlabel="km", ylabel="km")
     axes.grid(False)
-
-
-def _north(latitude: float) -> str:
-    return f"{abs(latitude):g} {'NS'[int(latitude < 0)]}"
-
-
-def _east(longitude: float) -> str:
-    longitude = (longitude + 180) % 360 - 180
-    return f"{abs(longitude):g} {'EW'[int(longitude < 0)]}"
 
 
 def _draw_curves(fix: Fix, given: list[Heard], figure: "Figure") -> None:

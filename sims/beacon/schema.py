@@ -15,6 +15,7 @@ from deadband.formats.fields import (
     Longitude,
     Name,
     Position,
+    Seed,
     Table,
     Time,
 )
@@ -24,7 +25,6 @@ from deadband.formats.schema.tracking import TrackingTable
 from deadband.kernel.arrays import Vector
 from deadband.kernel.errors import InputError
 from deadband.sims.scenario import BaseScenario
-from deadband.sims.study.schema import Seed
 
 MOST_SIMULATED_FIXES = 20_000
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from deadband.formats.content import Content
 from deadband.formats.loading import Loader, beside
 from deadband.kernel.errors import InputError, warn
+from deadband.kernel.wording import counted
 from deadband.sims.conversion.request import Request
-from deadband.sims.queries.selection import counted
 
 _ENTRIES = ("spacecraft", "thruster_model", "station")
 

@@ -17,8 +17,8 @@ from deadband.kernel.orbits.snapshot import Snapshot, stated_form
 from deadband.kernel.orbits.source import OrbitSource
 from deadband.kernel.orbits.timeline import overlap
 from deadband.kernel.orbits.tle import ElementSet, sets_of
+from deadband.kernel.wording import counted
 from deadband.sims.conversion.request import Request
-from deadband.sims.queries.selection import counted
 
 MOST_FITS = 1000
 _HIGH_KM, _LONGEST_HIGH_S, _LONGEST_LOW_S = 15_000.0, 7 * DAY, 2 * DAY

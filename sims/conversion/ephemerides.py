@@ -18,8 +18,9 @@ from deadband.kernel.orbits.snapshot import Snapshot, stated_form
 from deadband.kernel.orbits.source import SAME_INSTANT_S, OrbitSource, describe_coverage
 from deadband.kernel.orbits.timeline import merged
 from deadband.kernel.orbits.tle import sets_of
+from deadband.kernel.wording import counted
 from deadband.sims.conversion.request import Request
-from deadband.sims.queries.selection import counted, only
+from deadband.sims.queries.selection import only
 
 _NOUNS = {"oem": "an OEM", "nc": "a netCDF ephemeris", "spk": "an SPK", "stk": "an STK file", "csv": "CSV"}
 

@@ -13,8 +13,9 @@ from deadband.kernel.orbits.snapshot import Snapshot, Stated, StatedSnapshot, st
 from deadband.kernel.orbits.source import SAME_INSTANT_S, OrbitSource, require_coverage
 from deadband.kernel.orbits.tle import sets_of
 from deadband.kernel.time import format_time
+from deadband.kernel.wording import counted
 from deadband.sims.conversion.request import Request
-from deadband.sims.queries.selection import counted, only
+from deadband.sims.queries.selection import only
 
 
 def write_states(target: Path, orbits: list[OrbitSource], request: Request) -> str:

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from deadband.kernel.arrays import Array, Floats, wrap_angle
-from deadband.kernel.constants import EARTH_J2, EARTH_RADIUS, EARTH_RATE, HOUR, SIDEREAL_DAY
+from deadband.kernel.constants import EARTH_RATE, HOUR, SIDEREAL_DAY
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.dynamics.trajectory import Trajectory
-from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.orbits.elements import Keplerian, j2_rates
 from deadband.kernel.orbits.geostationary import Geostationary
 from deadband.kernel.orbits.source import OrbitSource
 from deadband.sims.start import Start
@@ -46,10 +46,8 @@ class Coast:
 
 def formula_drift(orbit: Keplerian, zonal: bool = True) -> Array:
     """The mean longitude's rate against the Earth, with the secular effect of J2 or without."""
-    flat, cosine = np.abs(1 - orbit.eccentricity**2), np.cos(orbit.inclination)
-    shape = np.sqrt(flat) * (3 * cosine**2 - 1) + 5 * cosine**2 - 1 - 2 * cosine
-    faster = 0.75 * EARTH_J2 * (EARTH_RADIUS / (orbit.semi_major_axis_km * flat)) ** 2 * shape
-    return np.asarray(orbit.mean_motion * (1 + zonal * faster) - EARTH_RATE)
+    rates = j2_rates(orbit.semi_major_axis_km, orbit.eccentricity, np.cos(orbit.inclination))
+    return np.asarray((rates[2] if zonal else orbit.mean_motion) - EARTH_RATE)
 
 
 def flown_drift(forces: Forces, tt: float, state: Array, mass_kg: float) -> float:

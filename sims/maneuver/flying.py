@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, rotate
+from deadband.kernel.arrays import Array, as_vector, rotate
 from deadband.kernel.dynamics.burns import Burn, FlownBurn, Impulse, measure_burns
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.errors import InputError
 from deadband.kernel.frames import from_gcrf, rotation_to
-from deadband.kernel.spacecraft.attitude import Attitude, as_vector
+from deadband.kernel.spacecraft.attitude import Attitude
 from deadband.kernel.spacecraft.execution import Execution, Hold, Spin, execute
 from deadband.kernel.spacecraft.firing import Firing, Step
 from deadband.kernel.spacecraft.model import Vehicle

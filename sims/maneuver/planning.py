@@ -6,12 +6,11 @@ import numpy as np
 
 from deadband.formats.schema.slot import SlotTable
 from deadband.formats.schema.spacecraft import group_of
-from deadband.kernel.arrays import Array
+from deadband.kernel.arrays import Array, as_vector
 from deadband.kernel.dynamics.burns import ThrustArc
 from deadband.kernel.errors import InputError
 from deadband.kernel.frames import rtn_axes
 from deadband.kernel.spacecraft.actuators import station_groups
-from deadband.kernel.spacecraft.attitude import as_vector
 from deadband.kernel.spacecraft.firing import Firing
 from deadband.kernel.spacecraft.model import Group, Vehicle
 from deadband.kernel.time import format_time

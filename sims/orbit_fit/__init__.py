@@ -34,7 +34,7 @@ def run(scenario: Scenario, context: Context) -> Outcome:
         parts.append(identify(seen, scenario, context))
     elif orbit is None and all(track.kind in DOPPLER_KINDS for track in seen.tracks):
         passes = passes or _passes_alone(scenario, context)
-    elif not simulation or "fit" in scenario.model_fields_set:
+    elif not simulation or scenario.model_fields_set & {"fit", "prior", "cross_check"}:
         fitted = fit_scenario(orbit, seen, scenario, context)
         parts.append(fit_outcome(fitted, scenario))
         add_cross_checks(parts[0], fitted, seen, scenario, context)

@@ -7,6 +7,7 @@ import numpy as np
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.estimation.orbit_models import Sgp4Orbit
 from deadband.kernel.time import format_time
+from deadband.kernel.wording import counted
 from deadband.sims.orbit_fit.estimates import coefficient_summary, offset_summary, orbit_summary
 from deadband.sims.orbit_fit.fitting import Fitted
 from deadband.sims.orbit_fit.flight import fitted_flight, orbit_writers, sound_coefficients
@@ -74,7 +75,7 @@ def fit_summary(fitted: Fitted, judgement: Judgement) -> dict[str, Any]:
 
 def verdict_of(name: str, summary: dict[str, Any]) -> str:
     outliers = summary["outlier_count"]
-    left_out = f", less {outliers:,} outlier{'s' * (outliers != 1)}" if outliers else ""
+    left_out = f", less {counted(outliers, 'outlier')}" if outliers else ""
     return (
         f"The orbit of {name} fits {summary['value_count']:,} values{left_out}. "
         f"RMS residuals: {worded(summary['residual_rms'])}."

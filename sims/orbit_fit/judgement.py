@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from deadband.kernel.arrays import Array, norm
+from deadband.kernel.arrays import Array, norm, rms
 from deadband.kernel.constants import GM_EARTH
 from deadband.kernel.estimation.measurements import Measurements
 from deadband.kernel.estimation.orbit_problem import OrbitFit
@@ -85,7 +85,7 @@ def gross_misfit(measurements: Measurements, residuals: Array, kept: NDArray[np.
     """Names a track that is missed by far more than its sigma, or than any instrument's noise."""
     for track, rows in zip(measurements.tracks, measurements.rows, strict=True):
         kind, misses = KINDS[track.kind], residuals[rows][kept[rows]]
-        typical = float(np.sqrt(np.mean(misses**2))) if len(misses) else 0.0
+        typical = rms(misses) if len(misses) else 0.0
         limit = _WILD[kind.suffix] / kind.scale
         if typical > (max(_WILD_SIGMAS * track.sigma, 10 * kind.usual_sigma) if track.sigma else limit):
             what = track.quantity.replace("_", " ")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, norm
+from deadband.kernel.arrays import Array, norm, rms
 from deadband.kernel.constants import LIGHT_SPEED, MINUTE
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.estimation.cleaning import DOPPLER_KINDS, LEAST_POINTS, CleanPass, clean_pass
@@ -112,11 +112,11 @@ def _circular(fit: CircularPass) -> dict[str, Any]:
 
 def _rms(name: str, track: Track, residuals: Array) -> dict[str, float]:
     """A range rate also in hertz, where its frequency is known."""
-    rms, kind = float(np.sqrt(np.mean(residuals**2))), KINDS[track.kind]
+    size, kind = rms(residuals), KINDS[track.kind]
     in_hertz = {}
     if track.kind == "range_rate" and track.nominal_hz:
-        in_hertz[f"{name}_hz"] = rms / LIGHT_SPEED * track.nominal_hz * (2 if track.link == "two-way" else 1)
-    return {f"{name}_{kind.suffix}": rms * kind.scale, **in_hertz}
+        in_hertz[f"{name}_hz"] = size / LIGHT_SPEED * track.nominal_hz * (2 if track.link == "two-way" else 1)
+    return {f"{name}_{kind.suffix}": size * kind.scale, **in_hertz}
 
 
 def _headline(entry: dict[str, Any]) -> dict[str, str]:

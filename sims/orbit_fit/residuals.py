@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from deadband.kernel.arrays import Array
+from deadband.kernel.arrays import Array, rms
 from deadband.kernel.estimation.measurements import Measurements
 from deadband.kernel.estimation.tracking import KINDS, PASS_GAP_S, POSITION
 from deadband.kernel.time import format_time, format_times, to_datetime64
@@ -30,16 +30,16 @@ def rms_by_quantity(
             scaled if kept is None else scaled[kept[rows]]
         )
     joined = {key: np.concatenate(each) for key, each in parts.items()}
-    return {key: float(np.sqrt(np.mean(each**2))) for key, each in joined.items() if len(each)}
+    return {key: rms(each) for key, each in joined.items() if len(each)}
 
 
-def worded(rms: dict[str, float]) -> str:
+def worded(sizes: dict[str, float]) -> str:
     names = {
         f"{quantity}_{kind.suffix}": (quantity.replace("_", " "), kind.shown_unit)
         for quantity, kind in {**KINDS, "position": KINDS["x"]}.items()
     }
     return ", ".join(
-        f"{names[key][0]} {float(f'{value:.3g}'):,g} {names[key][1]}" for key, value in rms.items()
+        f"{names[key][0]} {float(f'{value:.3g}'):,g} {names[key][1]}" for key, value in sizes.items()
     )
 
 

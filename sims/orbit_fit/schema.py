@@ -4,14 +4,24 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
-from deadband.formats.fields import AnyCase, Duration, Frequency, InUnit, Length, Name, Positive, Table, Time
+from deadband.formats.fields import (
+    AnyCase,
+    Duration,
+    Frequency,
+    InUnit,
+    Length,
+    Name,
+    Positive,
+    Seed,
+    Table,
+    Time,
+)
 from deadband.formats.schema.orbit import OrbitTable
 from deadband.formats.schema.tracking import PerQuantity, Quantity, Sigmas, TrackingTable
 from deadband.kernel.errors import InputError
 from deadband.kernel.estimation.least_squares import OUTLIER_SIGMAS
 from deadband.sims.scenario import TimedScenario
 from deadband.sims.schedule import ScheduledBurn
-from deadband.sims.study.schema import Seed
 
 Model = Annotated[Literal["two-body", "sgp4", "numerical"], AnyCase]
 Estimate = Annotated[Literal["drag", "radiation", "range_bias", "range_rate_bias", "angle_bias"], AnyCase]
@@ -122,7 +132,7 @@ class IdentifyTable(Table):
 
 
 class SimulationTable(Table):
-    """Makes observations of the scenario's orbit, in place of [[tracking]]. They are fitted if [fit] is given."""
+    """Observes the scenario's orbit, in place of [[tracking]]. With [fit], [prior] or a cross-check, that is fitted."""
 
     stations: Annotated[tuple[Name, ...], Field(min_length=1)]
     """Each observes whenever the satellite is above its mask."""

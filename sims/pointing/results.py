@@ -12,6 +12,7 @@ from deadband.kernel.constants import DAY, HOUR
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.orbits.tle import sets_of
 from deadband.kernel.time import format_time
+from deadband.kernel.wording import counted
 from deadband.sims.context import Context
 from deadband.sims.outcome import Outcome, Plot, Sheet
 from deadband.sims.pointing.policies import Judge, Trial, try_policy
@@ -106,7 +107,7 @@ def _figures(trial: Trial, judge: Judge, limit: float | None) -> dict[str, Any]:
 
 def _worded(figures: dict[str, Any], limit: float | None) -> str:
     count, life = figures["tle_count"], figures["shortest_life_s"]
-    text = f"at most {figures['max_error_deg']:.3f} deg off, with {count} set{'s' * (count > 1)}"
+    text = f"at most {figures['max_error_deg']:.3f} deg off, with {counted(count, 'set')}"
     if life is None:
         return text + ("; good to the end" if figures["within_tolerance"] else "")
     if limit and figures["first_error_deg"] > math.degrees(limit):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, cross, norm, rotate
+from deadband.kernel.arrays import Array, cross, norm, rms, rotate
 from deadband.kernel.errors import InputError
 from deadband.kernel.frames import rtn_axes
 from deadband.kernel.orbits.ephemeris import Ephemeris, joined
@@ -39,7 +39,7 @@ class Comparison:
             "stop_utc": format_time(self.tt[-1]),
             "sample_count": len(self.tt),
             **{f"max_{name}_km": float(np.abs(values).max()) for name, values in columns.items()},
-            **{f"rms_{name}_km": float(np.sqrt(np.mean(values**2))) for name, values in columns.items()},
+            **{f"rms_{name}_km": rms(values) for name, values in columns.items()},
             "max_position_utc": format_time(self.tt[distance.argmax()]),
             "max_velocity_km_s": float(self.speed_km_s.max()),
         }

@@ -8,7 +8,7 @@ from deadband.kernel.orbits.snapshot import Snapshot, stated_form
 from deadband.kernel.orbits.source import Identity, OrbitSource, describe_coverage
 from deadband.kernel.orbits.tle import ElementSet, sets_of
 from deadband.kernel.time import format_time
-from deadband.sims.queries.selection import counted
+from deadband.kernel.wording import counted
 
 
 def orbit_lines(orbits: Sequence[OrbitSource]) -> list[str]:

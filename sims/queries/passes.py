@@ -17,6 +17,7 @@ from deadband.kernel.ground.visibility import Contact, find_contacts, look_along
 from deadband.kernel.orbits.source import Motion
 from deadband.kernel.pool import Pool
 from deadband.kernel.time import format_time, format_times, parse_time
+from deadband.kernel.wording import counted
 from deadband.sims.outcome import Plot
 from deadband.sims.products.plots import write_plot
 from deadband.sims.queries.paths import Subject
@@ -73,7 +74,7 @@ class Sky:
             return f"{self.name} is never up at {where}"
         if (self.contacts[0].start, self.contacts[0].stop) == (self.start, self.stop):
             return f"{self.name} is always up at {where}"
-        return f"{self.name} makes {count} pass{'es' if count > 1 else ''} over {where}"
+        return f"{self.name} makes {counted(count, 'pass')} over {where}"
 
     def look(self, tt: Array) -> Look:
         return look_along(self.path, self.station, tt, self.refracted)

@@ -71,7 +71,3 @@ def only(orbits: Sequence[OrbitSource], why: str) -> OrbitSource:
         hint = nearest_hint("", (orbit.identity.name for orbit in orbits))
         raise InputError(f"{why}, and there are {len(orbits)} objects; choose one with --object. {hint}")
     return orbits[0]
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

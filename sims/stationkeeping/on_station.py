@@ -5,12 +5,8 @@ from dataclasses import replace
 from deadband.kernel.arrays import Array
 from deadband.kernel.constants import DAY, SIDEREAL_DAY
 from deadband.kernel.dynamics.propagator import final_state
-from deadband.kernel.orbits.geostationary import FLATTENING_DRIFT, Geostationary
+from deadband.kernel.orbits.geostationary import Geostationary
 from deadband.sims.stationkeeping.view import Strategy, View
-
-
-def first_guess(longitude: float) -> Geostationary:
-    return Geostationary(mean_longitude=longitude, drift=-FLATTENING_DRIFT, eccentricity=0j, inclination=0j)
 
 
 def on_station(view: View, strategy: Strategy) -> Array:
@@ -19,7 +15,7 @@ def on_station(view: View, strategy: Strategy) -> Array:
     later, wanted = strategy.wanted_longitude(view)
     if later < now + DAY:
         later, wanted = now + DAY, wanted * DAY / (later - now)
-    elements, before = first_guess(view.box.centre), now - SIDEREAL_DAY / 2
+    elements, before = Geostationary.at_rest(view.box.centre), now - SIDEREAL_DAY / 2
     for _ in range(3):
         state = final_state(view.forces, now, elements.to_state(now), before, mass_kg=view.vehicle.mass_kg)
         track = replace(view, now=before, state=state, scheduled=lambda _: []).forecast(later + DAY)

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from deadband.kernel.catalog import name_key
 from deadband.kernel.constants import DAY, GEO_RADIUS
-from deadband.kernel.errors import InputError, nearest_hint
+from deadband.kernel.errors import InputError, nearest_hint, warn
 from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.orbits.geostationary import Geostationary
 from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.orbits.source import Identity
 from deadband.kernel.spacecraft.actuators import actuators
@@ -17,7 +18,7 @@ from deadband.sims.start import Start, start_from
 from deadband.sims.stationkeeping.fleet import USUAL_SEPARATION_KM, assign_places
 from deadband.sims.stationkeeping.keeper import Keeper
 from deadband.sims.stationkeeping.memory import Memory
-from deadband.sims.stationkeeping.on_station import first_guess, on_station
+from deadband.sims.stationkeeping.on_station import on_station
 from deadband.sims.stationkeeping.scenario import MemberTable, Scenario
 
 _MOST_HEIGHT_ERROR_KM, _MOST_ECCENTRICITY, _MOST_INCLINATION_DEG = 1000.0, 0.05, 25.0
@@ -99,7 +100,9 @@ def _start_of(
             context.pool.spacecraft[satellite]
         tt = float(round_time(scenario.start))
         orbit = Snapshot(
-            identity=Identity(satellite), epoch=tt, state=first_guess(scenario.slot.longitude).to_state(tt)
+            identity=Identity(satellite),
+            epoch=tt,
+            state=Geostationary.at_rest(scenario.slot.longitude).to_state(tt),
         )
     start = start_from(orbit, scenario, context, satellite)
     if member:
@@ -121,5 +124,8 @@ def _start_of(
     for number, table in enumerate(scenario.burn):
         with context.blame("burn", number):
             table.fire(start.tt, start.vehicle)
-            table.times(start.tt, scenario.stop_after(start.tt) + DAY)
+            stop = scenario.stop_after(start.tt)
+            table.times(start.tt, stop + DAY)
+            if not table.times(start.tt, stop):
+                warn(f"burn {number + 1} is not inside the run, and is not flown")
     return start, own_orbit is not None

@@ -5,6 +5,7 @@ from typing import Any
 
 from deadband.kernel.constants import DAY
 from deadband.kernel.time import format_time
+from deadband.kernel.wording import east_or_west
 from deadband.sims.stationkeeping.aims import eccentricity_room, tilt_room
 from deadband.sims.stationkeeping.fleet import Approach
 from deadband.sims.stationkeeping.keeper import Keeper
@@ -13,8 +14,7 @@ from deadband.sims.stationkeeping.periodic import Periodic
 
 
 def slot_name(longitude: float) -> str:
-    degrees = math.remainder(math.degrees(longitude), 360)
-    return f"{abs(degrees):.6g} {'W' if degrees < 0 else 'E'}"
+    return east_or_west(math.degrees(longitude))
 
 
 def failures(

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from deadband.formats.fields import Table
+from deadband.formats.fields import Seed, Table
 from deadband.formats.units import to_unit
 from deadband.kernel.errors import InputError
 
@@ -19,8 +19,6 @@ _FIXED_KEYS = {"study", "kind", "format"}
 _UNIT = re.compile(r"\s*[-+]?[\d.,_]+(?:[eE][-+]?\d+)?\s*([^\d\s:.,+-].*?)\s*")
 # A lone N is left to be newtons.
 _COMPASS = re.compile(r"(?!N$)(?:(?:°|º|deg(?:rees?)?)\s*)?([EWNSew]|(?i:east|west|north|south))")
-
-Seed = Annotated[int, Field(ge=0, lt=2**63, strict=True)]
 
 
 def amount(value: Any, unit: str | None = None) -> tuple[float, str]:

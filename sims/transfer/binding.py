@@ -28,9 +28,7 @@ class Bound(MissedAim):
 
 def require_sight_of_slot(problem: Problem) -> None:
     tt = np.array([problem.now.tt])
-    slot = Geostationary(
-        mean_longitude=problem.longitude, drift=0.0, eccentricity=0j, inclination=0j
-    ).to_state(tt)
+    slot = Geostationary.at_rest(problem.longitude).to_state(tt)
     if (replace(problem.rules, sunlit_by=None).margins(tt, slot) < 0).any():
         raise Bound(
             "No plan meets the constraints: too few of the stations see the slot, where the last trims are.",

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from deadband.kernel.arrays import Array, wrap_angle
-from deadband.kernel.constants import EARTH_J2, EARTH_RADIUS, GM_EARTH
-from deadband.kernel.orbits.elements import Equinoctial
+from deadband.kernel.constants import GM_EARTH
+from deadband.kernel.orbits.elements import Equinoctial, j2_rates
 
 Orbits = np.ndarray
 
@@ -44,11 +44,8 @@ def true_longitude(mean: Any, eccentricity: Any) -> Any:
 
 def secular_rates(orbits: Orbits) -> tuple[Any, Any, Any]:
     """Of the longitudes of perigee and node, and of the mean longitude."""
-    axis, flat, tilt = orbits[0].real, 1 - np.abs(orbits[1]) ** 2, np.abs(orbits[2]) ** 2
-    motion, cosine = np.sqrt(GM_EARTH / axis**3), (1 - tilt) / (1 + tilt)
-    scale = 0.75 * EARTH_J2 * motion * (EARTH_RADIUS / (axis * flat)) ** 2
-    perigee = scale * (5 * cosine**2 - 2 * cosine - 1)
-    return perigee, -2 * scale * cosine, motion + perigee + scale * np.sqrt(flat) * (3 * cosine**2 - 1)
+    tilt = np.abs(orbits[2]) ** 2
+    return j2_rates(orbits[0].real, np.abs(orbits[1]), (1 - tilt) / (1 + tilt))
 
 
 def coast(orbits: Orbits, seconds: Any) -> Orbits:

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from deadband.kernel.arrays import rotate
 from deadband.kernel.constants import DAY, MINUTE
 from deadband.kernel.dynamics.burns import FlownBurn, ThrustArc
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.frames import from_gcrf, rtn_axes, subpoint
 from deadband.kernel.ground.station import Station
 from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.spacecraft.attitude import sky_angles
 from deadband.kernel.time import format_time
 from deadband.sims.outcome import Flight, Outcome, Plot, Sheet
 from deadband.sims.transfer import plots
@@ -103,7 +103,9 @@ def _main_burn(flown: FlownBurn, apsis: int, path: Trajectory) -> dict[str, Any]
     middle = (burn.start + burn.stop) / 2
     after = Keplerian.from_state(from_gcrf(burn.stop, path.states(burn.stop), "TOD"))
     force = np.array(arc.force_n)
-    x, y, z = force if arc.axes == "GCRF" else rotate(rtn_axes(path.states(middle)).T, force)
+    right_ascension, declination = np.degrees(
+        sky_angles(force if arc.axes == "GCRF" else force @ rtn_axes(path.states(middle)))
+    )
     return {
         "at": _apsis_name(apsis),
         "start_utc": format_time(burn.start),
@@ -111,8 +113,8 @@ def _main_burn(flown: FlownBurn, apsis: int, path: Trajectory) -> dict[str, Any]
         "delta_v_m_s": flown.delta_v_m_s,
         "propellant_kg": burn.propellant_kg,
         "held_in": arc.axes,
-        "right_ascension_deg": float(np.degrees(np.arctan2(y, x)) % 360),
-        "declination_deg": float(np.degrees(np.arctan2(z, np.hypot(x, y)))),
+        "right_ascension_deg": float(right_ascension),
+        "declination_deg": float(declination),
         "longitude_deg": float(np.degrees(subpoint(middle, path.states(middle))[1])),
         "perigee_height_km": float(after.perigee_height_km),
         "apogee_height_km": float(after.apogee_height_km),

@@ -10,10 +10,11 @@ from deadband.kernel.constants import DAY, EARTH_RADIUS, GEO_RADIUS, SIDEREAL_DA
 from deadband.kernel.errors import InputError
 from deadband.kernel.frames import subpoint
 from deadband.kernel.orbits.elements import Keplerian
-from deadband.kernel.orbits.geostationary import FLATTENING_DRIFT, Geostationary
+from deadband.kernel.orbits.geostationary import Geostationary
 from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.orbits.source import Identity
 from deadband.kernel.time import format_time
+from deadband.kernel.wording import east_or_west
 from deadband.sims.context import Context
 from deadband.sims.scenario import FlightScenario
 from deadband.sims.start import Start, resolve_start, start_from
@@ -47,8 +48,7 @@ def check_arrival(pilot: Pilot, slot: SlotTable) -> Arrival:
         "max_longitude_offset_deg": np.degrees(offset),
         "max_latitude_deg": np.degrees(height),
     }
-    east = np.degrees(wrap_angle(slot.longitude))
-    where = f"{abs(east):g} {'W' if east < 0 else 'E'}"
+    where = east_or_west(np.degrees(slot.longitude))
     name, when = pilot.name, format_time(pilot.tt, digits=0)
     verdict = f"{name} is on station at {where} on {when} UTC, with {pilot.vehicle.propellant_kg:.1f} kg of propellant."
     if not in_box:
@@ -68,9 +68,7 @@ def start_near_ring(scenario: FlightScenario, longitude: float | None, context: 
     elif scenario.start is None or scenario.satellite is None:
         raise InputError("from_longitude needs the keys start and satellite")
     else:
-        at_rest = Geostationary(
-            mean_longitude=longitude, drift=-FLATTENING_DRIFT, eccentricity=0j, inclination=0j
-        )
+        at_rest = Geostationary.at_rest(longitude)
         orbit = Snapshot(
             identity=Identity(scenario.satellite),
             epoch=scenario.start,

@@ -8,7 +8,7 @@ import pytest
 from deadband import formats, sims
 from deadband.kernel import DeadbandWarning, InputError
 from support import INPUTS
-from support.keeping import BURNS_ONLY, keep
+from support.keeping import BURNS_ONLY, demo_with, keep
 from support.scenarios import flight_of, run
 
 SLOT = {"longitude": "130 E", "longitude_tolerance": "0.1 deg", "latitude_tolerance": "0.1 deg"}
@@ -103,3 +103,27 @@ def test_passes_feel_the_drag_that_a_fit_handed_on(tmp_path):
         for name in ("scenario.toml", "out/LOW.oem")
     )
     assert flown and [each.rise_utc[:18] for each in flown] == [each.rise_utc[:18] for each in tabulated]
+
+
+def test_an_orbit_filed_under_the_spice_id_of_a_spacecraft_is_its_start(tmp_path):
+    craft = {"spacecraft": demo_with(naif_id=-77), "satellite": "DEMO"}
+    products = {"products": {"add": ["spk"], "drop": BURNS_ONLY["products.drop"]}}
+    first = run(tmp_path, COAST | craft | products)
+    first.write(tmp_path / "out")
+    (tmp_path / "bare.bsp").write_bytes((tmp_path / "out/DEMO.bsp").read_bytes().replace(b"DEMO", b"NONE"))
+    craft["spacecraft"][0]["catalog_number"] = 99777
+    again = run(tmp_path, craft | {"kind": "propagate", "duration": "1 d", "kernels": ["bare.bsp"]})
+    assert again.summary["final"]["position_km"] == pytest.approx(
+        first.summary["final"]["position_km"], abs=1e-3
+    )
+
+
+def test_a_burn_that_station_keeping_never_reaches_is_told_of():
+    with pytest.warns(DeadbandWarning, match="burn 1 is not inside the run"):
+        keep(duration="2 d", burn=[{"at": "2012-01-02", "delta_v": [0, 0.01, 0, "m/s"]}])
+
+
+def test_a_thruster_that_is_denied_its_rest_is_told_of():
+    thrusters = [each | {"restart_delay": "30 d"} for each in demo_with()[0]["thruster"]]
+    with pytest.warns(DeadbandWarning, match="before its restart_delay"):
+        keep(duration="30 d", spacecraft=demo_with(thruster=thrusters))

@@ -4,7 +4,7 @@ from scipy.optimize import curve_fit
 
 from deadband.kernel.errors import InputError
 from deadband.kernel.estimation.least_squares import by_differences, solve
-from deadband.kernel.estimation.solution import Prior
+from deadband.kernel.estimation.solution import Prior, weak_directions
 
 T = np.linspace(0, 5, 40)
 DESIGN = np.vander(T, 3)
@@ -83,16 +83,9 @@ def test_each_group_gets_its_own_noise():
 
 def test_what_the_data_cannot_see_is_a_weak_direction():
     found = linear(2 * T + 1, 0.1, np.column_stack([T, T, np.ones_like(T)]))
-    (weak,) = found.weak_directions(np.ones(3))
+    (weak,) = weak_directions(found.covariance_root, np.ones(3))
     assert weak.sigma > 1e6
     np.testing.assert_allclose(np.abs(weak.direction), [0.5**0.5, 0.5**0.5, 0], atol=1e-6)
-
-
-def test_shift_for_foretells_the_fit_of_changed_data():
-    values, change = noisy(0.1), 0.05 * np.sin(T)
-    before, after = linear(values, 0.1), linear(values + change, 0.1)
-    shift = before.shift_for(change[:, None] / 0.1)[:, 0]
-    np.testing.assert_allclose(shift, after.parameters - before.parameters, atol=1e-4)
 
 
 def test_an_impossible_start_and_an_impossible_prior_are_refused():

@@ -8,7 +8,7 @@ from skyfield.api import EarthSatellite, load, wgs84
 
 from deadband.kernel.constants import DAY, J2000_JD, LIGHT_SPEED
 from deadband.kernel.estimation.measurements import Measurements
-from deadband.kernel.estimation.signal import leg_between
+from deadband.kernel.estimation.signal import leg
 from deadband.kernel.estimation.tracking import Track
 from deadband.kernel.ground.station import Station
 from deadband.kernel.time import parse_time
@@ -61,8 +61,8 @@ LINKS = {"down": [SITE, SATELLITE], "up": [SATELLITE, SITE], "two-way": [SITE, S
 
 def test_a_leg_is_exact_to_a_millimetre():
     for found, link in (
-        (leg_between(Orbit(), Ground(), TT), "down"),
-        (leg_between(Ground(), Orbit(), TT), "up"),
+        (leg(Orbit().states(TT), Ground().states(TT)), "down"),
+        (leg(Ground().states(TT), Orbit().states(TT)), "up"),
     ):
         np.testing.assert_allclose(found.range_km, path_km(LINKS[link]), atol=1e-6, rtol=0)
         rate = (path_km(LINKS[link], 0.05) - path_km(LINKS[link], -0.05)) / 0.1

@@ -244,3 +244,8 @@ def test_a_pass_is_cleaned_with_no_orbit(seed, step_s):
     assert np.abs(clean.values_at(exact.tt[gap]) - exact.values[gap] - 1234).max() < 12
     assert clean.closest_tt == pytest.approx(np.interp(-4e8, -exact.values, exact.tt), abs=0.7)
     assert clean.transmitter_hz == pytest.approx(4e8 + 1234, abs=40)
+
+
+def test_a_prior_alone_asks_for_a_fit_of_what_is_simulated(tmp_path):
+    result = simulated(tmp_path, GEO, RANGING, simulation={"step": "30 min"}, prior={"position": "10 km"})
+    assert result.summary["models"]["prior"]
