@@ -15,6 +15,7 @@ from deadband.kernel.earth.smooth import cell_polynomials, nodes_around
 
 _BLOCK_DAYS = 8
 _AHEAD_BLOCKS = 16
+_NODES_A_DAY = 2  # the Moon's error between daily nodes resonates with a geostationary orbit, to 3 m a year
 _ROTATION_AT_J2000 = float(erfa.ufunc.era00(J2000_JD, 0.0))
 
 
@@ -24,16 +25,12 @@ def sky_table(bodies: Bodies, start: float, stop: float) -> tuple[int, Array]:
     first, last = (math.floor(tt / (_BLOCK_DAYS * DAY)) for tt in sorted((start, stop)))
     missing = [block for block in range(first, last + 1) if block not in blocks]
     if missing:
-        is_analytic = isinstance(bodies, ErfaBodies)
-        if is_analytic and missing[0] - 1 in blocks:
-            # A run that goes on piece by piece will want the next months too, and they are cheaper at once.
-            missing.append(max(last, missing[0] + _AHEAD_BLOCKS))
-        # The Moon's error between daily nodes resonates with a geostationary orbit, to 3 m a year.
-        # That is lost in ERFA's own 15 m, but a JPL kernel earns two nodes a day.
-        each = 1 if is_analytic else 2
-        nodes = nodes_around(each * missing[0] * _BLOCK_DAYS, each * ((missing[-1] + 1) * _BLOCK_DAYS - 1))
-        cells = cell_polynomials(_sky_at(bodies, nodes * DAY / each))[::each]
-        cells *= each ** np.arange(cells.shape[1])[:, None]
+        # A run that goes on piece by piece will want the next months too. A JPL kernel may not reach them.
+        goes_on = missing[0] - 1 in blocks and isinstance(bodies, ErfaBodies)
+        end = max(missing[-1] + 1, missing[0] + _AHEAD_BLOCKS * goes_on) * _BLOCK_DAYS
+        nodes = nodes_around(_NODES_A_DAY * missing[0] * _BLOCK_DAYS, _NODES_A_DAY * (end - 1))
+        cells = cell_polynomials(_sky_at(bodies, nodes * DAY / _NODES_A_DAY))[::_NODES_A_DAY]
+        cells *= _NODES_A_DAY ** np.arange(cells.shape[1])[:, None]
         blocks.update(enumerate(cells.reshape(-1, _BLOCK_DAYS, *cells.shape[1:]), missing[0]))
     return first * _BLOCK_DAYS, np.concatenate([blocks[block] for block in range(first, last + 1)])
 
