@@ -40,6 +40,7 @@ class DisposalTable(Table):
 
 class Scenario(FlightScenario):
     disposal: DisposalTable = Field(default_factory=DisposalTable)
+    """Where from, and how high."""
     errors: ErrorsTable | None = None
     """Each burn is flown with its error, and the rest is planned again from the estimated orbit."""
 

@@ -27,13 +27,16 @@ class EventsTable(Table):
     """What to list in events.csv."""
 
     find: tuple[Annotated[Literal["apsides", "nodes", "eclipses"], AnyCase], ...] = ()
+    """Kinds of event to list."""
     longitudes: tuple[Longitude, ...] = ()
     """Meridians whose crossings are listed."""
 
 
 class Scenario(TimedScenario):
     burn: tuple[ScheduledBurn, ...] = ()
+    """Burns that are given, once or repeating."""
     events: EventsTable | None = None
+    """What to list in events.csv."""
 
 
 def run(scenario: Scenario, context: Context) -> Outcome:

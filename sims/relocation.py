@@ -66,7 +66,9 @@ class RelocationTable(Table):
 
 class Scenario(FlightScenario):
     slot: SlotTable
+    """The geostationary box."""
     relocation: RelocationTable
+    """Where from, and how fast."""
     errors: ErrorsTable | None = None
     """Each burn is flown with its error, and the rest is planned again from the estimated orbit."""
 

@@ -29,6 +29,7 @@ class ProductsTable(Table):
     add: tuple[Product, ...] = ()
     """Products beyond the usual oem, netcdf, tle, plots and report."""
     drop: tuple[Product, ...] = ()
+    """Products to leave out."""
     step: Annotated[Duration, Field(ge=1e-3)] | None = None
     """Between ephemeris states; by default short enough to interpolate within 1 m."""
     frame: Frame = "GCRF"
@@ -41,9 +42,11 @@ class ProductsTable(Table):
 
 class BaseScenario(Definitions):
     kind: str
+    """What to do; it decides which other keys the scenario has."""
     title: str | None = None
     """One line, for the report."""
     products: ProductsTable = Field(default_factory=ProductsTable)
+    """Which files to write."""
     study: StudyTable | None = None
     """Runs the scenario many times: Monte Carlo draws, and sweeps over its keys."""
 
@@ -62,10 +65,12 @@ class FlightScenario(BaseScenario, VehicleKeys):
     orbit: OrbitTable | None = None
     """By default the satellite's orbit in the pool."""
     forces: ForcesTable = Field(default_factory=ForcesTable)
+    """What acts on the satellite."""
 
 
 class TimedScenario(FlightScenario):
     duration: Annotated[Days, AfterValidator(_within_limit)] | None = None
+    """How long to fly; in a propagation, negative flies backward."""
     stop: Time | None = None
     """In place of `duration`."""
 

@@ -36,7 +36,9 @@ class ScheduledBurn(Table):
     thruster: Name | None = None
     """Fires this thruster for `duration`, in place of an impulse."""
     duration: Annotated[Duration, Positive] | None = None
+    """How long `thruster` fires."""
     purpose: Name = "scheduled"
+    """For burns.csv."""
 
     @model_validator(mode="after")
     def _is_impulse_or_firing(self) -> Self:

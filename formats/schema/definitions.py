@@ -21,8 +21,11 @@ class Definitions(Table):
     kernels: tuple[str, ...] = ()
     """More files to load first, of any format, relative to this one."""
     spacecraft: tuple[SpacecraftTable, ...] = ()
+    """Spacecraft, in place of any of the same name loaded before."""
     thruster_model: tuple[ThrusterModelTable, ...] = ()
+    """Figures that several thrusters share."""
     station: tuple[StationTable, ...] = ()
+    """Ground stations."""
     state: tuple[StateTable, ...] = ()
     """End states, as a run writes them."""
 

@@ -18,15 +18,23 @@ from deadband.kernel.time import format_time
 
 class StateTable(VehicleKeys):
     name: Name
+    """The satellite, as its products call it."""
     satellite: Name | None = None
     """The spacecraft, where it goes by another name in a fleet."""
     catalog_number: int | None = None
+    """Its NORAD number."""
     designator: Name | None = None
+    """Its international designator."""
     epoch: Time
+    """When the run ended."""
     frame: Frame = "GCRF"
+    """Of the position and velocity."""
     position: Position
+    """From the Earth's centre."""
     velocity: Velocity
+    """In that frame."""
     mass: Mass | None = None
+    """In all, for the record; the spacecraft and `propellant` give the mass that is flown."""
     fitted_drag: Annotated[float, InUnit("m2/kg"), Positive] | None = None
     """Drag coefficient times area over mass, from an orbit fit; it takes the place of the spacecraft's."""
     fitted_radiation: Annotated[float, InUnit("m2/kg"), Positive] | None = None

@@ -22,7 +22,9 @@ class ForcesTable(Table):
     gravity_order: Annotated[int, NotNegative] | None = None
     """By default the degree."""
     sun: bool = True
+    """The Sun's attraction."""
     moon: bool = True
+    """The Moon's attraction."""
     radiation_pressure: bool | None = None
     """By default on where the spacecraft has an area."""
     drag: bool | None = None

@@ -53,6 +53,7 @@ PowerLevel = Annotated[float, _Level("W", "dBW")]
 
 class PartTable(Table):
     name: Name
+    """What other keys call it, in any letter case."""
     source: str | None = None
     """Where the figures come from."""
     remarks: tuple[str, ...] = ()

@@ -37,16 +37,23 @@ class OrbitTable(Table):
     epoch: Time | None = None
     """With `file`, the time at which to take the state from it."""
     frame: Frame = "GCRF"
+    """Of the elements, or of the position and velocity."""
     position: Position | None = None
+    """From the Earth's centre."""
     velocity: Velocity | None = None
+    """In that frame."""
     semi_major_axis: Length | None = None
     """Negative for a hyperbola."""
     eccentricity: Annotated[float, NotNegative] | None = None
+    """Osculating, as all the elements are."""
     inclination: Annotated[Angle, angle_within(0, 180)] | None = None
+    """To the equator of `frame`."""
     raan: Angle | None = None
     """Right ascension of the ascending node."""
     argument_of_perigee: Angle | None = None
+    """From the ascending node."""
     mean_anomaly: Angle | None = None
+    """At the epoch."""
     true_anomaly: Angle | None = None
     """In place of `mean_anomaly`."""
 

@@ -11,6 +11,7 @@ class SlotTable(Table):
     """The box, which holds the true, instantaneous longitude and latitude."""
 
     longitude: Longitude
+    """Of the box's centre: east of Greenwich, or with its letter, as "30 W"."""
     longitude_tolerance: Tolerance
     """Half the box's width."""
     latitude_tolerance: Tolerance | None = None

@@ -31,6 +31,7 @@ class _Reading(Table):
 
 class TankReadingTable(_Reading):
     name: Name
+    """One of the spacecraft's tanks."""
     propellant: Mass | None = None
     """In this tank. In blowdown it gives the pressure, unless that is stated too."""
 

@@ -125,8 +125,12 @@ class SignalTable(Table):
 
 class Scenario(WatchScenario):
     signal: SignalTable
+    """The carrier and its bandwidth."""
     transmitter: TransmitterTable
+    """The sending end."""
     receiver: ReceiverTable = Field(default_factory=ReceiverTable)
+    """The receiving end."""
     path: PathTable = Field(default_factory=PathTable)
+    """The way between the two ends."""
     track: TrackTable | None = None
     """Also works the budget along the satellite's passes over a station."""

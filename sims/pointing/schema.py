@@ -87,6 +87,8 @@ class PolicyTable(Table):
 
 class Scenario(WatchScenario):
     track: TrackTable
+    """Which station follows the satellite, when and how."""
     antenna: DishTable = Field(default_factory=DishTable)
+    """The station's dish."""
     tle: tuple[PolicyTable, ...] | None = None
     """The policies to compare; by default all four. With [], only the tables for program track are made."""

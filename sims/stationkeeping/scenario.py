@@ -21,7 +21,9 @@ class WindowTable(Table):
     """A span in which no planned burn may fire."""
 
     start: Time
+    """Of the first span."""
     stop: Time
+    """Of the first span."""
     every: Annotated[Days, Field(ge=3600)] | None = None
     """Repeats at this interval from then on."""
 
@@ -36,7 +38,9 @@ class FailureTable(Table):
     """A thruster that stops working for good."""
 
     thruster: Name
+    """The one that fails."""
     at: Time
+    """When it fails."""
     satellite: Name | None = None
     """Which member of a fleet; by default all."""
 
@@ -61,6 +65,7 @@ class StrategyTable(Table):
     max_firing_per_day: Annotated[Duration, Positive] | None = None
     """The duty limit: each thruster's planned firing time in one UTC day."""
     forbidden: tuple[WindowTable, ...] = ()
+    """Spans in which no planned burn may fire."""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -83,22 +88,28 @@ class MemberTable(Table):
     """One satellite of a fleet."""
 
     name: Name
+    """What the products call it."""
     satellite: Name | None = None
     """Its spacecraft; by default the one of its own name."""
     catalog_number: Annotated[int, Field(gt=0, lt=10**9)] | None = None
+    """Its NORAD number, for TLEs."""
     orbit: OrbitTable | None = None
     """By default its entry in the scenario's [orbit] file or the pool, or else on station."""
 
 
 class Scenario(TimedScenario):
     slot: SlotTable
+    """The geostationary box."""
     strategy: StrategyTable = Field(default_factory=StrategyTable)
+    """How the burns are planned."""
     fleet: Annotated[tuple[MemberTable, ...], Field(max_length=MOST_SATELLITES)] = ()
     """Satellites that share the slot, in place of `satellite`."""
     burn: tuple[ScheduledBurn, ...] = ()
     """Wheel off-loading and other burns that the planner must allow for."""
     failure: tuple[FailureTable, ...] = ()
+    """Thrusters that stop working for good."""
     errors: ErrorsTable = Field(default_factory=ErrorsTable)
+    """Errors of the burns, and of what the planner knows."""
 
     @property
     def latitude_tolerance(self) -> float | None:

@@ -52,6 +52,8 @@ class TransferTable(Table):
 
 class Scenario(FlightScenario):
     slot: SlotTable
+    """The geostationary box."""
     transfer: TransferTable = Field(default_factory=TransferTable)
+    """The engine, and the limits on its burns."""
     errors: ErrorsTable | None = None
     """Each burn is flown with its error, and the rest is planned again from the estimated orbit."""
