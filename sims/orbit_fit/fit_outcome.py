@@ -115,6 +115,9 @@ def _headline(summary: dict[str, Any]) -> dict[str, str]:
     elements, sigma = summary["elements"], summary["sigma"]
 
     def element(key: str, unit: str, decimals: int) -> str:
+        if 0 < sigma[key] < 1:  # to the sigma's second digit
+            decimals = min(1 - int(np.floor(np.log10(sigma[key]))), 10)
+            return f"{elements[key]:.{decimals}f} ± {sigma[key]:.{decimals}f} {unit}".rstrip()
         return f"{elements[key]:.{decimals}f} ± {float(f'{sigma[key]:.2g}'):g} {unit}".rstrip()
 
     headline = {

@@ -79,7 +79,8 @@ class Label(NamedTuple):
 
 def label(key: str) -> Label:
     """Of a key, plain or dotted: `delta_v_m_s.east_west` is "Delta-v: east-west" in m/s."""
-    parts, unit = [], ""
+    parts: list[str] = []
+    unit = ""
     for part in re.split(r"\.(?=\D)", key):
         if found := _UNIT.search(part):
             unit, pieces = _UNITS[found[1]][0], [part[: found.start()], part[found.end() + 1 :]]

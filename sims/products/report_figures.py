@@ -14,7 +14,8 @@ _IN_SHEETS = ("budget", "percentiles")
 
 def figure_tables(figures: dict[str, Any], sheets: list[Sheet], title: str = "") -> Iterator[Table]:
     """First the plain figures, and then each group of them. What one of `sheets` shows is left out."""
-    plain, groups = {}, {}
+    plain: dict[str, Any] = {}
+    groups = {}
     for key, value in figures.items():
         if value is None or value in ("", [], {}) or key in _IN_SHEETS or _in_sheet(value, sheets):
             continue
