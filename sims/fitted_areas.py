@@ -1,4 +1,4 @@
-"""Drag and radiation coefficients that an orbit fit estimated, handed on by its end state or OPM."""
+"""Drag and radiation coefficients that come with an orbit: those that a fit estimated, and an OPM's own."""
 
 import math
 from dataclasses import replace
@@ -7,6 +7,7 @@ from deadband.formats.schema.end_state import SavedState
 from deadband.formats.schema.forces import ForcesTable
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.errors import InputError
+from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.orbits.snapshot import Snapshot, StatedSnapshot
 from deadband.kernel.orbits.source import OrbitSource
 
@@ -21,9 +22,10 @@ def areas_to_mass(forces: Forces, mass_kg: float) -> dict[str, float]:
 def with_fitted_areas(
     forces: Forces, orbit: OrbitSource, table: ForcesTable, mass_kg: float | None
 ) -> Forces:
-    """They take the place of the spacecraft's own, unless [forces] switches that force off."""
+    """Fitted ones take the place of the spacecraft's, and an OPM's serve where there is no spacecraft."""
     wanted = {"drag": table.drag, "radiation": table.radiation_pressure}
-    ratios = {name: ratio for name, ratio in _handed_on(orbit).items() if wanted[name] is not False}
+    found = ({} if mass_kg else _of_the_opm(orbit)) | _handed_on(orbit)
+    ratios = {name: ratio for name, ratio in found.items() if wanted[name] is not False}
     if not ratios or not isinstance(orbit, Snapshot):
         return forces
     mass = (orbit.mass_kg or mass_kg) if mass_kg else 1.0  # without a spacecraft, areas are per kilogram
@@ -41,6 +43,17 @@ def _handed_on(orbit: OrbitSource) -> dict[str, float]:
         return {name: ratio for name, ratio in saved.items() if ratio}
     stated = orbit.stated.user_defined if isinstance(orbit, StatedSnapshot) else {}
     return {name: _positive(key, stated[key]) for name, key in OPM_KEYS.items() if key in stated}
+
+
+def _of_the_opm(orbit: OrbitSource) -> dict[str, float]:
+    if not (isinstance(orbit, StatedSnapshot) and orbit.mass_kg):
+        return {}
+    stated, is_low = orbit.stated.spacecraft, Keplerian.from_state(orbit.state).perigee_height_km < 1000
+    areas = {
+        "drag": stated.get("DRAG_AREA", 0.0) * stated.get("DRAG_COEFF", 0.0) * float(is_low),
+        "radiation": stated.get("SOLAR_RAD_AREA", 0.0) * stated.get("SOLAR_RAD_COEFF", 0.0),
+    }
+    return {name: area / orbit.mass_kg for name, area in areas.items() if area > 0}
 
 
 def _positive(key: str, text: str) -> float:

@@ -36,7 +36,7 @@ class StateTable(VehicleKeys):
     mass: Mass | None = None
     """In all, for the record; the spacecraft and `propellant` give the mass that is flown."""
     fitted_drag: Annotated[float, InUnit("m2/kg"), Positive] | None = None
-    """Drag coefficient times area over mass, from an orbit fit; it takes the place of the spacecraft's."""
+    """Drag coefficient times area over mass, from an orbit fit or an OPM; it takes the place of the spacecraft's."""
     fitted_radiation: Annotated[float, InUnit("m2/kg"), Positive] | None = None
     """The same for radiation pressure."""
     planner: dict[str, Any] = Field(default_factory=dict)

@@ -21,7 +21,7 @@ class Forces:
     radiation_area_m2: float = 0.0
     drag_area_m2: float = 0.0
     activity: SolarActivity = SolarActivity()  # noqa: RUF009
-    fitted: tuple[str, ...] = ()  # "drag" or "radiation", where an orbit fit gave that area
+    fitted: tuple[str, ...] = ()  # "drag" or "radiation", where that area came with the orbit
 
     def summary(self) -> dict[str, Any]:
         models = {
@@ -41,4 +41,4 @@ class Forces:
             models["atmosphere"] = "NRLMSIS 2.1"
             models["solar_flux_sfu"] = self.activity.solar_flux
             models["geomagnetic_index_ap"] = self.activity.geomagnetic_index
-        return {**models, "from_orbit_fit": list(self.fitted)} if self.fitted else models
+        return {**models, "areas_from_orbit": list(self.fitted)} if self.fitted else models

@@ -106,24 +106,35 @@ def _life(satellite: str, phases: list[Phase]) -> tuple[float, float, float] | N
     """Years on station, the propellant for disposal at their end, and the years that were flown.
 
     By the rocket equation each phase takes a fixed share of the mass, so whatever is left at the end could have
-    gone into more years at the rate flown.
+    gone into more years at the rate flown, or at the analytic budget's if that is higher.
     """
     flown = [
         (phase, each) for phase in phases for each in phase.outcome.flights if each.identity.name == satellite
     ]
-    kept = [flight for phase, flight in flown if phase.kind == "stationkeeping"]
+    kept = [(phase, flight) for phase, flight in flown if phase.kind == "stationkeeping"]
     vehicle = flown[-1][1].vehicle
     if not kept or vehicle is None:
         return None
-    years = sum(flight.trajectory.stop - flight.trajectory.start for flight in kept) / YEAR
+    years = sum(flight.trajectory.stop - flight.trajectory.start for _, flight in kept) / YEAR
     empty_kg = vehicle.mass_kg - vehicle.propellant_kg
     spare = math.log(vehicle.mass_kg / empty_kg)
     disposals = [(phase, flight) for phase, flight in flown if phase.kind == "disposal"]
     disposal = sum(_mass_ratio(flight) for _, flight in disposals)
     if not disposals or disposals[-1][0].outcome.failed:
         spare, disposal = spare + disposal - _disposal_ratio(vehicle), _disposal_ratio(vehicle)
-    rate = sum(map(_mass_ratio, kept)) / years
-    return max(years + spare / rate, 0.0) if rate else math.inf, empty_kg * math.expm1(disposal), years
+    usable = spare + sum(_mass_ratio(flight) for _, flight in kept)
+    rate = sum(_mass_ratio(flight) * _shortfall(phase, satellite) for phase, flight in kept) / years
+    return max(usable / rate, 0.0) if rate else math.inf, empty_kg * math.expm1(disposal), years
+
+
+def _shortfall(phase: Phase, satellite: str) -> float:
+    """How many times more the analytic budget asks, where a phase lived on the room that its box had."""
+    summary = phase.outcome.summary
+    own = summary["satellites"][satellite] if "satellites" in summary else summary
+    spent, needed = own["delta_v_m_s"], own["analytic_delta_v_m_s"]["total"]
+    if phase.outcome.failed or not spent["total"]:
+        return 1.0
+    return float(max((needed + spent["scheduled"]) / spent["total"], 1.0))
 
 
 def _mass_ratio(flight: Flight) -> float:

@@ -9,12 +9,12 @@ from deadband.formats.document import Document
 from deadband.formats.loading import Loader
 from deadband.formats.schema.end_state import SavedState, StateTable
 from deadband.kernel.dynamics.propagator import propagate
-from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.errors import InputError
 from deadband.sims import runner
 from deadband.sims.context import Context
 from deadband.sims.kinds import kind_of
 from deadband.sims.mission.budget import Phase, mission_budget
+from deadband.sims.mission.path import ChainedPath
 from deadband.sims.outcome import Flight, Outcome
 from deadband.sims.scenario import BaseScenario, FlightScenario
 
@@ -123,4 +123,4 @@ def _joined(flights: list[Flight]) -> Flight:
             pieces.append(propagate(later.forces, ended, state, resumed, mass_kg=mass))
         pieces.append(later.trajectory)
     burns = [flown for flight in flights for flown in flight.burns]
-    return replace(flights[-1], trajectory=Trajectory.join(pieces), burns=burns)
+    return replace(flights[-1], trajectory=ChainedPath(pieces), burns=burns)

@@ -119,3 +119,25 @@ def test_a_backward_phase_is_refused(folder):
     edit(folder / "coast.toml", '"1 d"', '"-1 d"')
     with pytest.raises(InputError, match="flies backward"):
         sims.run(folder / "wait.toml")
+
+
+def test_a_year_lived_on_the_room_of_a_wide_box_does_not_stretch_the_life(folder):
+    edit(folder / "keep.toml", 'latitude_tolerance = "0.05 deg"', 'latitude_tolerance = "1 deg"')
+    edit(folder / "keep.toml", 'cycle = "14 d"', 'name = "deadband"')
+    summary = sims.run(folder / "end.toml").summary
+    assert summary["delta_v_m_s"]["north_south"] == 0
+    # 45 kg give 105 m/s. Disposal takes 10 of them, and the Sun and Moon about 48 a year.
+    assert summary["life_years"] == pytest.approx(95 / 49, rel=0.05)
+
+
+def test_a_chain_carries_on_from_a_fitted_element_set(folder):
+    for name in ("kitsat-fit.toml", "kitsat1-pass.csv"):
+        shutil.copy(INPUTS / name, folder)
+    edit(folder / "kitsat-fit.toml", "two-body", "sgp4")
+    (folder / "next.toml").write_text('kind = "propagate"\nfollows = "kitsat-fit.toml"\nduration = "2 h"\n')
+    chained, fitted = (
+        sims.run(folder / "next.toml"),
+        flight_of(sims.run(folder / "kitsat-fit.toml")).trajectory,
+    )
+    assert np.array_equal(flight_of(chained).trajectory.states(fitted.start), fitted.states(fitted.start))
+    assert "KITSAT-1.oem" in {path.name for path in chained.write(folder / "out")}

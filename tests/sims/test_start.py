@@ -127,3 +127,14 @@ def test_a_thruster_that_is_denied_its_rest_is_told_of():
     thrusters = [each | {"restart_delay": "30 d"} for each in demo_with()[0]["thruster"]]
     with pytest.warns(DeadbandWarning, match="before its restart_delay"):
         keep(duration="30 d", spacecraft=demo_with(thruster=thrusters))
+
+
+def test_an_opm_brings_its_own_radiation_pressure(tmp_path):
+    products = {"add": ["opm"], "drop": BURNS_ONLY["products.drop"]}
+    run(tmp_path, COAST | {"satellite": "DEMO", "products": products}).write(tmp_path / "out")
+    bare = {"kind": "propagate", "duration": "10 d", "orbit": {"file": "out/DEMO.opm"}}
+    alone, defined, dark = (
+        run(tmp_path, bare | keys).summary["final"]["position_km"]
+        for keys in ({}, {"kernels": COAST["kernels"]}, {"forces": {"radiation_pressure": False}})
+    )
+    assert math.dist(alone, defined) < 1e-3 and math.dist(alone, dark) > 1
