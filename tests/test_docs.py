@@ -1,0 +1,114 @@
+"""The manual works as written, and leaves nothing public out."""
+
+import dataclasses
+import inspect
+import re
+import shlex
+import tomllib
+from pathlib import Path
+
+import pytest
+import typer
+from pydantic import ValidationError
+
+from deadband import formats, kernel, sims
+from deadband.sims.cli import app
+from deadband.sims.examples import examples
+from deadband.sims.kinds import KINDS, kind_module
+from support import ROOT, deadband, manual
+
+each_page = pytest.mark.parametrize("page", manual.PAGES, ids=lambda page: page.name)
+
+
+@each_page
+def test_the_blocks_of_a_page_run_in_order(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, text in manual.blocks(page):
+        if language == "python":
+            exec(compile(text, page.name, "exec"), names)
+        elif language == "console":
+            for command, shown in manual.commands(text):
+                run_command(command, shown, page)
+        elif language == "toml" and (name := re.match(r"# (\S+\.toml)\n", text)):
+            Path(name[1]).write_text(text, encoding="utf-8")
+            checked = deadband("check", name[1])
+            assert checked.status == 0, checked.err
+        elif language == "toml":
+            faults = min((faults_of_a_part(text, kind) for kind in KINDS), key=len)
+            assert not faults, text
+        else:
+            assert language in ("sh", "text", "json")
+
+
+def run_command(command, shown, page):
+    program, *arguments = shlex.split(command, comments=True)
+    assert program == "deadband"
+    if len(arguments) == 2 and arguments[0] == "run" and arguments[1] in examples():
+        later_blocks_use_it = any(f"{arguments[1]}-out" in text for _, text in manual.blocks(page))
+        if not shown and not later_blocks_use_it:
+            return  # test_examples.py runs it
+    finished, refused = deadband(*arguments), shown.startswith("error:")
+    assert finished.status == (2 if refused else 0), f"{command}\n{finished.out}{finished.err}"
+    printed = finished.err if refused else finished.out
+    assert not shown or manual.shows(shown, printed), f"{command} now prints:\n{printed}"
+
+
+def faults_of_a_part(text, kind):
+    """A part of a scenario may lack keys, but those that it has must be right."""
+    try:
+        kind_module(kind).Scenario.model_validate(tomllib.loads(text))
+    except ValidationError as error:
+        return [(fault["loc"], fault["msg"]) for fault in error.errors() if fault["type"] != "missing"]
+    return []
+
+
+@each_page
+def test_links_and_source_paths_lead_somewhere(page):
+    prose = manual.prose(page)
+    for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", prose):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        assert target.exists(), link
+        assert not anchor or anchor in manual.anchors(target), link
+    code = " ".join(re.findall(r"`([^`]+)`", prose))
+    paths = re.findall(r"(?<![\w/])(?:kernel|formats|sims|spacecraft_data|tests|benchmarks)/[\w./-]*", code)
+    paths += [f"benchmarks/{name}.py" for name in re.findall(r"-m benchmarks\.(\w+)", code)]
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+def test_the_readme_links_to_every_page():
+    readme = manual.prose(ROOT / "README.md")
+    assert [page.name for page in manual.PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_the_command_reference_has_every_command_option_and_example():
+    words = set(
+        re.findall(r"[\w-]+", " ".join(re.findall(r"`([^`]+)`", manual.prose(ROOT / "docs/commands.md"))))
+    )
+    commands = typer.main.get_command(app).commands
+    flags = {flag for each in commands.values() for one in each.params for flag in one.opts if flag[0] == "-"}
+    assert {*commands, *flags, *examples()} - words == set()
+
+
+def test_the_python_reference_has_every_public_name_argument_and_field():
+    words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`]+)`", manual.prose(ROOT / "docs/python.md")))))
+    for package in (kernel, formats, sims):
+        for name in package.__all__:
+            public, wanted = getattr(package, name), {name}
+            if inspect.isfunction(public) or dataclasses.is_dataclass(public):
+                wanted |= set(inspect.signature(public).parameters)
+            assert wanted - words == set()
+
+
+@pytest.mark.parametrize(
+    ("printed", "passes"),
+    [
+        ("Delta-v 53.90 m/s in 71 burns, all north", True),
+        ("Delta-v 58.00 m/s in 71 burns, all north", False),
+        ("Delta-v 53.82 km/s in 71 burns, all north", False),
+        ("Delta-v 53.82 m/s in 71 burns, all north or south", False),
+    ],
+)
+def test_stale_output_is_noticed(printed, passes):
+    assert manual.shows("Delta-v  53.82 m/s ... north", printed) == passes
