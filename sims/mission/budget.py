@@ -33,7 +33,8 @@ def mission_budget(phases: list[Phase]) -> Outcome:
     """Its verdict is the sentence on the life, if a phase kept station."""
     rows = [_row(phase) for phase in phases if phase.outcome.flights]
     total = {key: sum(row[key] for row in rows) for key in ("delta_v_m_s", "propellant_kg")}
-    left = rows[-1]["propellant_left_kg"] if rows else None
+    latest = {flight.identity.name: flight for phase in phases for flight in phase.outcome.flights}
+    left = flight_totals(list(latest.values())).get("propellant_left_kg")
     headline = {
         f"{number}. {row['kind']}": _in_words(
             row["delta_v_m_s"], row["propellant_kg"], row["propellant_left_kg"]
@@ -53,7 +54,7 @@ def mission_budget(phases: list[Phase]) -> Outcome:
     summary |= {key: max(each[key] for each in kept) for key in _BOX_KEYS if kept}
     verdict = ""
     # Outside its box a satellite is not paying for the slot, so its rate of spending tells no life.
-    lives = [] if summary.get("left_box") else [_life(name, phases) for name in _satellites(phases)]
+    lives = [] if summary.get("left_box") else [_life(name, phases) for name in latest]
     if any(lives):
         years, reserve_kg, flown_years = min(filter(None, lives))
         summary |= {"life_years": years, "disposal_reserve_kg": reserve_kg}
@@ -96,10 +97,6 @@ def _in_words(delta_v_m_s: float, spent_kg: float, left_kg: float | None) -> str
     return f"{delta_v_m_s:8.1f} m/s, {spent_kg:7.1f} kg used" + (
         "" if left_kg is None else f", {left_kg:7.1f} kg left"
     )
-
-
-def _satellites(phases: list[Phase]) -> list[str]:
-    return list(dict.fromkeys(flight.identity.name for phase in phases for flight in phase.outcome.flights))
 
 
 def _life(satellite: str, phases: list[Phase]) -> tuple[float, float, float] | None:

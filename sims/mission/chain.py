@@ -37,13 +37,20 @@ def run_mission(scenario: BaseScenario, context: Context) -> Outcome:
         document = stage.context.document
         if any(flight.backward for flight in outcome.flights):
             raise document.error([], "a scenario that flies backward cannot be part of a chain")
+        if new := [
+            each.identity.name for each in outcome.flights if states and each.identity.name not in states
+        ]:
+            raise document.error(
+                ["follows"],
+                f"this hands over {', '.join(states)}, not {new[0]}; name each satellite in the chain's first scenario",
+            )
         phases.append(Phase(document.path.stem, kind_of(document), outcome))
         if outcome.failed:
             break
-        states = {
+        states |= {
             flight.identity.name: StateTable.model_validate(flight.end_state()).build()
             for flight in outcome.flights
-        } or states
+        }
     context.loader.hashes.update(stages[0].context.loader.hashes)
     return _combined(phases, len(stages))
 

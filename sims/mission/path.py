@@ -35,6 +35,6 @@ class ChainedPath(Trajectory):
         times = np.ravel(tt)
         owners = np.maximum(self._starts.searchsorted(times, "left" if before else "right") - 1, 0)
         values = np.empty((len(times), *shape))
-        for owner in np.flatnonzero(np.bincount(owners)):
+        for owner in np.flatnonzero(np.bincount(owners)).tolist():
             values[owners == owner] = read(self._pieces[owner], times[owners == owner])
         return values.reshape((*np.shape(tt), *shape))

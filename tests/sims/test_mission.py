@@ -141,3 +141,20 @@ def test_a_chain_carries_on_from_a_fitted_element_set(folder):
     )
     assert np.array_equal(flight_of(chained).trajectory.states(fitted.start), fitted.states(fitted.start))
     assert "KITSAT-1.oem" in {path.name for path in chained.write(folder / "out")}
+
+
+def test_each_of_a_fleet_can_be_retired_in_turn(folder):
+    shutil.copy(INPUTS / "keep-fleet.toml", folder)
+    edit(folder / "keep-fleet.toml", "365.25 d", "3 d")
+    for name, earlier in (("ALPHA", "keep-fleet"), ("BRAVO", "ALPHA")):
+        (folder / f"{name}.toml").write_text(
+            f'kind = "disposal"\nfollows = "{earlier}.toml"\nsatellite = "{name}"'
+        )
+    summary = sims.run(folder / "BRAVO.toml").summary
+    assert [phase["disposal"]["complies"] for phase in summary["phases"][1:]] == [True, True]
+    assert summary["propellant_left_kg"] == pytest.approx(4 * 300 - summary["propellant_kg"])
+
+
+def test_a_new_name_in_mid_chain_would_split_the_budget_and_is_refused(folder):
+    with pytest.raises(InputError, match="hands over SATELLITE, not OTHER"):
+        sims.run(folder / "wait.toml", {"name": "OTHER"})
