@@ -107,7 +107,7 @@ def test_running_dry_fails_with_the_products_so_far(tmp_path, propellant):
 
 def test_a_least_elevation_leaves_the_skyline_in_place(tmp_path):
     site = {"name": "PIT", "latitude": "0 N", "longitude": "65 W"}
-    wall = {"horizon": [[0, 89.9, "deg"], [180, 89.9, "deg"]]}
+    wall = {"horizon": [[0, 89.9], [180, 89.9], "deg"]}
     limits = {"constraints": {"station": "PIT", "min_elevation": "-90 deg"}}
     assert not run(tmp_path, REPORT | limits | {"station": [site]}).failed
     (found,) = run(tmp_path, REPORT | limits | {"station": [site | wall]}).summary["violations"]

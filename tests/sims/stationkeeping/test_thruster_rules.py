@@ -52,8 +52,8 @@ def test_burns_are_neither_too_short_nor_too_long(name, strategy, shortest, long
     result = keep(
         name,
         strategy__name=strategy,
-        strategy__min_burn=f"{shortest} s",
-        strategy__max_burn=f"{longest} s",
+        strategy__min_burn_duration=f"{shortest} s",
+        strategy__max_burn_duration=f"{longest} s",
         **SPRING,
     )
     durations = [float(row["duration_s"]) for row in burn_rows(result, tmp_path)]
