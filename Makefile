@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 SOURCES := -p deadband.kernel -p deadband.formats -p deadband.sims
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench reference
 
 demo: .venv/.product
 	$(BIN)/deadband run korsat
@@ -19,6 +19,10 @@ lint: .venv/.test build/types/deadband
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks
+
+# docs/keys.md and the JSON Schema, from the models that check the files.
+reference: .venv/.product
+	$(BIN)/python -m deadband.sims.reference
 
 build/types/deadband:
 	mkdir -p build/types

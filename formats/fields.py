@@ -15,11 +15,14 @@ from pydantic import (
     field_validator,
 )
 
-from deadband.formats.units import convert, to_unit
+from deadband.formats.units import convert, to_unit, within_reason
 from deadband.kernel.errors import InputError
-from deadband.kernel.frames import frame_name
+from deadband.kernel.frames import FRAMES, frame_name
 from deadband.kernel.time import parse_time
 
+HELD_IN = "heldIn"  # in a field's JSON Schema, the unit of its default and bounds
+# A TOML date-time is no JSON type: some validators see it as text, and some as none of their types.
+TIME_SCHEMA = {"not": {"type": ["number", "boolean", "array", "object"]}, "unit": "time"}
 _SIDE = "north|south|east|west|[nsew]"
 
 
@@ -32,11 +35,11 @@ class Table(BaseModel):
 
     @field_validator("*", mode="before")
     @classmethod
-    def _is_no_stray_switch(cls, value: Any, info: ValidationInfo) -> Any:
-        """pydantic would take true for the number 1."""
+    def _is_fit_for_a_number(cls, value: Any, info: ValidationInfo) -> Any:
+        # pydantic would take true for the number 1.
         if isinstance(value, bool) and "bool" not in str(cls.model_fields[info.field_name or ""].annotation):
             raise InputError(f"this is not a switch, so it cannot be {str(value).lower()}")
-        return value
+        return within_reason(value) if isinstance(value, float) else value
 
 
 class InUnit:
@@ -54,9 +57,10 @@ class InUnit:
         )
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        units = {"unit": self.usual, HELD_IN: self.unit}
         if self.many:
-            return {"type": "array", "items": {"type": ["number", "string", "array"]}, "unit": self.usual}
-        return {"type": ["string", "array"], "unit": self.usual}
+            return {"type": "array", "items": {"type": ["number", "string", "array"]}, **units}
+        return {"type": ["string", "array"], **units}
 
     def read(self, value: Any) -> float:
         if isinstance(value, list) and len(value) == 2:
@@ -142,11 +146,13 @@ NotNegative = Field(ge=0)
 AnyCase = BeforeValidator(_fold)  # for a Literal of lower-case words
 
 Name = Annotated[str, BeforeValidator(_read_name), WithJsonSchema({"type": ["string", "integer"]})]
-Frame = Annotated[str, AfterValidator(frame_name)]
+Frame = Annotated[
+    str, AfterValidator(frame_name), WithJsonSchema({"type": "string", "examples": list(FRAMES)})
+]
 Time = Annotated[
     float,
     BeforeValidator(lambda value: parse_time(value)),
-    WithJsonSchema({"type": "string", "unit": "time"}),
+    WithJsonSchema(TIME_SCHEMA),
 ]
 Duration = Annotated[float, InUnit("s")]
 Days = Annotated[float, InUnit("s", "d")]

@@ -10,6 +10,7 @@ from deadband.formats.unit_names import astropy_spelling
 from deadband.kernel.constants import STANDARD_GRAVITY
 from deadband.kernel.errors import InputError
 
+LARGEST = 1e30
 _QUANTITY = re.compile(
     r"""(?P<sign>[-+–]?)
     (?:(?P<grouped>[1-9]\d{0,2}(?P<gap>[ '’,.\u00a0\u2009\u202f])\d{3}(?:(?P=gap)\d{3})*(?!\d))
@@ -56,7 +57,14 @@ def convert(number: float, written: str, unit: str) -> float:
     scale, offset = conversion(written, unit)
     if not (abs(number) < 1e300 and math.isfinite(result := number * scale + offset)):
         raise InputError(f"{number!s:.40} {written} is not a finite quantity")
-    return result
+    return within_reason(result)
+
+
+def within_reason(number: float) -> float:
+    """Nothing physical lies beyond these sizes, and their powers would overflow in the middle of a run."""
+    if LARGEST < abs(number) < math.inf:
+        raise InputError(f"this is too large for anything physical; the limit is {LARGEST:g}")
+    return 0.0 if abs(number) < 1 / LARGEST else number
 
 
 @functools.lru_cache(maxsize=1024)

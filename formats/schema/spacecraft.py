@@ -27,7 +27,11 @@ def _listed(value: Any) -> Any:
 
 
 Mode = Annotated[Literal["steady", "continuous", "pulsed"], AnyCase]
-ThrusterNames = Annotated[tuple[Name, ...], BeforeValidator(_listed), Field(min_length=1)]
+ThrusterNames = Annotated[
+    tuple[Name, ...],
+    Field(min_length=1),
+    BeforeValidator(_listed, json_schema_input_type=tuple[Name, ...] | str),
+]
 
 
 class GroupTable(Table):

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Discriminator, Field, StrictBool, Tag, WithJsonSchema, model_validator
 
 from deadband.formats.fields import (
+    TIME_SCHEMA,
     Angle,
     AnyCase,
     Days,
@@ -44,7 +45,9 @@ def _read_ignition(value: Any) -> float | str:
     return word
 
 
-Ignition = Annotated[float | str, BeforeValidator(_read_ignition), WithJsonSchema({"type": "string"})]
+Ignition = Annotated[
+    float | str, BeforeValidator(_read_ignition), WithJsonSchema({**TIME_SCHEMA, "unit": "time or event"})
+]
 
 
 class BurnTable(Table):
