@@ -13,6 +13,8 @@ from deadband.kernel.arrays import Vector
 from deadband.kernel.catalog import name_key
 from deadband.kernel.errors import InputError
 
+_DIPOLE_DB = 2.15
+
 
 class _Level(InUnit):
     """A power, held in dBW."""
@@ -24,6 +26,16 @@ class _Level(InUnit):
         if (watts := super().read(value)) <= 0:
             raise InputError("a power is above zero")
         return 10 * math.log10(watts)
+
+
+class _Gain(InUnit):
+    """Over an isotropic antenna, as dB or dBi; or over a dipole, as dBd."""
+
+    def read(self, value: Any) -> float:
+        match = re.fullmatch(r"(.*)dB(ic?|d)\s*", value, re.IGNORECASE) if isinstance(value, str) else None
+        return (
+            super().read(f"{match[1]}dB") + _DIPOLE_DB * (match[2] in "dD") if match else super().read(value)
+        )
 
 
 def _increasing(values: tuple[float, ...]) -> tuple[float, ...]:
@@ -48,6 +60,7 @@ BodyPosition = Annotated[tuple[float, float, float], InUnit("m", many=True)]
 Angles = Annotated[tuple[float, ...], InUnit("rad", "deg", many=True)]
 AnglePair = Annotated[tuple[float, float], InUnit("rad", "deg", many=True)]
 Decibels = Annotated[float, InUnit("dB")]
+Gain = Annotated[float, _Gain("dB", "dBi"), Field(ge=-300, le=300)]
 PowerLevel = Annotated[float, _Level("W", "dBW")]
 
 

@@ -1,7 +1,6 @@
 """The keys of a link scenario."""
 
-import re
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -16,25 +15,11 @@ from deadband.formats.fields import (
     Table,
     angle_within,
 )
-from deadband.formats.schema.hardware import Decibels, PowerLevel
+from deadband.formats.schema.hardware import Decibels, Gain, PowerLevel
 from deadband.kernel.errors import InputError
 from deadband.sims.watching import TrackTable, WatchScenario
 
-_DIPOLE_DB = 2.15
-
-
-class _Gain(InUnit):
-    """Over an isotropic antenna, as dB or dBi; or over a dipole, as dBd."""
-
-    def read(self, value: Any) -> float:
-        match = re.fullmatch(r"(.*)dB(ic?|d)\s*", value, re.IGNORECASE) if isinstance(value, str) else None
-        return (
-            super().read(f"{match[1]}dB") + _DIPOLE_DB * (match[2] in "dD") if match else super().read(value)
-        )
-
-
 _Sane = Field(ge=-300, le=300)
-Gain = Annotated[float, _Gain("dB", "dBi"), _Sane]
 Loss = Annotated[Decibels, Field(ge=0, le=300)]
 Hertz = Annotated[Frequency, Field(ge=1e-3, le=1e16)]
 

@@ -18,7 +18,7 @@ from deadband.formats.fields import (
     Time,
     angle_within,
 )
-from deadband.formats.schema.hardware import Decibels, Direction, PowerLevel, Pressure, Temperature
+from deadband.formats.schema.hardware import Decibels, Direction, Gain, PowerLevel, Pressure, Temperature
 from deadband.formats.schema.sensing import AspectRange, Polarization
 from deadband.formats.schema.slot import SlotTable
 from deadband.formats.schema.spacecraft import Mode, ThrusterNames
@@ -133,13 +133,13 @@ class ConstraintsTable(Table):
     """On the spacecraft; by default its first."""
     antenna_aspect: AspectRange | None = None
     """Of the station."""
-    min_gain: Decibels | None = None
+    min_gain: Gain | None = None
     """Of the antenna toward the station, on each link that it has a pattern for."""
     polarization: Polarization | None = None
     """The one that the station works in."""
     min_link_margin: Decibels | None = None
     """On the downlink, given `station_threshold`, and on the uplink, given `station_eirp`."""
-    station_gain: Decibels = 0.0
+    station_gain: Gain = 0.0
     """Of the station's receiving antenna."""
     station_threshold: PowerLevel | None = None
     """The least power that the station's receiver works with."""

@@ -11,7 +11,7 @@ from support import deadband
 from support.maneuvers import REPORT, demo, fly_again, goes
 from support.scenarios import run
 
-LINK = {"station": "DAEJEON", "station_threshold": "-130 dBm", "station_gain": "20 dB"}
+LINK = {"station": "DAEJEON", "station_threshold": "-130 dBm", "station_gain": "20 dBi"}
 
 
 def rows_of(result):
