@@ -1,9 +1,6 @@
-"""Input that can be used, but is so odd physically that it is likelier a slip. It is warned of, and recorded."""
+"""Input that can be used, but is so odd physically that it is likelier a slip."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 
 import numpy as np
 
@@ -13,29 +10,11 @@ from deadband.kernel.errors import warn
 
 _FASTEST_KM_S = 100.0
 _NEAREST_KM, _FARTHEST_KM = 6300.0, 5e6
-_RECORD: ContextVar[list[str] | None] = ContextVar("oddities", default=None)
 
 
 def warn_of_oddity(where: str, oddity: str | None) -> None:
-    if oddity is None:
-        return
-    message, record = f"{where}: {oddity}", _RECORD.get()
-    if record is not None:
-        if message in record:
-            return
-        record.append(message)
-    warn(message)
-
-
-@contextmanager
-def recorded_oddities() -> Iterator[list[str]]:
-    """So that a run's products carry the warning too, and not just the terminal."""
-    record: list[str] = []
-    token = _RECORD.set(record)
-    try:
-        yield record
-    finally:
-        _RECORD.reset(token)
+    if oddity is not None:
+        warn(f"{where}: {oddity}")
 
 
 def scale_oddity(name: str, state: Array) -> str | None:

@@ -2,7 +2,9 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class InputError(ValueError):
@@ -17,8 +19,27 @@ class DeadbandWarning(UserWarning):
     """The work went on, but the user should know something about it."""
 
 
+_RECORD: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
+
+
 def warn(message: str) -> None:
+    record = _RECORD.get()
+    if record is not None:
+        if message in record:
+            return
+        record.append(message)
     warnings.warn(message, DeadbandWarning, stacklevel=2)
+
+
+@contextmanager
+def recorded_warnings(record: list[str] | None = None) -> Iterator[list[str]]:
+    """Each is given once, and kept, so that a run's products carry it too."""
+    record = [] if record is None else record
+    token = _RECORD.set(record)
+    try:
+        yield record
+    finally:
+        _RECORD.reset(token)
 
 
 def nearest_hint(word: str, known: Iterable[str]) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from deadband.kernel.errors import recorded_warnings
 from deadband.kernel.time import format_time
 from deadband.sims.context import Context
 from deadband.sims.kinds import kind_of
@@ -46,7 +47,8 @@ class Result:
             self._outcome, self.summary, self._scenario.products, self._context.document.text
         )
         inputs, progress = self._context.loader.hashes, self._context.progress
-        paths = replace_products(Path(folder), writers, self.summary, inputs, progress)
+        with recorded_warnings(self.summary.setdefault("warnings", [])):
+            paths = replace_products(Path(folder), writers, self.summary, inputs, progress)
         self.summary["products"] = [path.name for path in paths]
         return paths
 

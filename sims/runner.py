@@ -9,9 +9,8 @@ from typing import Any
 from deadband.formats.content import Content
 from deadband.formats.document import Document
 from deadband.formats.loading import Loader
-from deadband.formats.oddities import recorded_oddities
 from deadband.formats.schema.usual import warn_of_odd_values
-from deadband.kernel.errors import warn
+from deadband.kernel.errors import recorded_warnings, warn
 from deadband.kernel.time import format_time
 from deadband.sims.borrowing import with_definitions
 from deadband.sims.context import Context, Progress, no_progress
@@ -47,7 +46,7 @@ def run(
     for key, value in overrides.items():
         document = with_overrides(with_definitions(document, [key]), {key: value})
     context = Context(document, loader, progress)
-    with recorded_oddities() as oddities:
+    with recorded_warnings() as cautions:
         if "study" in document.data:
             from deadband.sims.study.conduct import Venue, run_study
 
@@ -57,8 +56,7 @@ def run(
             if workers is not None or scheduler is not None:
                 warn("this scenario has no [study], so its one run is flown here, in one process")
             result = run_once(context, overrides)
-    if oddities:
-        result.summary["warnings"] = oddities
+    result.summary["warnings"] = cautions
     return result
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from deadband.formats import registry
 from deadband.formats.content import Content
 from deadband.formats.document import Document
-from deadband.formats.oddities import recorded_oddities
+from deadband.kernel.errors import recorded_warnings
 from deadband.kernel.wording import counted
 from deadband.sims.checking.loader import NotingLoader
 from deadband.sims.examples import scenario_path
@@ -16,12 +16,12 @@ from deadband.sims.queries.orbit_lines import orbit_lines
 def describe(path: Path) -> list[str]:
     """A heading, then a line for each thing in the file. Raises one InputError with all its faults."""
     loader, lines = NotingLoader(), list[str]()
-    with recorded_oddities() as oddities:
+    with recorded_warnings() as cautions:
         content = registry.read(loader.source(scenario_path(path)))
         if content.document:
             lines = _document_lines(content.document, content, loader)
     loader.raise_faults()
-    doubts = f", with {counted(len(oddities), 'warning')}" * bool(oddities)
+    doubts = f", with {counted(len(cautions), 'warning')}" * bool(cautions)
     return [f"{path}: {content.format}, valid{doubts}", *lines, *_data_lines(content)]
 
 

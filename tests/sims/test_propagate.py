@@ -3,7 +3,7 @@ import csv
 import pytest
 
 from deadband import sims
-from deadband.kernel import InputError
+from deadband.kernel import DeadbandWarning, InputError
 from support import INPUTS
 
 COAST = INPUTS / "coast.toml"
@@ -55,3 +55,11 @@ def test_events_are_listed_in_order(tmp_path):
         "penumbra exit",
     ]
     assert {"ascending node", "descending node"} <= set(names)
+
+
+def test_a_warning_reaches_the_summary_and_the_report_once(tmp_path):
+    with pytest.warns(DeadbandWarning):
+        result = sims.run(COAST, {"orbit.epoch": "2050-01-01", "duration": "1 d"})
+    result.write(tmp_path)
+    assert len(result.summary["warnings"]) == 1
+    assert (tmp_path / "report.html").read_text().count("later dates keep its last values") == 1

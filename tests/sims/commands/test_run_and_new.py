@@ -29,7 +29,7 @@ def test_a_scenario_as_people_write_it_gives_the_clean_ones_figures(tmp_path):
     path.write_text(path.read_text(encoding="utf-8"), encoding="utf-16", newline="\r\n")
     clean, other = sims.run(written(tmp_path)).summary, sims.run(path).summary
     assert other["final"]["position_km"] == pytest.approx(clean["final"]["position_km"], abs=1e-8)
-    assert other["propellant_kg"] == pytest.approx(10 * 20 / 290 / 9.80665) and "warnings" not in other
+    assert other["propellant_kg"] == pytest.approx(10 * 20 / 290 / 9.80665) and not other["warnings"]
 
 
 @pytest.mark.parametrize(
