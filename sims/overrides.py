@@ -30,7 +30,7 @@ def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document
     for key, value in overrides.items():
         *path, last = key_steps(key)
         table: Any = data
-        reached: list[str | int] = []
+        reached: list[Any] = []
         for step in path:
             reached.append(_index(table, step, key) if isinstance(table, list) else _spelling(step, reached))
             table = table[reached[-1]] if isinstance(table, list) else table.setdefault(reached[-1], {})

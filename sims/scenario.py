@@ -11,6 +11,7 @@ from deadband.formats.schema.orbit import OrbitTable
 from deadband.formats.schema.vehicle import VehicleKeys
 from deadband.kernel.constants import YEAR
 from deadband.kernel.errors import InputError
+from deadband.kernel.orbits.sampling import MOST_STATES, TooManyStatesError
 from deadband.kernel.time import round_time
 from deadband.sims.study.schema import StudyTable
 
@@ -81,4 +82,6 @@ class TimedScenario(FlightScenario):
         if stop <= start and not may_go_back:
             raise InputError("the run would stop before it starts")
         _within_limit(stop - start)
+        if self.products.step and (count := abs(stop - start) / self.products.step) > MOST_STATES:
+            raise InputError(f"at this products.step, {TooManyStatesError(count)}")
         return float(round_time(stop))

@@ -98,7 +98,7 @@ class Satellites:
                 vehicle_on(orbit, spacecraft) if orbit else as_loaded(spacecraft), context.blame
             )
         if orbit:
-            given = (scenario.orbit and scenario.orbit.epoch, start, orbit.epoch)
+            given = (scenario.orbit.epoch if scenario.orbit else None, start, orbit.epoch)
             tt = (
                 orbit.epoch
                 if isinstance(orbit, Snapshot)

@@ -79,16 +79,11 @@ def _check_references(context: Context, loader: NotingLoader, satellites: Satell
 
 
 def _check_parts(document: Document, spacecraft: list[Spacecraft], loader: NotingLoader) -> None:
+    # A table that names one member of a fleet is not about the others' parts.
+    of_one = {keys[:-1] for keys, _ in names_at(document, "failure.satellite") if len(spacecraft) > 1}
     for noun, dotted in PARTS.items():
         for keys, name in names_at(document, *dotted):
-            is_of_one = keys[0] == "failure" and "satellite" in _entry(document, "failure", keys[1])
-            for each in spacecraft if len(spacecraft) == 1 or not is_of_one else ():
+            for each in spacecraft if keys[:-1] not in of_one else ():
                 if noun == "thruster" or not loader.stands_in(each):
                     with loader.noting(), document.blame(*keys):
                         named(getattr(each, f"{noun}s"), name, each.identity.name, noun)
-
-
-def _entry(document: Document, key: str, index: str | int) -> dict[str, object]:
-    entries = document.data[key]
-    entry = entries[index] if isinstance(entries, list) else entries
-    return entry if isinstance(entry, dict) else {}

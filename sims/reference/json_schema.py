@@ -32,7 +32,7 @@ def scenario_models() -> dict[str, type[BaseModel]]:
 
 
 def json_schema() -> Schema:
-    models = {"definitions": Definitions, **scenario_models()}
+    models: dict[str, type[BaseModel]] = {"definitions": Definitions, **scenario_models()}
     references, whole = models_json_schema(
         [(model, "validation") for model in models.values()], schema_generator=_Generator
     )

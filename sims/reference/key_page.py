@@ -18,7 +18,7 @@ A unit under **Value** is only the usual one: any of its kind will do. Each kind
 groups that its section names, and its own:
 {kinds}.
 """
-_GROUPS = {
+_GROUPS: dict[str, type[Definitions]] = {
     "Any file": Definitions,
     "Any scenario": BaseScenario,
     "A satellite and its orbit": FlightScenario,

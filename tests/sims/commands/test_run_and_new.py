@@ -59,6 +59,7 @@ def test_a_name_stays_text_in_every_product(tmp_path, name, stem):
     ("setting", "cause"),
     [
         ("duration=1e6 yr", "150 years"),
+        ('products={ step = "1 ms" }', "at this products.step, the ephemeris would have 7,200,000 states"),
         ("duration=0 s", "a millisecond"),
         ("stop=9999-01-01", "between the years 1900 and 2200"),
         ("orbit.inclnation=1 deg", "probe.toml: orbit.inclnation: unknown key. Did you mean 'inclination'"),
