@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import re
 import sys
 
 import typer
@@ -47,4 +48,11 @@ def main(arguments: list[str] | None = None) -> None:
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
     with clean_endings(), plain_messages():
-        app(sys.argv[1:] if arguments is None else arguments, prog_name="deadband")
+        app(_with_plain_target(sys.argv[1:] if arguments is None else arguments), prog_name="deadband")
+
+
+def _with_plain_target(arguments: list[str]) -> list[str]:
+    """A spacecraft's SPICE ID is negative, and would be read as an option."""
+    if len(arguments) > 1 and re.fullmatch(r"-\d+", arguments[1]) and "--" not in arguments:
+        return [arguments[0], *arguments[2:], "--", arguments[1]]
+    return arguments

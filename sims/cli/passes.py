@@ -15,7 +15,9 @@ _HEADINGS = ("Rise, UTC", "Az", "Top, UTC", "Az", "El, deg", "Set, UTC", "Az", "
 
 
 def passes(
-    target: Annotated[str, typer.Argument(help="An object in the kernels, or a file that holds one orbit.")],
+    target: Annotated[
+        str, typer.Argument(help="An object in the kernels, SUN, MOON, or a file of one orbit.")
+    ],
     station: Annotated[str, typer.Option(metavar="NAME", help="A shipped station, or one in the kernels.")],
     start: Annotated[str, typer.Option(metavar="TIME", help="The start of the window.")],
     stop: Annotated[str, typer.Option(metavar="TIME", help="The end of the window.")],
@@ -37,15 +39,20 @@ def passes(
     """List when a satellite rises, tops and sets at a station."""
     from dataclasses import asdict
 
+    from deadband.formats import load
     from deadband.sims.queries.passes import read_frequency, search_sky
-    from deadband.sims.queries.paths import Subject, load_targets
+    from deadband.sims.queries.paths import Subject, is_luminary, load_targets, sky_object
 
     if plot and plot.suffix.lower() != ".png":
         raise InputError(f"{plot}: the plot is a PNG file; end its name in .png")
     if min_elevation and re.fullmatch(r"\s*[-+]?[\d.]+\s*", min_elevation):
         min_elevation += " deg"
     frequency_hz = read_frequency(frequency)
-    pool, orbits = load_targets(target, kernels or [])
+    if is_luminary(target):
+        pool = load(*kernels or [])
+        orbits = [sky_object(pool, target)]
+    else:
+        pool, orbits = load_targets(target, kernels or [])
     if len(orbits) > 1:
         raise InputError(f"{target} holds {len(orbits)} objects; name one, and load the file with -k")
     sky = search_sky(Subject(pool, orbits[0]), station, start, stop, min_elevation, refraction)

@@ -6,7 +6,9 @@ from deadband.sims.cli.console import AsJson, Kernels, print_json, print_table
 
 
 def state(
-    target: Annotated[str, typer.Argument(help="An object by name or number, a station, SUN or MOON.")],
+    target: Annotated[
+        str, typer.Argument(help="An object by name or number, a station, SUN, MOON, or a file of one orbit.")
+    ],
     at: Annotated[str, typer.Option(metavar="TIME", help="UTC, unless it names a scale or an offset.")],
     frame: Annotated[str, typer.Option(help="GCRF, EME2000, MOD, TOD, TEME or ITRF.")] = "GCRF",
     observer: Annotated[str, typer.Option(metavar="NAME", help="A station or another object.")] = "EARTH",
@@ -14,10 +16,9 @@ def state(
     as_json: AsJson = False,
 ) -> None:
     """Give a position and velocity at one time."""
-    from deadband.formats import load
-    from deadband.sims.queries.sighting import sighting
+    from deadband.sims.queries.sighting import load_target, sighting
 
-    found = sighting(load(*kernels or []), target, at, frame, observer)
+    found = sighting(*load_target(target, kernels or []), at, frame, observer)
     if as_json:
         print_json(found)
         return

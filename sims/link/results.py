@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from deadband.kernel.constants import EARTH_RADIUS, GEO_RADIUS
+from deadband.kernel.errors import warn
 from deadband.kernel.ground import link
 from deadband.kernel.time import format_time
 from deadband.sims.context import Context
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _DBM = 30.0  # above dBW
+_GEO_BAND_KM = 500.0
 _ORBIT_KEYS = {"orbit", "start", "stop", "duration", "burn", "forces", "propagate"}
 _UNITS = {"db": "dB", "dbi": "dBi", "dbm": "dBm", "hz": "Hz", "k": "K", "km": "km"}
 _LABELS = {
@@ -58,6 +61,11 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     if (range_km := _given_range_km(path)) is None:
         raise context.document.error(["path"], "give range or height; or add [track], with an orbit")
     shifts = link.largest_doppler_hz(radio.frequency_hz, path.height) if path.height else ()
+    if path.height and abs(EARTH_RADIUS + path.height - GEO_RADIUS) < _GEO_BAND_KM:
+        warn(
+            "the Doppler shift is the worst for any orbit of that height, and a geostationary satellite has almost "
+            "none; for one, give path.range, with signal.doppler_allowance for Carson's bandwidth"
+        )
     return _table(radio.budget(range_km, path.aspect, sum(shifts) if shifts else None), *shifts)
 
 

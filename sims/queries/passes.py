@@ -20,7 +20,7 @@ from deadband.kernel.time import format_time, format_times, parse_time
 from deadband.kernel.wording import counted
 from deadband.sims.outcome import Plot
 from deadband.sims.products.plots import write_plot
-from deadband.sims.queries.paths import Subject
+from deadband.sims.queries.paths import Subject, sky_object
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -159,7 +159,7 @@ def find_passes(
     """
     frequency_hz = read_frequency(frequency)
     return search_sky(
-        Subject(pool, pool.orbit(target)), station, start, stop, min_elevation, refraction
+        Subject(pool, sky_object(pool, target)), station, start, stop, min_elevation, refraction
     ).passes(frequency_hz)
 
 

@@ -9,6 +9,8 @@ import numpy as np
 from deadband.formats.loading import Loader
 from deadband.formats.schema.end_state import SavedState
 from deadband.formats.schema.forces import ForcesTable
+from deadband.kernel.arrays import Array, Floats
+from deadband.kernel.catalog import name_key
 from deadband.kernel.constants import YEAR
 from deadband.kernel.dynamics.propagator import final_state, propagate
 from deadband.kernel.errors import InputError, warn
@@ -76,6 +78,30 @@ class Subject:
         if trajectory.reentered:
             raise InputError(f"{name} comes down at {format_time(trajectory.stop)} UTC")
         return trajectory
+
+
+@dataclass(frozen=True)
+class _Luminary:
+    """The Sun or the Moon, which an antenna is calibrated on or kept away from."""
+
+    identity: Identity
+    motion: Motion
+    epoch: float = 0.0
+    coverage: Sequence[tuple[float, float]] = ((-np.inf, np.inf),)
+
+    def states(self, tt: Floats) -> Array:
+        return self.motion.states(tt)
+
+
+def is_luminary(target: str | int) -> bool:
+    return name_key(target) in ("sun", "moon")
+
+
+def sky_object(pool: Pool, target: str | int) -> OrbitSource:
+    """A loaded orbit, or else the Sun or the Moon."""
+    if is_luminary(target) and not pool.find_orbit(target):
+        return _Luminary(Identity(str(target).upper()), pool.motion(target))
+    return pool.orbit(target)
 
 
 def require_span(start: float, stop: float) -> None:

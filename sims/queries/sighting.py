@@ -1,13 +1,37 @@
 """`deadband state`: one state, with the figures that people read beside it."""
 
 import math
+from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
+from deadband.formats.loading import Loader
 from deadband.kernel.arrays import dot, norm
+from deadband.kernel.errors import InputError
 from deadband.kernel.frames import subpoint
 from deadband.kernel.ground.station import Station
 from deadband.kernel.pool import Pool
 from deadband.kernel.time import format_time, parse_time
+
+
+def load_target(target: str, kernels: Sequence[Path]) -> tuple[Pool, str]:
+    """The pool, and the target's name in it. A name that the pool lacks may be that of a file with one orbit."""
+    loader = Loader()
+    for kernel in kernels:
+        loader.load(kernel)
+    try:
+        loader.pool.motion(target)
+    except InputError:
+        if not Path(target).is_file():
+            raise
+        orbits = loader.load(Path(target)).orbits
+        if len(orbits) != 1:
+            raise InputError(
+                f"{target} holds {len(orbits)} orbits; name an object, and load its file with -k"
+            ) from None
+        identity = orbits[0].identity
+        return loader.pool, str(identity.catalog_number or identity.name)
+    return loader.pool, target
 
 
 def sighting(pool: Pool, target: str, at: str, frame: str, observer: str) -> dict[str, Any]:
