@@ -17,6 +17,7 @@ from deadband.kernel.estimation.tracking import PASS_GAP_S, Track
 from deadband.kernel.orbits.elements import Keplerian
 
 _BELIEVABLE_SIGMAS = 5.0
+_MODEST_SIGMAS = 50.0
 _POINTS_A_PASS = 40
 _LEAST_ROWS = 12
 # How far a stage may move the orbit while its data say nothing, in the chart's steps: for a low orbit about
@@ -54,8 +55,10 @@ def _best_fit(
             fits.append(replace(problem.solve(orbit, prior, outlier_sigmas), guess_number=number))
         except InputError as raised:
             error = raised
-        if fits and _is_believable(fits[-1]):
+        if fits and _is_believable(fits[-1], _BELIEVABLE_SIGMAS):
             return fits[-1]
+        if len(fits) > 1 and _is_confirmed(fits[-1], fits[:-1]):
+            break
     if not fits:
         raise error
     return min(fits, key=lambda fit: misfit(fit.solution.residuals))
@@ -73,10 +76,18 @@ def thinned(track: Track, most: int) -> Track:
     return track.take(np.concatenate(rows).round().astype(int))
 
 
-def _is_believable(fit: OrbitFit) -> bool:
+def _is_believable(fit: OrbitFit, most_sigmas: float) -> bool:
     solution = fit.solution
     scatter = rms(solution.residuals[solution.kept])
-    return bool(solution.converged and scatter < _BELIEVABLE_SIGMAS and solution.kept.mean() > 0.9)
+    return bool(solution.converged and scatter < most_sigmas and solution.kept.mean() > 0.9)
+
+
+def _is_confirmed(fit: OrbitFit, earlier: Sequence[OrbitFit]) -> bool:
+    """Two starts that end at one orbit show that a modest misfit is the model's, which no third will mend."""
+    return _is_believable(fit, _MODEST_SIGMAS) and any(
+        rms(fit.solution.residuals - other.solution.residuals) < 0.1 * rms(fit.solution.residuals)
+        for other in earlier
+    )
 
 
 def _by_stages(problem: OrbitProblem, start: OrbitModel, is_given: bool) -> Array:

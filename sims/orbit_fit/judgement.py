@@ -136,6 +136,15 @@ def _abandoned(fit: OrbitFit) -> str | None:
     return None
 
 
+def _likeness(series: list[Array]) -> float:
+    """The correlation of successive residuals; zero if it is slight, or could be chance."""
+    squares, count = sum(each @ each for each in series), sum(map(len, series))
+    if squares <= 0.1 * count:
+        return 0.0
+    likeness = float(sum(each[1:] @ each[:-1] for each in series) / squares)
+    return likeness if likeness > max(0.5, 4 / np.sqrt(count)) else 0.0
+
+
 def _cautions(fit: OrbitFit) -> list[str]:
     solution, measurements, found = fit.solution, fit.problem.measurements, []
     if solution.variance_factor > 1:
@@ -143,10 +152,12 @@ def _cautions(fit: OrbitFit) -> list[str]:
         found.append(f"the residuals are {times:.3g} times their sigmas; the covariance is widened to match")
     if solution.degrees_of_freedom < 4:
         found.append("there are too few values to spare for the residuals to show a fault")
-    pairs = [(solution.residuals / solution.noise)[rows][solution.kept[rows]] for rows in measurements.rows]
-    squares, count = sum(each @ each for each in pairs), int(solution.kept.sum())
-    likeness = sum(each[1:] @ each[:-1] for each in pairs) / squares if squares > 0.1 * count else 0.0
-    if likeness > max(0.5, 4 / np.sqrt(count)):
+    series = [(solution.residuals / solution.noise)[rows][solution.kept[rows]] for rows in measurements.rows]
+    # Each quantity by itself too, or the white noise of coarse angles would hide a trend in the ranges.
+    by_quantity: dict[str, list[Array]] = {}
+    for track, each in zip(measurements.tracks, series, strict=True):
+        by_quantity.setdefault(track.quantity, []).append(each)
+    if likeness := max(map(_likeness, [series, *by_quantity.values()])):
         found.append(
             f"successive residuals are alike (correlation {likeness:.2f}), so the model misses something and "
             "the true errors are likely to be several times the sigmas"
