@@ -83,7 +83,7 @@ def start_from(
     with context.blame("satellite"):
         spacecraft = find_spacecraft(context.pool, orbit, satellite)
     if spacecraft is None:
-        _require_no_vehicle_keys(scenario, satellite or orbit.identity.name, context)
+        require_no_vehicle_keys(scenario, satellite or orbit.identity.name, context)
     vehicle = _vehicle(spacecraft, orbit, scenario, context) if spacecraft else None
     taken_at = orbit.epoch if isinstance(orbit, Snapshot) else _first(scenario, orbit)
     with context.blame("start" if scenario.start is not None else "orbit"):
@@ -142,7 +142,7 @@ def _vehicle(
     return vehicle
 
 
-def _require_no_vehicle_keys(scenario: FlightScenario, name: str, context: Context) -> None:
+def require_no_vehicle_keys(scenario: FlightScenario, name: str, context: Context) -> None:
     for key in VehicleKeys.model_fields:
         if getattr(scenario, key) is not None:
             raise context.document.error([key], f"this needs a [[spacecraft]] entry, and {name} has none")

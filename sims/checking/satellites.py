@@ -16,7 +16,7 @@ from deadband.sims.kinds import kind_of
 from deadband.sims.lookup import find_orbit, find_spacecraft
 from deadband.sims.references import names_at, values_at
 from deadband.sims.scenario import BaseScenario, TimedScenario
-from deadband.sims.start import vehicle_on
+from deadband.sims.start import require_no_vehicle_keys, vehicle_on
 
 _PLANNERS = ("stationkeeping", "maneuver", "transfer", "relocation", "disposal")
 _UNFLOWN = {*Definitions.model_fields, "kind", "study"}
@@ -50,8 +50,7 @@ class Satellites:
                     found[name_key(each or "")] = spacecraft
                 if not (is_lost or self._loader.stands_in(spacecraft)):
                     self._check_start(own, orbit, spacecraft, context)
-        if found:
-            self._handed_over = found
+        self._handed_over |= found
         if kind in ("propagate", "stationkeeping") and not {"duration", "stop"} & document.data.keys():
             with self._loader.noting():
                 raise document.error([], "give one of duration and stop")
@@ -97,6 +96,8 @@ class Satellites:
             scenario.applied_to(
                 vehicle_on(orbit, spacecraft) if orbit else as_loaded(spacecraft), context.blame
             )
+        elif orbit:
+            require_no_vehicle_keys(scenario, scenario.satellite or orbit.identity.name, context)
         if orbit:
             given = (scenario.orbit.epoch if scenario.orbit else None, start, orbit.epoch)
             tt = (

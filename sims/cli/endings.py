@@ -44,8 +44,12 @@ def _as_interrupts(heard: list[int]) -> Iterator[None]:
 
     def interrupt(number: int, _: FrameType | None) -> None:
         heard.append(number)
+        # A C library that is interrupted while it loads prints the traceback itself, through these.
+        sys.excepthook = lambda *_: None
+        sys.unraisablehook = lambda _: None
         raise KeyboardInterrupt
 
+    hooks = sys.excepthook, sys.unraisablehook
     numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
     before = {
         each: signal.signal(each, interrupt) for each in numbers if signal.getsignal(each) != signal.SIG_IGN
@@ -53,6 +57,7 @@ def _as_interrupts(heard: list[int]) -> Iterator[None]:
     try:
         yield
     finally:
+        sys.excepthook, sys.unraisablehook = hooks
         for number, handler in before.items():
             signal.signal(number, handler)
 

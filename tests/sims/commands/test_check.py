@@ -99,6 +99,7 @@ def test_each_unread_kernel_is_a_fault_and_the_names_that_it_may_hold_are_not(in
             'station = "RLL"',
             "tracking[1].station: there is no station 'RLL'",
         ),
+        ("coast", 'satellite = "SPHERE"', 'propellant = "1 kg"', "needs a [[spacecraft]] entry"),
         ("kitsat-fit", 'station = "RRL"', "", "names no station"),
         ("kitsat-fit", "kitsat1-pass.csv", "gone.csv", "gone.csv: no such file"),
         ("beacon", '"SAR-1"', '"SAR-2"', "no orbit is loaded for 'SAR-2'"),
@@ -118,6 +119,13 @@ def test_a_chain_is_checked_to_its_start(tmp_path):
     assert faults(last) == {"orbit.inclination": 9, "burn[1].thruster": 6}
     written(tmp_path, FOLLOWER, ("probe", "last"))
     assert "form a loop" in deadband("check", last).err
+
+
+def test_each_of_a_fleet_is_known_to_the_end_of_a_chain(inputs):
+    for name, earlier in (("ALPHA", "keep-fleet"), ("BRAVO", "ALPHA"), ("ECHO", "BRAVO")):
+        written(inputs, f'{FOLLOWER}satellite = "{name}"', ("probe", earlier), name=f"{name}.toml")
+    assert deadband("check", inputs / "BRAVO.toml").status == 0
+    assert faults(inputs / "ECHO.toml") == {"satellite": 4}
 
 
 @pytest.mark.parametrize(
