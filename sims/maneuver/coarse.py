@@ -43,10 +43,15 @@ class Problem:
 
     @property
     def is_time_free(self) -> bool:
-        """A burn that is centred on the node between two planes is moved to where it does join them."""
+        """A burn that is centred on the node between two planes is moved to where it does join them.
+
+        So is one on an apsis that must leave a circle, if it cannot be aimed to make up the difference.
+        """
         table = self.steering.table
         if table.ignition == "best":
             return self.goal.sets_orbit
+        if table.ignition in ("apogee", "perigee"):
+            return table.is_centred and self.goal.eccentricity == 0 and self.steering.freedom == 1
         return str(table.ignition).startswith("node") and table.is_centred and sets_whole_plane(self.goal)
 
     @property

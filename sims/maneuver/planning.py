@@ -17,12 +17,14 @@ from deadband.kernel.time import format_time
 from deadband.sims.maneuver.coarse import Estimate, Problem, estimate
 from deadband.sims.maneuver.coast import Coast
 from deadband.sims.maneuver.goal_schema import GoalTable
+from deadband.sims.maneuver.ignition import revolution_s
 from deadband.sims.maneuver.plan import Plan
 from deadband.sims.maneuver.reorientation import reorient
 from deadband.sims.maneuver.schema import BurnTable
 from deadband.sims.maneuver.steering import Steering
 from deadband.sims.maneuver.targeting import require_met, target
 
+_LONGEST_ARC = 0.25  # of a revolution: a plane change spread over that wastes a tenth
 _FOR_THE_PLANNER = {
     "thrusters",
     "mode",
@@ -137,17 +139,30 @@ def _plan_at(
             options.append((problem, found))
         except InputError as refusal:
             refusals.append(refusal)
-    # A turn costs more than the propellant shows, so it is the last resort.
-    for problem, found in sorted(
-        options, key=lambda each: (each[0].steering.turns, each[1].takes.propellant_kg)
-    ):
+    flawed = []
+    for problem, found in sorted(options, key=lambda each: _preference(*each)):
         try:
-            return target(problem, found)
+            plan = target(problem, found)
         except InputError as refusal:
             refusals.insert(0, refusal)
+            continue
+        if plan.converged and plan.flown.path.start >= earliest - 1e-3:
+            return plan
+        flawed.append(plan)
+    if flawed:
+        return flawed[0]
     if len(groups) == 1:
         raise refusals[0]
     raise InputError("no thrusters can make this burn:\n" + "\n".join(dict.fromkeys(map(str, refusals))))
+
+
+def _preference(problem: Problem, found: Estimate) -> tuple[bool, bool, float]:
+    """A turn costs more than the propellant shows, so only a burn that is too long ranks under it."""
+    longest = min(
+        _LONGEST_ARC * revolution_s(problem.coast.states(found.tt)),
+        *(thruster.max_duration_s for thruster in problem.steering.firing.group.thrusters),
+    )
+    return found.takes.duration_s > longest, problem.steering.turns, found.takes.propellant_kg
 
 
 def _require_size_goal_fits(problem: Problem) -> None:

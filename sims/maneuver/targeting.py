@@ -167,7 +167,8 @@ def _refuse(problem: Problem, effect: Effect, misses_m_s: Array) -> NoReturn:
     steering = problem.steering
     count = len(misses_m_s) - 2 * problem.keeps_shape
     nearest = "; ".join(
-        f"{key} {reached:.7g} for {wanted:.7g}" for key, wanted, reached in results(problem.goal, effect)
+        f"{key} {round(reached, 8) + 0.0:.7g} for {wanted:.7g}"
+        for key, wanted, reached in results(problem.goal, effect)
     )
     free = [
         "size",

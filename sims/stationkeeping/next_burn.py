@@ -6,7 +6,8 @@ from typing import Literal
 from deadband.formats.schema.slot import SlotTable
 from deadband.kernel.constants import DAY, YEAR
 from deadband.kernel.dynamics.burns import Burn
-from deadband.kernel.errors import InputError
+from deadband.kernel.errors import InputError, warn
+from deadband.kernel.time import format_time
 from deadband.sims.dispersion import ErrorsTable
 from deadband.sims.start import Start
 from deadband.sims.stationkeeping.box import Box
@@ -47,4 +48,10 @@ def next_burn(start: Start, slot: SlotTable, axis: Literal["east-west", "north-s
         raise InputError(f"{start.identity.name} has no thruster that can make the {axis} burn alone")
     if len(firings) > 1:
         raise InputError(f"the {axis} correction needs {len(firings)} burns; use a stationkeeping scenario")
-    return view.burn(firings[0])
+    burn, other = view.burn(firings[0]), LATITUDE if row == LONGITUDE else LONGITUDE
+    if (sooner := track.first_exit(other, box.half_widths[other])) < burn.start:
+        warn(
+            f"{start.identity.name} leaves the box in {'latitude' if other == LATITUDE else 'longitude'} from "
+            f"{format_time(sooner, digits=0)} UTC, before this {axis} burn; plan a burn for that first"
+        )
+    return burn
