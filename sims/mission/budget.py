@@ -119,19 +119,19 @@ def _life(satellite: str, phases: list[Phase]) -> tuple[float, float, float] | N
     disposal = sum(_mass_ratio(flight) for _, flight in disposals)
     if not disposals or disposals[-1][0].outcome.failed:
         spare, disposal = spare + disposal - _disposal_ratio(vehicle), _disposal_ratio(vehicle)
-    usable = spare + sum(_mass_ratio(flight) for _, flight in kept)
-    rate = sum(_mass_ratio(flight) * _shortfall(phase, satellite) for phase, flight in kept) / years
+    shares = [(_mass_ratio(flight), *_spending_shares(phase, flight)) for phase, flight in kept]
+    usable = spare + sum(spent * (1 - once) for spent, once, _ in shares)
+    rate = sum(spent * again for spent, _, again in shares) / years
     return max(usable / rate, 0.0) if rate else math.inf, empty_kg * math.expm1(disposal), years
 
 
-def _shortfall(phase: Phase, satellite: str) -> float:
-    """How many times more the analytic budget asks, where a phase lived on the room that its box had."""
+def _spending_shares(phase: Phase, flight: Flight) -> tuple[float, float]:
+    from deadband.sims.stationkeeping.life import spending_shares
+
+    assert flight.vehicle
     summary = phase.outcome.summary
-    own = summary["satellites"][satellite] if "satellites" in summary else summary
-    spent, needed = own["delta_v_m_s"], own["analytic_delta_v_m_s"]["total"]
-    if phase.outcome.failed or not spent["total"]:
-        return 1.0
-    return float(max((needed + spent["scheduled"]) / spent["total"], 1.0))
+    own = summary["satellites"][flight.identity.name] if "satellites" in summary else summary
+    return (0.0, 1.0) if phase.outcome.failed else spending_shares(own, flight.vehicle)
 
 
 def _mass_ratio(flight: Flight) -> float:

@@ -9,6 +9,7 @@ from deadband.kernel.constants import DAY, EARTH_RATE, YEAR
 from deadband.sims.outcome import Flight
 from deadband.sims.stationkeeping.floor import fuel_floor
 from deadband.sims.stationkeeping.keeper import Keeper
+from deadband.sims.stationkeeping.life import acquisition_delta_v_m_s, spending_shares
 from deadband.sims.stationkeeping.linear import EAST_WEST, NORTH_SOUTH, SPEED
 from deadband.sims.stationkeeping.natural import SUN_RATE
 
@@ -25,7 +26,7 @@ def satellite_figures(keeper: Keeper, flight: Flight) -> dict[str, Any]:
     floor = None if floor is None else floor + scheduled
     budget = _analytic_budget(keeper, flight)
     pulses = sum(each.burn.pulses or 0 for each in flight.burns)
-    return {
+    figures: dict[str, Any] = {
         "left_box": keeper.exit is not None,
         "max_longitude_offset_deg": math.degrees(keeper.judge.largest[0]),
         "max_latitude_deg": math.degrees(keeper.judge.largest[1]),
@@ -40,10 +41,12 @@ def satellite_figures(keeper: Keeper, flight: Flight) -> dict[str, Any]:
         "excess_over_floor_percent": 100 * (total / floor - 1) if floor else None,
         "propellant_kg": sum((each.burn.propellant_kg for each in flight.burns), 0.0),
         "propellant_left_kg": keeper.vehicle.propellant_kg,
-        "life_years": _life_years(keeper, total, budget["total"] + scheduled),
         "burn_count": len(flight.burns),
         **({"pulses": pulses} if pulses else {}),
     }
+    if keeper.box.judged_from > flight.trajectory.start + 1:
+        figures["acquisition_delta_v_m_s"] = acquisition_delta_v_m_s(flight, keeper.box)
+    return figures | {"life_years": _life_years(keeper, figures)}
 
 
 def _analytic_budget(keeper: Keeper, flight: Flight) -> dict[str, float]:
@@ -65,16 +68,14 @@ def _analytic_budget(keeper: Keeper, flight: Flight) -> dict[str, float]:
     }
 
 
-def _life_years(keeper: Keeper, delta_v: float, budget: float) -> float | None:
-    """From the run's start until the tank is dry, at this run's rate of delta-v or the budget's.
-
-    The higher rate counts, since a short run may be living on the room that the box had at its start.
-    """
+def _life_years(keeper: Keeper, figures: dict[str, Any]) -> float | None:
+    """From the run's start until the tank is dry."""
     first, flown = keeper.start.require_vehicle(), keeper.now - keeper.start.tt
     if keeper.dry_at is not None:
         return flown / YEAR
     spent = math.log(first.mass_kg / keeper.vehicle.mass_kg)
     if spent <= 0 or flown < DAY or keeper.exit:
         return None
-    spent *= max(budget / delta_v, 1.0)
-    return flown / YEAR * math.log(first.mass_kg / (first.mass_kg - first.propellant_kg)) / spent
+    once, again = spending_shares(figures, keeper.vehicle)
+    usable = math.log(first.mass_kg / (first.mass_kg - first.propellant_kg)) - once * spent
+    return flown / YEAR * usable / (again * spent) if again else None
