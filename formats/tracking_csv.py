@@ -42,6 +42,8 @@ HEADINGS = {
 LABELS = {"station": ("station", "site"), "satellite": ("satellite", "sat", "object")}
 _UNITS = {"doppler": "Hz", **{name: kind.unit for name, kind in KINDS.items()}}
 _UNIT_WORD = re.compile(r"[kmg]?hz|hertz|[kcm]?m|s|sec|deg(rees?)?|rad(ians?)?|kms|k?mps|m?v|volts?|counts?")
+_HOURS = {"h", "hr", "hrs", "hour", "hours", "hms"}
+_SEXAGESIMAL = re.compile(r"([-+−]?)(\d{1,3})[: ]([0-5]\d)[: ]([0-5]\d(?:\.\d*)?)")
 _STRF_ROW = re.compile(  # MJD, hertz, signal strength and site
     r"^[ \t]*([3-9]\d{4}\.\d+|[3-9]\.\d+e\+?04)[ \t]+(\d{7,}(\.\d*)?|\d\.\d+e\+?\d+)[ \t]+\S+[ \t]+\d{1,5}(\s|$)",
     re.MULTILINE | re.IGNORECASE,
@@ -149,7 +151,8 @@ def _measured(headings: Sequence[str], names: Sequence[str]) -> list[Column]:
         for name in names
         if (column := find_column([heading], name))
     )
-    return [column for column in found if all(map(_UNIT_WORD.fullmatch, column.rest))]
+    own = {*_HOURS, "dms"} if "ra" in names else {"dms"} if "dec" in names else set()
+    return [column for column in found if all(map(_UNIT_WORD.fullmatch, set(column.rest) - own))]
 
 
 def _table(source: Source, layout: Layout) -> Tabular:
@@ -217,7 +220,9 @@ def _values(table: Tabular, column: Column, kind: str, layout: Layout) -> Array:
     if kind == "reading":
         return table.numbers(column, np.nan)
     unit = _UNITS[kind]
-    if kind in layout.units:
+    if unit == "rad" and (degrees := _astronomers_degrees(table, column, kind, layout)) is not None:
+        values = np.radians(degrees)
+    elif kind in layout.units:
         values = table.numbers(column, np.nan) * conversion(layout.units[kind], unit)[0]
     elif column.rest or unit == "rad":
         values = table.quantities(column, unit, "deg" if unit == "rad" else None, np.nan)
@@ -233,6 +238,24 @@ def _values(table: Tabular, column: Column, kind: str, layout: Layout) -> Array:
     except InputError as error:
         raise table.error(f"{column.heading}: {error}") from None
     return values
+
+
+def _astronomers_degrees(table: Tabular, column: Column, kind: str, layout: Layout) -> Array | None:
+    """Of angles in sixtieths, or right ascensions in hours; None for a column of any other sort."""
+    words, texts = set(heading_words(layout.units.get(kind, column.heading))), table.texts(column)
+    in_hours = kind == "right_ascension" and bool(words & _HOURS)
+    if not any(map(_SEXAGESIMAL.fullmatch, texts)):
+        return 15 * table.numbers(column, np.nan) if in_hours else None
+    in_hours |= kind == "right_ascension" and not words & {"deg", "degree", "degrees", "dms"}
+    values = np.full(len(texts), np.nan)
+    for row, text in enumerate(texts):
+        if (parts := _SEXAGESIMAL.fullmatch(text)) and int(parts[2]) < (24 if in_hours else 360):
+            size = int(parts[2]) + int(parts[3]) / 60 + float(parts[4]) / 3600
+            values[row] = size if parts[1] in ("", "+") else -size
+        elif text:
+            form = "hours" if in_hours else "degrees"
+            raise table.error(f"{column.heading}: {text[:60]!r} is not {form}:minutes:seconds", row)
+    return 15 * values if in_hours else values
 
 
 def _require_plausible(kind: str, values: Array) -> None:

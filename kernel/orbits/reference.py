@@ -10,7 +10,15 @@ from deadband.kernel.earth import orientation
 from deadband.kernel.errors import InputError
 from deadband.kernel.frames import FRAMES, frame_name, from_gcrf, rotation_to, rtn_axes, to_gcrf
 
-_ALIASES = {"ICRF2": "GCRF", "ICRF3": "GCRF", "WGS84": "ITRF", "GRC": "TDR", "PEF": "TDR", "GTOD": "TDR"}
+_ALIASES = {
+    "ICRF2": "GCRF",
+    "ICRF3": "GCRF",
+    "WGS84": "ITRF",
+    "GRC": "TDR",
+    "PEF": "TDR",
+    "GTOD": "TDR",
+    "EFG": "TDR",
+}
 _OF_DATE = ("MOD", "TOD", "TEME")
 _TO_ECLIPTIC = erfa.rx(84381.448 * erfa.DAS2R, np.eye(3))  # as SPICE defines ECLIPJ2000
 _READABLE = (*FRAMES, "TDR", "ECLIPJ2000")

@@ -63,6 +63,28 @@ def test_stations_blank_cells_and_other_columns(tmp_path):
     assert tracking.describe_unused() == ["the column 'range_sigma_m', 2 values"]
 
 
+@pytest.mark.parametrize(
+    ("headings", "cells", "keys"),
+    [
+        ("ra,dec", "05:53:06,-00:30:36", {}),
+        ("RA (hms),Dec (dms)", "05 53 06.0,-00 30 36.0", {}),
+        ("ra_deg,dec", "88:16:30,-0.51", {}),
+        ("ra_hours,dec_deg", "5.885,-0.51", {}),
+        ("alpha_h,delta", "5.885,-0.51", {"columns": {"right_ascension": "alpha_h", "declination": "delta"}}),
+        ("ra,dec", "5.885,-0.51", {"units": {"right_ascension": "h"}}),
+    ],
+)
+def test_one_direction_however_it_is_written(tmp_path, headings, cells, keys):
+    tracks = read(tmp_path, f"time,{headings}\n2024-01-01T12:00,{cells}\n", **keys).tracks
+    assert np.degrees([track.values[0] for track in tracks]) == pytest.approx([88.275, -0.51])
+
+
+@pytest.mark.parametrize("cell", ["88.275", "88:16:30", "05:61:00"])
+def test_an_odd_cell_among_hours_minutes_and_seconds_is_refused(tmp_path, cell):
+    with pytest.raises(InputError, match=r"line 3.*hours:minutes:seconds"):
+        read(tmp_path, f"time,ra\n2024-01-01T12:00,05:53:06\n2024-01-01T12:01,{cell}\n")
+
+
 def test_use_start_and_stop_choose_the_values(tmp_path):
     (track,) = read(
         tmp_path, KITSAT, use=["Range_Rate"], start="1992-12-09T11:45", stop="1992-12-09T11:46"
