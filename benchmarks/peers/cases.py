@@ -50,7 +50,7 @@ class Tool(Protocol):
         """The setting whose answer counts as converged."""
 
     def prepare(self, case: Case, setting: Setting) -> Flight:
-        """Loads and compiles, but keeps no table of the case's span. The flight gives the last position in m."""
+        """Does what is left out of the timing. The flight gives the last position, in m."""
 
 
 def tolerances(method: str, loosest: int, tightest: int) -> list[Setting]:

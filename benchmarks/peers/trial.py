@@ -27,9 +27,9 @@ class Trial:
 
     def fly(self, setting: Setting) -> float:
         flight = self._tool.prepare(self._case, setting)
-        began = time.perf_counter()
+        began = time.thread_time()
         position = flight()
-        seconds = time.perf_counter() - began
+        seconds = time.thread_time() - began
         self._positions[setting] = np.array(position)
         self._seconds.setdefault(setting, []).append(seconds)
         return seconds

@@ -19,7 +19,7 @@ class Tool:
         self.version = heyoka.__version__
 
     def ladders(self, case: Case) -> list[list[Setting]]:
-        return [] if case.radiation_m2_kg else [[Setting("Taylor", 10.0**-power) for power in range(11, 16)]]
+        return [] if case.radiation_m2_kg else [[Setting("Taylor", 10.0**-power) for power in range(10, 16)]]
 
     def tightest(self, case: Case) -> Setting:
         return Setting("Taylor", 1e-17)
