@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from deadband.kernel.arrays import angle_between
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.estimation.orbit_models import Sgp4Orbit
 from deadband.kernel.time import format_time
@@ -15,6 +16,8 @@ from deadband.sims.orbit_fit.judgement import Judgement, judge
 from deadband.sims.orbit_fit.residuals import residual_plot, residual_sheets, rms_by_quantity, worded
 from deadband.sims.orbit_fit.schema import Scenario
 from deadband.sims.outcome import Flight, Outcome, Sheet
+
+_MOST_TURN_DEG = 3.0
 
 
 def fit_outcome(fitted: Fitted, scenario: Scenario) -> Outcome:
@@ -28,6 +31,7 @@ def fit_outcome(fitted: Fitted, scenario: Scenario) -> Outcome:
         for each in fit.problem.model.coefficients
         if each not in sound_coefficients(fitted)
     ]
+    cautions += _turned_plane(fitted)
     for caution in cautions:
         warn(caution)
     summary = {
@@ -80,6 +84,24 @@ def verdict_of(name: str, summary: dict[str, Any]) -> str:
         f"The orbit of {name} fits {summary['value_count']:,} values{left_out}. "
         f"RMS residuals: {worded(summary['residual_rms'])}."
     )
+
+
+def _turned_plane(fitted: Fitted) -> list[str]:
+    """A wrong longitude or time zone leaves perfect residuals, and shows only as an orbit turned about the pole."""
+    given, fit = fitted.guess.model, fitted.fit
+    if fitted.guessed_by:
+        return []
+    try:
+        states = np.array([given.state_at(given.guess, fit.problem.model.epoch), fit.state])
+    except InputError:
+        return []
+    turn_deg = float(np.degrees(angle_between(*np.cross(states[:, :3], states[:, 3:]))))
+    if turn_deg < _MOST_TURN_DEG:
+        return []
+    return [
+        f"the fitted plane is {turn_deg:.1f} deg from that of the orbit given; unless that was a rough guess, "
+        "check the stations' longitudes and the time zone"
+    ]
 
 
 def _flights(fitted: Fitted, judgement: Judgement) -> tuple[list[Flight], str | None]:

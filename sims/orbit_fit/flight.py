@@ -25,6 +25,7 @@ from deadband.sims.outcome import Flight
 from deadband.sims.scenario import ProductsTable
 
 _STEPS_A_TURN = 32
+_MOST_PROBES = 200_000
 
 
 class _Sgp4Path(Trajectory):
@@ -33,7 +34,8 @@ class _Sgp4Path(Trajectory):
     def __init__(self, elements: ElementSet, start: float, stop: float, mass_kg: float) -> None:
         self._elements, self._mass_kg = elements, mass_kg
         self.start, self.stop, self.reentered = start, stop, False
-        elements.teme_states(np.array([start, stop]))
+        # Refuses now, and not while the products are written, a path that dips under the ground between its ends.
+        elements.teme_states(np.linspace(start, stop, min(8 * len(self.step_times), _MOST_PROBES)))
 
     @property
     def step_times(self) -> Array:

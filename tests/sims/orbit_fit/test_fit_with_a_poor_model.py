@@ -1,10 +1,13 @@
-"""Skyfield's SGP4 directions and ranges, fitted as a two-body orbit, which cannot follow them."""
+"""Skyfield's SGP4 directions and ranges, fitted with too plain a model or a misplaced station."""
 
 import numpy as np
 import pytest
 from skyfield.api import EarthSatellite, load, wgs84
 
+from deadband import formats
+from deadband.kernel import InputError
 from deadband.kernel.estimation import convergence
+from deadband.sims.orbit_fit.flight import _Sgp4Path
 from support.tracking import run
 
 LINES = (
@@ -36,3 +39,21 @@ def test_two_starts_that_agree_end_the_search_and_the_misfit_is_told(tmp_path, m
     # The angles' white noise must not hide the trend in the ranges.
     assert summary["residual_rms"]["azimuth_deg"] == pytest.approx(0.2, rel=0.2)
     assert any("successive residuals are alike" in each for each in summary["cautions"])
+
+
+@pytest.mark.parametrize(("longitude", "is_told"), [("37 E", False), ("52 E", True)])
+def test_a_wrong_longitude_is_told_though_it_fits(tmp_path, longitude, is_told):
+    (tmp_path / "given.tle").write_text("\n".join(line[:68] for line in LINES))
+    keys = {"fit": {}, "orbit": {"file": "given.tle"}}
+    keys["station"] = [{"name": "HOME", "latitude": "55 N", "longitude": longitude}]
+    summary = run(tmp_path, scenario(tmp_path, 6, 0.02) | keys).summary
+    assert summary["residual_rms"]["elevation_deg"] < 0.03
+    assert any("longitudes and the time zone" in each for each in summary["cautions"]) == is_told
+
+
+def test_a_path_under_the_ground_between_its_ends_is_refused_before_any_product(tmp_path):
+    second = "2 99001  63.4571 223.4310 1000000 271.0900 180.0000 15.00000000    0"
+    (tmp_path / "low.tle").write_text(f"{LINES[0][:68]}\n{second}\n")
+    (elements,) = formats.load(tmp_path / "low.tle").orbits
+    with pytest.raises(InputError, match="come down"):
+        _Sgp4Path(elements, elements.epoch, elements.epoch + 86400 / 15, 1.0)
