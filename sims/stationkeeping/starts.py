@@ -6,6 +6,7 @@ from dataclasses import replace
 from deadband.kernel.catalog import name_key
 from deadband.kernel.constants import DAY, GEO_RADIUS
 from deadband.kernel.errors import InputError, nearest_hint, warn
+from deadband.kernel.frames import rtn_axes
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.orbits.geostationary import Geostationary
 from deadband.kernel.orbits.snapshot import Snapshot
@@ -22,6 +23,7 @@ from deadband.sims.stationkeeping.on_station import on_station
 from deadband.sims.stationkeeping.scenario import MemberTable, Scenario
 
 _MOST_HEIGHT_ERROR_KM, _MOST_ECCENTRICITY, _MOST_INCLINATION_DEG = 1000.0, 0.05, 25.0
+_MOST_AXIS_TILT_DEG = 2.0
 
 
 def prepare_keepers(scenario: Scenario, context: Context) -> list[Keeper]:
@@ -57,6 +59,18 @@ def require_geostationary(start: Start) -> None:
         )
     if not actuators(start.require_vehicle()):
         raise InputError(f"{start.identity.name} has no thruster with a fixed direction to keep station with")
+
+
+def _warn_of_tilted_axis(start: Start) -> None:
+    vehicle = start.require_vehicle()
+    if (axis := vehicle.facing.axis_gcrf(start.tt)) is None:
+        return
+    upright = vehicle.spacecraft.spin_sense * float(axis @ rtn_axes(start.state)[2])
+    if (tilt := math.degrees(math.acos(min(max(upright, -1.0), 1.0)))) > _MOST_AXIS_TILT_DEG:
+        warn(
+            f"the spin axis of {start.identity.name} is {tilt:.1f} deg from the orbit normal, where station-keeping "
+            "takes it to be; the turn is not flown or paid for, so plan it as a spin_axis manoeuvre first"
+        )
 
 
 def _check_fleet(scenario: Scenario, context: Context) -> None:
@@ -121,6 +135,7 @@ def _start_of(
             ),
         )
     require_geostationary(start)
+    _warn_of_tilted_axis(start)
     for number, table in enumerate(scenario.burn):
         with context.blame("burn", number):
             table.fire(start.tt, start.vehicle)

@@ -5,6 +5,7 @@ import math
 import pytest
 
 from deadband import sims
+from deadband.kernel import DeadbandWarning
 from support import INPUTS
 from support.keeping import keep
 from support.scenarios import write
@@ -49,3 +50,11 @@ def test_a_run_that_lives_on_the_boxs_room_is_charged_for_cant():
     summary = keep("keep-electric", duration="14 d", strategy__name="deadband").summary
     tank = 1600 * 9.80665 * math.log(2000 / 1850)
     assert summary["life_years"] == pytest.approx(tank * 0.76 / FREE_NORTH_SOUTH, rel=0.05)
+
+
+def test_a_turn_that_is_not_paid_for_is_told_of():
+    attitude = {"right_ascension": "30 deg", "declination": "-80 deg"}
+    with pytest.warns(
+        DeadbandWarning, match=r"spin axis of GOES-5 is (9\.9|10\.[01]) deg from the orbit normal"
+    ):
+        keep(satellite="GOES-5", attitude=attitude, duration="1 d")
