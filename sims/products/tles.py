@@ -11,7 +11,7 @@ from deadband.formats.output import write_text
 from deadband.formats.tle import format_sets
 from deadband.formats.tle_lines import FIRST_YEAR, LAST_YEAR, tle_number
 from deadband.kernel.arrays import Array, norm
-from deadband.kernel.constants import DAY, EARTH_RADIUS, GM_EARTH
+from deadband.kernel.constants import DAY, EARTH_RADIUS, GM_EARTH, HOUR
 from deadband.kernel.dynamics.burns import Burn
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.errors import InputError, warn
@@ -59,7 +59,9 @@ def antenna_sets(flight: Flight) -> list[ElementSet]:
     if stop < start:
         return []
     burns = _burns(flight)
-    targets = _targets(flight, _epochs(flight, burns, start, stop), burns)
+    epochs = _epochs(flight, burns, start, stop)
+    targets = _targets(flight, epochs, burns)
+    _warn_of_stale_sets(name, epochs, burns)
     identity = replace(flight.identity, catalog_number=tle_number(flight.identity))
     fitted = fit_sets(targets, identity, quick=True)
     sets = [each for each in fitted if each]
@@ -73,6 +75,19 @@ def antenna_sets(flight: Flight) -> list[ElementSet]:
     if len(sets) < len(targets):
         warn(f"{name} has no TLE for the part of its path that escapes, or that SGP4 cannot follow")
     return sets
+
+
+def _warn_of_stale_sets(name: str, epochs: Array, burns: _Burns) -> None:
+    ends = burns.large_stops[burns.large_stops <= epochs[-1]]
+    fresh = epochs[epochs.searchsorted(ends - 1e-3)]
+    stale = np.flatnonzero(fresh - ends > HOUR)
+    if stale.size:
+        since, until = (format_time(times[stale[0]], digits=0) for times in (ends, fresh))
+        others = f", and likewise after {stale.size - 1} more" * (stale.size > 1)
+        warn(
+            f"with at most one TLE a day, {name} has no good one from its burn of {since} until {until} UTC"
+            f"{others}; there, point the antenna from the ephemeris"
+        )
 
 
 def _is_poor(elements: ElementSet, target: Target) -> bool:

@@ -63,3 +63,10 @@ def test_a_warning_reaches_the_summary_and_the_report_once(tmp_path):
     result.write(tmp_path)
     assert len(result.summary["warnings"]) == 1
     assert (tmp_path / "report.html").read_text().count("later dates keep its last values") == 1
+
+
+def test_a_second_large_burn_within_a_day_warns_that_its_tle_comes_late(tmp_path):
+    burns = [{"at": f"2021-01-02T{hour}:00", "delta_v": [0, 30, 0, "m/s"]} for hour in ("06", "18")]
+    result = sims.run(COAST, {"duration": "4 d", "burn": burns, "products.drop": ["plots", "report"]})
+    with pytest.warns(DeadbandWarning, match="from its burn of 2021-01-02T18:00:00 until 2021-01-03T06:00"):
+        result.write(tmp_path)
