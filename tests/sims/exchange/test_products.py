@@ -108,7 +108,7 @@ def test_a_given_step_the_mass_and_the_final_opm(tmp_path):
 
 
 def test_too_many_states_are_refused_or_with_the_default_step_left_out(tmp_path, monkeypatch):
-    with pytest.raises(InputError, match=r"products\.step: .* the limit is 5,000,000"):
+    with pytest.raises(InputError, match=r"at this products\.step, .* the limit is 5,000,000"):
         flown(tmp_path, step="0.001 s")
     monkeypatch.setattr(sampling, "MOST_STATES", 100)
     with pytest.warns(DeadbandWarning, match="gets no ephemeris files"):
