@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from deadband.kernel.constants import DAY, EARTH_RATE, YEAR
+from deadband.kernel.constants import DAY
 from deadband.sims.stationkeeping.box import Box, Guard
 from deadband.sims.stationkeeping.linear import LATITUDE, LONGITUDE
 from deadband.sims.stationkeeping.natural import (
@@ -47,20 +47,15 @@ class Aims:
         place: Place,
         mass_kg: float,
         cycle: float,
-        tilt_cycle: float,
     ) -> "Aims":
-        """For east-west burns every `cycle`, and north-south ones every `tilt_cycle`."""
+        """For burns of each kind every `cycle`."""
         free = natural.circle_radius(mass_kg)
         room = max(eccentricity_room(box, guard, natural, cycle) - abs(place.offset), 0.0)
         allowed = max(room - free * (SUN_RATE * cycle) ** 2 / 8 - free * SUN_RATE * cycle / 8, 0.0)
-        # The burns that hold the drift can shrink the circle by this much at no cost.
-        for_nothing = abs(natural.acceleration) * YEAR / (3 * math.pi * EARTH_RATE)
-        radius = (
-            min(allowed, max(free - for_nothing, free / 2))
-            if place.circle_radius is None
-            else place.circle_radius
-        )
-        tilt = tilt_room(box, guard, natural, tilt_cycle) - abs(place.offset)
+        radius = place.circle_radius
+        if radius is None:
+            radius = min(allowed, natural.cheapest_circle(mass_kg))
+        tilt = tilt_room(box, guard, natural, cycle) - abs(place.offset)
         lunar_share = min(max(tilt / LUNAR_TILT, 0.0), 1.0)
         solar_share = min(max((tilt - LUNAR_TILT) / SOLAR_TILT, 0.0), 1.0)
         spare_eccentricity = min(max(allowed - radius, 5e-6), place.tolerance)

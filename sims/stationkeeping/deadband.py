@@ -53,10 +53,8 @@ class Deadband:
         self.guard = Guard(guard.position, guard.drift, 0.0, guard.tilt)
 
     def aims(self, view: View) -> Aims:
-        free = self.natural.circle_radius(view.vehicle.mass_kg)
         allowed = max(self._swing_room / 2 - LUNAR_ECCENTRICITY, 0.0)
-        for_nothing = abs(self.natural.acceleration) * YEAR / (3 * math.pi * EARTH_RATE)
-        radius = min(0.8 * allowed, max(free - for_nothing, free / 2))
+        radius = min(0.8 * allowed, self.natural.cheapest_circle(view.vehicle.mass_kg))
         share = float(np.clip(view.box.half_widths[LATITUDE] / math.radians(0.02) - 0.6, 0, 1))
         return Aims(self.natural, Place(), radius, share, share, max(allowed - radius, 1e-5), 0.0)
 

@@ -52,6 +52,11 @@ class NaturalDrift:
         """Of the yearly circle on which radiation pressure drives the eccentricity vector."""
         return 1.5 * SOLAR_PRESSURE * self._radiation_area_m2 / mass_kg / (SPEED * SUN_RATE)
 
+    def cheapest_circle(self, mass_kg: float) -> float:
+        """The burns that hold the drift can shrink that circle at no cost; half of it is kept, to face the Sun."""
+        free = self.circle_radius(mass_kg)
+        return max(free - abs(self.acceleration) * YEAR / (3 * math.pi * EARTH_RATE), free / 2)
+
     def sun_pointing(self, tt: Any, radius: float) -> Any:
         """The eccentricity vector on such a circle, with the Moon's monthly term left in."""
         return radius * _read("solar circle", tt) + self.moon * _read("lunar eccentricity", tt)

@@ -30,9 +30,7 @@ class Periodic:
         )
 
     def aims(self, view: View) -> Aims:
-        return Aims.within(
-            view.box, self.guard, self.natural, self.place, view.vehicle.mass_kg, self.cycle, self.cycle
-        )
+        return Aims.within(view.box, self.guard, self.natural, self.place, view.vehicle.mass_kg, self.cycle)
 
     def tilt_signs(self, view: View) -> tuple[int, ...]:
         """Whether burns may push north, south or either. A fleet keeps to one way, while it can."""
