@@ -22,7 +22,7 @@ bench: .venv/.bench
 
 # docs/keys.md and the JSON Schema, from the models that check the files.
 reference: .venv/.product
-	$(BIN)/python -m deadband.sims.reference
+	$(BIN)/python -m deadband.sims.commands.schema_docs
 
 build/types/deadband:
 	mkdir -p build/types

@@ -5,14 +5,14 @@ import time
 from collections.abc import Callable
 
 from deadband import sims
-from deadband.formats.document import Document
+from deadband.formats.base.document import Document
 from deadband.formats.loading import Loader
 from deadband.kernel.beacon.locate import locate
-from deadband.sims.beacon import Scenario
-from deadband.sims.beacon.passes import read_passes
-from deadband.sims.context import Context
-from deadband.sims.examples import example_path
-from deadband.sims.runner import prepare
+from deadband.sims.kinds.beacon import Scenario
+from deadband.sims.kinds.beacon.passes import read_passes
+from deadband.sims.mission.phase import prepare
+from deadband.sims.scenario.context import Context
+from deadband.sims.scenario.examples import example_path
 
 
 def median_ms(work: Callable[[], object]) -> float:

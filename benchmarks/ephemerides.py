@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from deadband import formats, sims
-from deadband.formats import oem
+from deadband.formats.ccsds import oem
 from deadband.kernel import DeadbandWarning
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.orbits.ephemeris import Ephemeris

@@ -8,9 +8,9 @@ import numpy as np
 from skyfield.api import EarthSatellite, load, wgs84
 
 from deadband import formats, sims
-from deadband.formats.tle_lines import format_lines
+from deadband.formats.tle.tle_lines import format_lines
 from deadband.kernel.constants import DAY, YEAR
-from deadband.kernel.orbits.geostationary import Geostationary
+from deadband.kernel.geo.elements import Geostationary
 from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.orbits.source import Identity
 from deadband.kernel.orbits.tle import ElementSet

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 from deadband import spacecraft_data
 from deadband.formats import registry
-from deadband.formats.content import Content
-from deadband.formats.text import Source
+from deadband.formats.base.content import Content
+from deadband.formats.base.text import Source, beside
 from deadband.kernel.errors import InputError
 from deadband.kernel.pool import Pool
 
 if TYPE_CHECKING:
-    from deadband.formats.document import Document
+    from deadband.formats.base.document import Document
     from deadband.formats.schema.definitions import Definitions
 
 SHIPPED = Path(spacecraft_data.__file__).parent
@@ -85,11 +85,6 @@ class Loader:
                 self.load(beside(document.path, name))
         finally:
             self._depth -= 1
-
-
-def beside(naming_file: Path, name: str) -> Path:
-    """The path that one file means when it names another. Windows separators work everywhere."""
-    return naming_file.parent / name.replace("\\", "/")
 
 
 @functools.cache

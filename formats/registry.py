@@ -6,25 +6,25 @@ A format is a module with `recognise(source) -> bool` and `read(source) -> Conte
 import importlib
 from collections.abc import Callable
 
-from deadband.formats.content import Content
-from deadband.formats.text import Source
+from deadband.formats.base.content import Content
+from deadband.formats.base.text import Source
 
 # Tried in this order, so the loosest come last.
 FORMATS = (
-    "gravity",
-    "definitions_netcdf",
-    "ephemeris_netcdf",
-    "spk",
-    "odm",
-    "tdm",
-    "aem",
-    "stk",
-    "sp3",
-    "omm_tables",
-    "tle",
-    "state_table",
-    "tracking_table",
-    "toml",
+    "definitions.gravity",
+    "definitions.netcdf",
+    "ephemeris.netcdf",
+    "ephemeris.spk",
+    "ccsds.odm",
+    "ccsds.tdm",
+    "ccsds.aem",
+    "ephemeris.stk",
+    "ephemeris.sp3",
+    "tle.omm_tables",
+    "tle.tle_file",
+    "ephemeris.state_table",
+    "tracking.tracking_table",
+    "definitions.toml",
 )
 _ARCHIVES = (b"\x1f\x8b", b"\x1f\x9d", b"PK\x03\x04", b"BZh9", b"\xfd7zXZ")
 

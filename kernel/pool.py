@@ -10,9 +10,9 @@ import numpy as np
 from deadband.kernel.arrays import Array, Floats
 from deadband.kernel.catalog import Catalog, name_key
 from deadband.kernel.earth.bodies import DEFAULT_BODIES, Bodies
+from deadband.kernel.earth.frames import frame_name, from_gcrf
 from deadband.kernel.earth.gravity import GravityField
 from deadband.kernel.errors import InputError, nearest_hint
-from deadband.kernel.frames import frame_name, from_gcrf
 from deadband.kernel.ground.station import Station
 from deadband.kernel.orbits.lookup import find
 from deadband.kernel.orbits.source import Motion, OrbitSource

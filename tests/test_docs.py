@@ -13,8 +13,9 @@ from pydantic import ValidationError
 
 from deadband import formats, kernel, sims
 from deadband.sims.cli import app
-from deadband.sims.examples import examples
-from deadband.sims.kinds import KINDS, kind_module
+from deadband.sims.kinds import kind_module
+from deadband.sims.scenario.examples import examples
+from deadband.sims.scenario.kind_names import KINDS
 from support import ROOT, deadband, manual
 
 each_page = pytest.mark.parametrize("page", manual.PAGES, ids=lambda page: page.name)

@@ -6,8 +6,8 @@ import tomllib
 
 import pytest
 
-from deadband.sims.examples import example_path, examples
-from deadband.sims.kinds import KINDS
+from deadband.sims.scenario.examples import example_path, examples
+from deadband.sims.scenario.kind_names import KINDS
 from support import deadband
 from support.reports import Report
 

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from deadband.formats.text import Source
-from deadband.formats.timestamps import parse_stamp, time_system
+from deadband.formats.base.text import Source
+from deadband.formats.base.timestamps import parse_stamp, time_system
 from deadband.kernel.errors import InputError, nearest_hint
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?", re.ASCII)
@@ -40,7 +40,7 @@ def read_number(source: Source, text: str, line: int, key: str = "", unit: str =
         raise source.error(f"{name}{text[:60]!r} is not a number", line)
     if written.lower() in ("", "n/a", unit.lower()):
         return number
-    from deadband.formats.units import convert
+    from deadband.formats.base.units import convert
 
     try:
         return convert(number, written, unit)

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
+from deadband.formats.base.text import Source
 from deadband.formats.ccsds.entries import Entry
-from deadband.formats.text import Source
 
 # Opens with a literal, so that the search runs through a million data lines at the speed of C.
 _WORDED_LINE = re.compile(r"\n[ \t]*([^-+.\d\s][^\n]*)")

@@ -10,8 +10,8 @@ if is_message(source, "TDM"):
 import re
 from dataclasses import dataclass, field
 
+from deadband.formats.base.text import Source
 from deadband.formats.ccsds.entries import Block, Entry
-from deadband.formats.text import Source
 
 HEADER_KEYS = ("CLASSIFICATION", "CREATION_DATE", "ORIGINATOR", "MESSAGE_ID")
 OBJECT_KEYS = ("OBJECT_NAME", "OBJECT_ID", "CENTER_NAME", "REF_FRAME", "REF_FRAME_EPOCH", "TIME_SYSTEM")

@@ -13,7 +13,7 @@ from html import escape
 from pathlib import Path
 from typing import NamedTuple
 
-from deadband.formats.output import whole_file
+from deadband.formats.base.output import whole_file
 
 Values = Mapping[str, str | int | float | Sequence[str] | None]  # None is left out; COMMENT takes a list
 _SCHEMA = (

@@ -6,8 +6,8 @@ Namespaces are not resolved, since real files use prefixes that they never decla
 import re
 from xml.parsers import expat
 
+from deadband.formats.base.text import Source
 from deadband.formats.ccsds.entries import Entry
-from deadband.formats.text import Source
 
 _MOST_DEPTH = 32
 _STATE_KEYS = ("EPOCH", "X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT", "X_DDOT", "Y_DDOT", "Z_DDOT")

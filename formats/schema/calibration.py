@@ -1,17 +1,15 @@
 """A receiver's calibration: from its volts or counts to hertz."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import model_validator
 
-from deadband.formats.fields import InUnit, Table
+from deadband.formats.schema.fields import InUnit, Table
+from deadband.formats.schema.files import Files
 from deadband.kernel.arrays import Array
 from deadband.kernel.errors import InputError
-
-if TYPE_CHECKING:
-    from deadband.formats.loading import Loader
 
 _READINGS = ("reading", "volts", "voltage", "counts")
 _FREQUENCIES = ("frequency", "freq", "doppler", "shift", "offset")
@@ -33,14 +31,14 @@ class CalibrationTable(Table):
             raise InputError("give a file, or as many readings as frequencies")
         return self
 
-    def to_hertz(self, readings: Array, loader: "Loader", naming_file: Path) -> Array:
+    def to_hertz(self, readings: Array, loader: Files, naming_file: Path) -> Array:
         """Along a monotone cubic through the table; NaN outside it, where the receiver may be saturated."""
         from scipy.interpolate import PchipInterpolator
 
         known, hertz = np.array(self.reading), np.array(self.frequency)
         if self.file is not None:
-            from deadband.formats.loading import beside
-            from deadband.formats.tabular import find_column, read_table
+            from deadband.formats.base.tabular import find_column, read_table
+            from deadband.formats.base.text import beside
 
             source = loader.source(beside(naming_file, self.file))
             table = read_table(

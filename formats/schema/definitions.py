@@ -3,10 +3,10 @@
 from dataclasses import replace
 from functools import partial
 
-from deadband.formats.document import FORMAT, Document
-from deadband.formats.fields import Table
-from deadband.formats.oddities import warn_of_oddity
+from deadband.formats.base.document import FORMAT, Document
+from deadband.formats.base.oddities import warn_of_oddity
 from deadband.formats.schema.end_state import StateTable
+from deadband.formats.schema.fields import Table
 from deadband.formats.schema.spacecraft import SpacecraftTable, ThrusterModelTable
 from deadband.formats.schema.station import StationTable
 from deadband.formats.schema.usual import spacecraft_oddities, warn_of_odd_values

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from deadband.formats.fields import Frame, InUnit, Mass, Name, Position, Positive, Time, Velocity
+from deadband.formats.schema.fields import Frame, InUnit, Mass, Name, Position, Positive, Time, Velocity
 from deadband.formats.schema.vehicle import VehicleKeys, vehicle_keys
 from deadband.kernel.arrays import Array
-from deadband.kernel.frames import to_gcrf
+from deadband.kernel.earth.frames import to_gcrf
 from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.orbits.source import Identity
 from deadband.kernel.spacecraft.model import Vehicle

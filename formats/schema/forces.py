@@ -4,10 +4,10 @@ from typing import Annotated
 
 from pydantic import Field
 
-from deadband.formats.fields import Name, NotNegative, Table
+from deadband.formats.schema.fields import Name, NotNegative, Table
 from deadband.kernel.arrays import Array
+from deadband.kernel.dynamics.atmosphere import SolarActivity
 from deadband.kernel.dynamics.forces import Forces
-from deadband.kernel.earth.atmosphere import SolarActivity
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.pool import Pool

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, Field
 
-from deadband.formats.fields import InUnit, Name, Positive, Table
+from deadband.formats.schema.fields import InUnit, Name, Positive, Table
 from deadband.kernel.arrays import Vector
 from deadband.kernel.catalog import name_key
 from deadband.kernel.errors import InputError

@@ -5,7 +5,7 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import model_validator
 
-from deadband.formats.fields import (
+from deadband.formats.schema.fields import (
     Angle,
     Frame,
     Length,
@@ -18,8 +18,8 @@ from deadband.formats.fields import (
     angle_within,
 )
 from deadband.kernel.arrays import Array
+from deadband.kernel.earth.frames import to_gcrf
 from deadband.kernel.errors import InputError
-from deadband.kernel.frames import to_gcrf
 from deadband.kernel.orbits.elements import Keplerian, mean_from_true
 
 _CARTESIAN = ("position", "velocity")

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from deadband.formats.fields import (
+from deadband.formats.schema.fields import (
     Angle,
     AnyCase,
     Duration,

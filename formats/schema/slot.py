@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from deadband.formats.fields import Angle, Length, Longitude, Positive, Table, angle_within
+from deadband.formats.schema.fields import Angle, Length, Longitude, Positive, Table, angle_within
 
 Tolerance = Annotated[Angle, angle_within(0.001, 20)]
 

@@ -5,15 +5,15 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BeforeValidator, Field
 
-from deadband.formats.fields import AnyCase, Area, Mass, Name, NotNegative, Positive, Table
+from deadband.formats.schema.fields import AnyCase, Area, Mass, Name, NotNegative, Positive, Table
 from deadband.formats.schema.hardware import PartTable, SpinRate, require_distinct
 from deadband.formats.schema.sensing import AntennaTable, SensorTable
 from deadband.formats.schema.tank import FeedTable, FuelTable, StructureTable, TankTable
 from deadband.formats.schema.thruster import ThrusterModelTable, ThrusterTable
+from deadband.kernel.burns.steps import Firing
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.source import Identity
 from deadband.kernel.pool import Pool
-from deadband.kernel.spacecraft.firing import Firing
 from deadband.kernel.spacecraft.model import Group, Spacecraft, Thruster, Vehicle, named
 
 __all__ = ["Mode", "SpacecraftTable", "ThrusterModelTable", "ThrusterNames", "group_of"]

@@ -5,7 +5,16 @@ from typing import Annotated
 
 from pydantic import field_validator
 
-from deadband.formats.fields import Angle, Height, InUnit, Latitude, Longitude, Name, Table, angle_within
+from deadband.formats.schema.fields import (
+    Angle,
+    Height,
+    InUnit,
+    Latitude,
+    Longitude,
+    Name,
+    Table,
+    angle_within,
+)
 from deadband.kernel.errors import InputError
 from deadband.kernel.ground.station import Station
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from deadband.formats.fields import AnyCase, InUnit, Mass, Name, NotNegative, Positive, Table
+from deadband.formats.schema.fields import AnyCase, InUnit, Mass, Name, NotNegative, Positive, Table
 from deadband.formats.schema.hardware import (
     BodyPosition,
     Increasing,

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Discriminator, Tag
 
-from deadband.formats.fields import (
+from deadband.formats.schema.fields import (
     Angle,
     AnyCase,
     Duration,

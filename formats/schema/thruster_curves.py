@@ -6,9 +6,9 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from deadband.formats.fields import Duration, Force, InUnit, Positive, Table
+from deadband.formats.base.units import conversion
+from deadband.formats.schema.fields import Duration, Force, InUnit, Positive, Table
 from deadband.formats.schema.hardware import Angles, Increasing, Pressure, Pressures, require_lengths
-from deadband.formats.units import conversion
 from deadband.kernel.errors import InputError
 from deadband.kernel.spacecraft.curves import Curve, Polynomial, PressureTable
 from deadband.kernel.spacecraft.pulses import PulseCalibration, PulseFit, PulseTable

@@ -8,8 +8,11 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import AfterValidator, Field, field_validator
 
-from deadband.formats import tdm, tracking_csv, tracking_list
-from deadband.formats.fields import (
+from deadband.formats.base.text import beside
+from deadband.formats.base.timestamps import time_system
+from deadband.formats.ccsds import tdm
+from deadband.formats.schema.calibration import CalibrationTable
+from deadband.formats.schema.fields import (
     Angle,
     AnyCase,
     Frame,
@@ -21,10 +24,9 @@ from deadband.formats.fields import (
     Table,
     Time,
 )
-from deadband.formats.loading import Loader, beside
-from deadband.formats.schema.calibration import CalibrationTable
-from deadband.formats.timestamps import time_system
-from deadband.formats.tracking_positions import read_positions
+from deadband.formats.schema.files import Files
+from deadband.formats.schema.tracking_positions import read_positions
+from deadband.formats.tracking import tracking_csv, tracking_list
 from deadband.kernel.catalog import name_key
 from deadband.kernel.errors import InputError, nearest_hint
 from deadband.kernel.estimation.tracking import POSITION, Track, Tracking
@@ -131,7 +133,7 @@ class TrackingTable(Table):
         """Whether a receiver may have shifted the frequencies below those of any radio link."""
         return False
 
-    def read(self, loader: Loader, naming_file: Path, satellite: str | None = None) -> Tracking:
+    def read(self, loader: Files, naming_file: Path, satellite: str | None = None) -> Tracking:
         """Tracks of the kinds in `tracking.KINDS`, with this table's keys applied. Names are not looked up.
 
         `satellite` picks among those of a file that names several, where the table itself does not.
@@ -154,7 +156,7 @@ class TrackingTable(Table):
             raise InputError(f"{self.file} holds nothing to use here. It has: {held or 'no data'}")
         return Tracking([track for track in tracks if len(track)], tracking.unused)
 
-    def _read_file(self, loader: Loader, path: Path, satellite: str | None) -> Tracking:
+    def _read_file(self, loader: Files, path: Path, satellite: str | None) -> Tracking:
         source = loader.source(path)
         if not self.columns:
             if tdm.recognise(source):
@@ -180,7 +182,7 @@ class TrackingTable(Table):
         quantity = "position" if kind in POSITION else "frequency" if kind in ("doppler", "reading") else kind
         return self.use is None or quantity in self.use
 
-    def _in_hertz(self, track: Track, loader: Loader, naming_file: Path, tracking: Tracking) -> Track:
+    def _in_hertz(self, track: Track, loader: Files, naming_file: Path, tracking: Tracking) -> Track:
         if track.kind == "reading":
             if self.calibration is None:
                 raise InputError(f"{track.file} holds a receiver's readings; give their calibration")
@@ -215,7 +217,7 @@ class TrackingTable(Table):
         )
 
 
-def _oriented(track: Track, loader: Loader) -> Track:
+def _oriented(track: Track, loader: Files) -> Track:
     """A TDM does not say which end of a path is on the ground; the stations that are loaded do."""
     stations = loader.pool.stations
     if not (track.station and track.satellite and stations.get(track.satellite)) or stations.get(

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
-from deadband.formats.document import Document
-from deadband.formats.oddities import scale_oddity, shape_oddity, warn_of_oddity
+from deadband.formats.base.document import Document
+from deadband.formats.base.oddities import scale_oddity, shape_oddity, warn_of_oddity
+from deadband.formats.base.toml_lines import Keys
 from deadband.formats.schema.end_state import StateTable
 from deadband.formats.schema.orbit import OrbitTable
-from deadband.formats.toml_lines import Keys
 from deadband.kernel.spacecraft.model import Spacecraft
 
 

@@ -9,8 +9,8 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from deadband.formats.fields import Angle, Frame, Mass, Name, Table, Time, angle_within
-from deadband.formats.oddities import warn_of_oddity
+from deadband.formats.base.oddities import warn_of_oddity
+from deadband.formats.schema.fields import Angle, Frame, Mass, Name, Table, Time, angle_within
 from deadband.formats.schema.hardware import Pressure, SpinRate, Temperature, require_distinct
 from deadband.kernel.errors import InputError
 from deadband.kernel.spacecraft.attitude import Attitude, direction_of, sky_angles

@@ -7,8 +7,8 @@ import numpy as np
 from deadband.kernel.arrays import Array
 from deadband.kernel.beacon.ground import Chart
 from deadband.kernel.beacon.stability import Model, Reading, Stability
-from deadband.kernel.estimation.least_squares import solve
-from deadband.kernel.estimation.solution import Prior
+from deadband.kernel.solvers.least_squares import solve
+from deadband.kernel.solvers.solution import Prior
 
 WIDEST_KM = 3000.0  # a footprint's size: a prior that only keeps a hopeless geometry finite
 _MOST_ROUNDS = 6

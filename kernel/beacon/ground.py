@@ -5,7 +5,7 @@ import numpy as np
 
 from deadband.kernel.arrays import Array
 from deadband.kernel.constants import EARTH_FLATTENING, EARTH_RADIUS
-from deadband.kernel.frames import geodetic_to_itrf, topocentric_axes
+from deadband.kernel.earth.frames import geodetic_to_itrf, topocentric_axes
 
 
 def geodetic(points: Array) -> tuple[Array, Array]:

@@ -9,8 +9,8 @@ import numpy as np
 from deadband.kernel.arrays import Array, dot, norm, unit
 from deadband.kernel.beacon.ionosphere import ionosphere_ratio
 from deadband.kernel.constants import LIGHT_SPEED
+from deadband.kernel.earth.frames import from_gcrf, to_gcrf
 from deadband.kernel.estimation.signal import advance, leg
-from deadband.kernel.frames import from_gcrf, to_gcrf
 
 
 class Relay(NamedTuple):

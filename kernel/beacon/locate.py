@@ -14,8 +14,8 @@ from deadband.kernel.beacon.region import Ellipse, region
 from deadband.kernel.beacon.search import first_guesses, is_in_view
 from deadband.kernel.beacon.stability import Model, Stability
 from deadband.kernel.errors import InputError
-from deadband.kernel.estimation.least_squares import OUTLIER_SIGMAS, solve
-from deadband.kernel.estimation.solution import Prior
+from deadband.kernel.solvers.least_squares import OUTLIER_SIGMAS, solve
+from deadband.kernel.solvers.solution import Prior
 
 _LEAST_PROBABILITY = 1e-3  # of a third place
 _POINTS_FOR_OUTLIERS = 8

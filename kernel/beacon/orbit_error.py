@@ -4,7 +4,7 @@ import numpy as np
 
 from deadband.kernel.arrays import Array, Vector, cross, dot, norm, rotate_back
 from deadband.kernel.dynamics.forces import Forces
-from deadband.kernel.frames import rtn_axes
+from deadband.kernel.earth.frames import rtn_axes
 
 _PROBE = 1e-2  # of a sigma, so that a large error stays linear
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from deadband.kernel.earth.atmosphere import SolarActivity
+from deadband.kernel.dynamics.atmosphere import SolarActivity
 from deadband.kernel.earth.bodies import DEFAULT_BODIES, Bodies
 from deadband.kernel.earth.gravity import GravityField
 

@@ -6,20 +6,19 @@ from collections.abc import Iterable
 import numpy as np
 
 from deadband.kernel.arrays import Array
+from deadband.kernel.compiled import layout
+from deadband.kernel.compiled.equinoctial import from_cartesian
+from deadband.kernel.compiled.integrator import WORK_ROWS, integrate
+from deadband.kernel.compiled.motion import Model
 from deadband.kernel.constants import EARTH_RADIUS, GM_MOON, GM_SUN
-from deadband.kernel.dynamics.burns import Burn, thrust_legs
-from deadband.kernel.dynamics.compiled import layout
-from deadband.kernel.dynamics.compiled.equinoctial import from_cartesian
-from deadband.kernel.dynamics.compiled.integrator import WORK_ROWS, integrate
-from deadband.kernel.dynamics.compiled.motion import Model
+from deadband.kernel.dynamics.atmosphere import density_table
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.dynamics.tables import sky_table, tableau
+from deadband.kernel.dynamics.thrust import Burn, thrust_legs
 from deadband.kernel.dynamics.trajectory import Trajectory
-from deadband.kernel.earth import eop
-from deadband.kernel.earth.atmosphere import density_table
 from deadband.kernel.earth.gravity import acceleration_terms
 from deadband.kernel.errors import InputError
-from deadband.kernel.time import format_time
+from deadband.kernel.time import eop, format_time
 
 TOLERANCE = 1e-11
 REENTRY_HEIGHT_KM = 80.0  # above the equatorial radius; without drag, a path ends at that radius itself

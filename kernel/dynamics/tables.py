@@ -7,11 +7,11 @@ import erfa
 import numpy as np
 
 from deadband.kernel.arrays import Array
+from deadband.kernel.compiled import layout
 from deadband.kernel.constants import DAY, EARTH_RATE, J2000_JD
-from deadband.kernel.dynamics.compiled import layout
-from deadband.kernel.earth import eop
 from deadband.kernel.earth.bodies import Bodies, ErfaBodies
 from deadband.kernel.earth.smooth import cell_polynomials, nodes_around
+from deadband.kernel.time import eop
 
 _BLOCK_DAYS = 8
 _AHEAD_BLOCKS = 16

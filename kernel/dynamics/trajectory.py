@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deadband.kernel.arrays import Array, Floats
-from deadband.kernel.dynamics.compiled import layout
-from deadband.kernel.dynamics.compiled.interpolation import interpolate
+from deadband.kernel.compiled import layout
+from deadband.kernel.compiled.interpolation import interpolate
 from deadband.kernel.orbits.source import require_coverage
 
 

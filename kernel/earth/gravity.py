@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from deadband.kernel.arrays import Array
-from deadband.kernel.dynamics.compiled.layout import LANES
+from deadband.kernel.compiled.layout import LANES
 from deadband.kernel.errors import InputError
 
 

@@ -5,9 +5,8 @@ import numpy as np
 
 from deadband.kernel.arrays import Array, Floats
 from deadband.kernel.constants import DAY, J2000_JD
-from deadband.kernel.earth import eop
 from deadband.kernel.earth.smooth import Sampled
-from deadband.kernel.time import to_julian
+from deadband.kernel.time import eop, to_julian
 
 
 def _pole_series(tt: Array) -> Array:

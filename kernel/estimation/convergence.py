@@ -12,9 +12,9 @@ from deadband.kernel.errors import InputError
 from deadband.kernel.estimation.offsets import OffsetChoice
 from deadband.kernel.estimation.orbit_models import PHASE, SIZE, OrbitModel
 from deadband.kernel.estimation.orbit_problem import Knowledge, OrbitFit, OrbitProblem
-from deadband.kernel.estimation.solution import Prior
 from deadband.kernel.estimation.tracking import PASS_GAP_S, Track
 from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.solvers.solution import Prior
 
 _BELIEVABLE_SIGMAS = 5.0
 _MODEST_SIGMAS = 50.0

@@ -7,6 +7,7 @@ import numpy as np
 
 from deadband.kernel.arrays import Array, angle_between, norm, rotate_back, unit
 from deadband.kernel.constants import GM_EARTH
+from deadband.kernel.earth.frames import rotation_to
 from deadband.kernel.estimation.gauss import (
     circular_orbits,
     is_orbit,
@@ -15,7 +16,6 @@ from deadband.kernel.estimation.gauss import (
 )
 from deadband.kernel.estimation.measurements import Stations
 from deadband.kernel.estimation.tracking import Track
-from deadband.kernel.frames import rotation_to
 from deadband.kernel.orbits.elements import Keplerian
 
 _PARTNERS = {"azimuth": "elevation", "right_ascension": "declination"}

@@ -11,8 +11,8 @@ import numpy as np
 
 from deadband.kernel.arrays import Array
 from deadband.kernel.constants import GM_EARTH, LIGHT_SPEED
-from deadband.kernel.estimation.least_squares import OUTLIER_SIGMAS, by_differences, solve
 from deadband.kernel.estimation.tracking import KINDS, Track
+from deadband.kernel.solvers.least_squares import OUTLIER_SIGMAS, by_differences, solve
 
 _HEIGHT, _NEAREST, _CLOSEST, _RATE, _SENT, _DRIFT = range(6)
 _STEPS = np.array([1e-2, 1e-2, 1e-3, 1e-9, 1e-2, 1e-3])

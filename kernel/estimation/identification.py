@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from deadband.kernel.arrays import Array, rms
+from deadband.kernel.earth.frames import rotation_to
 from deadband.kernel.errors import InputError
 from deadband.kernel.estimation.convergence import thinned
 from deadband.kernel.estimation.measurements import Measurements
 from deadband.kernel.estimation.offsets import OffsetChoice, Offsets
 from deadband.kernel.estimation.tracking import KINDS
-from deadband.kernel.frames import rotation_to
 from deadband.kernel.orbits.tle import ElementSet
 
 MOST_RANKED = 100

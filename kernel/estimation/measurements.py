@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from deadband.kernel.arrays import Array, cross, dot, norm, rotate, wrap_angle
 from deadband.kernel.constants import EARTH_RATE, LIGHT_SPEED
+from deadband.kernel.earth.frames import rotation_to
 from deadband.kernel.estimation.signal import Leg, advance, leg
 from deadband.kernel.estimation.tracking import POSITION, Track
-from deadband.kernel.frames import rotation_to
 from deadband.kernel.ground.refraction import refraction
 from deadband.kernel.ground.station import Station
 

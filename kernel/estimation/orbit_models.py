@@ -11,14 +11,14 @@ import numpy as np
 from deadband.kernel.arrays import Array, norm, wrap_angle
 from deadband.kernel.constants import DAY
 from deadband.kernel.dynamics.forces import Forces
+from deadband.kernel.earth.frames import from_gcrf, rotation_to, rtn_axes
 from deadband.kernel.errors import CoverageError
-from deadband.kernel.frames import from_gcrf, rotation_to, rtn_axes
 from deadband.kernel.orbits.elements import Equinoctial, Keplerian
 from deadband.kernel.orbits.tle import ElementSet
 from deadband.kernel.time import format_time
 
 if TYPE_CHECKING:
-    from deadband.kernel.dynamics.burns import Burn
+    from deadband.kernel.dynamics.thrust import Burn
     from deadband.kernel.dynamics.trajectory import Trajectory
 
 Sampler = Callable[[Array], Array]  # from parameters to GCRF states; InputError if they are no orbit

@@ -8,12 +8,12 @@ import numpy as np
 
 from deadband.kernel.arrays import Array
 from deadband.kernel.errors import InputError
-from deadband.kernel.estimation.least_squares import OUTLIER_SIGMAS, by_differences, solve
 from deadband.kernel.estimation.measurements import Measurements
 from deadband.kernel.estimation.offsets import OffsetChoice, Offsets
 from deadband.kernel.estimation.orbit_models import OrbitModel
-from deadband.kernel.estimation.solution import Prior, Solution
 from deadband.kernel.estimation.tracking import KINDS
+from deadband.kernel.solvers.least_squares import OUTLIER_SIGMAS, by_differences, solve
+from deadband.kernel.solvers.solution import Prior, Solution
 
 MOST_DERIVATIVES = 50_000_000
 

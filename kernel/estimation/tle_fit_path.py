@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from deadband.kernel.arrays import Array, angle_between, norm, unit
 from deadband.kernel.constants import DAY, EARTH_J2, EARTH_RADIUS, GM_EARTH
 from deadband.kernel.dynamics.events import search_grid
+from deadband.kernel.earth.frames import from_gcrf
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.estimation.tle_fit import BSTAR_PER_M2_KG, Target, fit_set
-from deadband.kernel.frames import from_gcrf
 from deadband.kernel.ground.station import Station
 from deadband.kernel.ground.visibility import Contact, find_contacts
 from deadband.kernel.orbits.elements import Keplerian

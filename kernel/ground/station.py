@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deadband.kernel.arrays import Array, Floats, dot, norm
-from deadband.kernel.frames import from_gcrf, geodetic_to_itrf, to_gcrf, topocentric_axes
+from deadband.kernel.earth.frames import from_gcrf, geodetic_to_itrf, to_gcrf, topocentric_axes
 from deadband.kernel.ground.refraction import refraction
 
 

@@ -8,12 +8,13 @@ import numpy as np
 
 from deadband.kernel.arrays import Array, norm, wrap_angle
 from deadband.kernel.constants import EARTH_RATE
-from deadband.kernel.dynamics.events import positive_spans, search_grid
+from deadband.kernel.dynamics.events import search_grid
+from deadband.kernel.earth.frames import from_gcrf
 from deadband.kernel.earth.orientation import polar_motion_matrix
-from deadband.kernel.frames import from_gcrf
 from deadband.kernel.ground.station import Look, Station
 from deadband.kernel.orbits.source import Motion
 from deadband.kernel.orbits.tle import ElementHistory, ElementSet
+from deadband.kernel.solvers.roots import positive_spans
 from deadband.kernel.time import to_julian
 
 _Looker = Callable[[Array], Look]

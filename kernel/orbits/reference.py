@@ -7,8 +7,8 @@ import numpy as np
 
 from deadband.kernel.arrays import Array, Floats, cross, unit
 from deadband.kernel.earth import orientation
+from deadband.kernel.earth.frames import FRAMES, frame_name, from_gcrf, rotation_to, rtn_axes, to_gcrf
 from deadband.kernel.errors import InputError
-from deadband.kernel.frames import FRAMES, frame_name, from_gcrf, rotation_to, rtn_axes, to_gcrf
 
 _ALIASES = {
     "ICRF2": "GCRF",

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from deadband.kernel.arrays import Array, cross, norm
 from deadband.kernel.constants import EARTH_RADIUS, GM_EARTH
+from deadband.kernel.earth.frames import from_gcrf
 from deadband.kernel.errors import InputError, warn
-from deadband.kernel.frames import from_gcrf
 from deadband.kernel.orbits.elements import eccentricity_vector
 from deadband.kernel.orbits.ephemeris import StateTable, joined
 from deadband.kernel.orbits.reference import Reference

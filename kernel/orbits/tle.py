@@ -14,8 +14,8 @@ from sgp4.api import SGP4_ERRORS, WGS72, Satrec
 from deadband.kernel.arrays import Array, Floats
 from deadband.kernel.catalog import name_key
 from deadband.kernel.constants import DAY, YEAR
+from deadband.kernel.earth.frames import to_gcrf
 from deadband.kernel.errors import CoverageError, InputError, warn
-from deadband.kernel.frames import to_gcrf
 from deadband.kernel.orbits.source import Identity, require_coverage
 from deadband.kernel.time import format_time, to_julian
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from deadband.kernel.arrays import Array, Vector, as_vector, rotate_back
-from deadband.kernel.frames import rotation_to
+from deadband.kernel.earth.frames import rotation_to
 
 BODY_TO_RTN = np.array([[0.0, 0.0, -1.0], [1.0, 0.0, 0.0], [0.0, -1.0, 0.0]])
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple, Protocol, TypeVar
 
 from deadband.kernel.catalog import name_key
-from deadband.kernel.dynamics.burns import Burn
+from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.errors import InputError, nearest_hint
 from deadband.kernel.orbits.source import Identity
 from deadband.kernel.spacecraft.antenna import Antenna

@@ -9,7 +9,7 @@ from deadband.sims.cli.console import BAD_INPUT, print_error
 
 def check(files: Annotated[list[Path], typer.Argument(metavar="FILE...")]) -> None:
     """Validate files of any format, and say what each holds and covers."""
-    from deadband.sims.checking import describe
+    from deadband.sims.commands.check import describe
 
     faulty = False
     for path in files:

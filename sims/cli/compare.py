@@ -26,8 +26,8 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Give B less A in A's radial, along-track and normal directions."""
-    from deadband.sims.queries import comparison
-    from deadband.sims.queries.selection import Span
+    from deadband.sims.analysis import comparison
+    from deadband.sims.analysis.selection import Span
 
     if plot and (plot.suffix.lower() != ".png" or plot.resolve() in (first.resolve(), second.resolve())):
         raise InputError("--plot takes the name of a .png file")

@@ -30,10 +30,10 @@ def convert(
     naif_id: Annotated[int | None, typer.Option(help="The object's number in an SPK; negative.")] = None,
 ) -> None:
     """Write an orbit, tracking data, or a spacecraft, thruster or station file, in another format."""
-    from deadband.kernel.frames import frame_name
-    from deadband.sims import conversion
-    from deadband.sims.conversion.request import Request
-    from deadband.sims.queries.selection import Span
+    from deadband.kernel.earth.frames import frame_name
+    from deadband.sims.analysis.selection import Span
+    from deadband.sims.commands import convert as conversion
+    from deadband.sims.commands.convert.request import Request
 
     request = Request(
         object=name,
@@ -48,7 +48,7 @@ def convert(
 
 
 def _seconds(text: str) -> float:
-    from deadband.formats.units import to_unit
+    from deadband.formats.base.units import to_unit
 
     try:
         return to_unit(text if text.strip()[-1:].isalpha() else f"{text} s", "s")

@@ -3,6 +3,6 @@ from deadband.sims.cli.console import print_table
 
 def examples() -> None:
     """List the shipped examples."""
-    from deadband.sims.examples import examples as shipped
+    from deadband.sims.scenario.examples import examples as shipped
 
     print_table(shipped().items())

@@ -10,7 +10,7 @@ def new(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path(),
 ) -> None:
     """Copy an example, commented, to edit."""
-    from deadband.sims.examples import copy_example
+    from deadband.sims.commands.examples import copy_example
 
     copies = copy_example(example, folder)
     print(

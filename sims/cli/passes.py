@@ -9,7 +9,7 @@ from deadband.kernel.errors import InputError
 from deadband.sims.cli.console import AsJson, Kernels, print_json, print_table
 
 if TYPE_CHECKING:
-    from deadband.sims.queries.passes import Pass
+    from deadband.sims.analysis.passes import Pass
 
 _HEADINGS = ("Rise, UTC", "Az", "Top, UTC", "Az", "El, deg", "Set, UTC", "Az", "Duration, s")
 
@@ -40,8 +40,8 @@ def passes(
     from dataclasses import asdict
 
     from deadband.formats import load
-    from deadband.sims.queries.passes import read_frequency, search_sky
-    from deadband.sims.queries.paths import Subject, is_luminary, load_targets, sky_object
+    from deadband.sims.analysis.passes import read_frequency, search_sky
+    from deadband.sims.analysis.paths import Subject, is_luminary, load_targets, sky_object
 
     if plot and plot.suffix.lower() != ".png":
         raise InputError(f"{plot}: the plot is a PNG file; end its name in .png")

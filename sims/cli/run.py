@@ -26,9 +26,9 @@ def run(
 ) -> None:
     """Run a scenario and write its products."""
     from deadband.sims import runner
-    from deadband.sims.overrides import parse_setting
+    from deadband.sims.commands.named_inputs import named_files
     from deadband.sims.products.folder import require_usable
-    from deadband.sims.references import named_files
+    from deadband.sims.scenario.overrides import parse_setting
 
     folder, overrides = out or Path(f"{Path(scenario).stem}-out"), dict(map(parse_setting, settings or []))
     require_usable(folder, lambda: named_files(scenario, overrides))

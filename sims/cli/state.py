@@ -16,7 +16,7 @@ def state(
     as_json: AsJson = False,
 ) -> None:
     """Give a position and velocity at one time."""
-    from deadband.sims.queries.sighting import load_target, sighting
+    from deadband.sims.analysis.sighting import load_target, sighting
 
     found = sighting(*load_target(target, kernels or []), at, frame, observer)
     if as_json:

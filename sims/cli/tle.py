@@ -28,8 +28,8 @@ def tle(
     """Make a TLE from an orbit, at an instant or over a span, and say how well it fits."""
     from dataclasses import asdict
 
-    from deadband.sims.queries.paths import Subject, load_targets
-    from deadband.sims.queries.tle_fitting import fit_subject
+    from deadband.sims.analysis.paths import Subject, load_targets
+    from deadband.sims.analysis.tle_fitting import fit_subject
 
     pool, orbits = load_targets(file, kernels or [], name)
     fits = [

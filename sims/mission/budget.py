@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from deadband.kernel.burns.actuators import actuators
 from deadband.kernel.constants import DAY, YEAR
-from deadband.kernel.spacecraft.actuators import actuators
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.kernel.time import to_datetime64
-from deadband.sims.disposal import disposal_delta_v_m_s
-from deadband.sims.outcome import Flight, Outcome, Plot, Sheet
-from deadband.sims.result import flight_totals
-from deadband.sims.trimming.engine import aimed_engines
+from deadband.sims.flight.record import Flight
+from deadband.sims.kinds.disposal.running import disposal_delta_v_m_s
+from deadband.sims.planning.geo_targeting.engine import aimed_engines
+from deadband.sims.products.result import flight_totals
+from deadband.sims.scenario.outcome import Outcome, Plot, Sheet
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -126,7 +127,7 @@ def _life(satellite: str, phases: list[Phase]) -> tuple[float, float, float] | N
 
 
 def _spending_shares(phase: Phase, flight: Flight) -> tuple[float, float]:
-    from deadband.sims.stationkeeping.life import spending_shares
+    from deadband.sims.planning.stationkeeping.life import spending_shares
 
     assert flight.vehicle
     summary = phase.outcome.summary

@@ -4,19 +4,20 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from deadband.formats.content import Content
-from deadband.formats.document import Document
+from deadband.formats.base.content import Content
+from deadband.formats.base.document import Document
 from deadband.formats.loading import Loader
 from deadband.formats.schema.end_state import SavedState, StateTable
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.errors import InputError
-from deadband.sims import runner
-from deadband.sims.context import Context
-from deadband.sims.kinds import kind_of
+from deadband.sims.flight.record import Flight
 from deadband.sims.mission.budget import Phase, mission_budget
 from deadband.sims.mission.path import ChainedPath
-from deadband.sims.outcome import Flight, Outcome
-from deadband.sims.scenario import BaseScenario, FlightScenario
+from deadband.sims.mission.phase import execute_alone, prepare
+from deadband.sims.scenario.context import Context
+from deadband.sims.scenario.keys import BaseScenario, FlightScenario
+from deadband.sims.scenario.kind_names import kind_of
+from deadband.sims.scenario.outcome import Outcome
 
 MOST_PHASES = 50
 
@@ -31,9 +32,7 @@ def run_mission(scenario: BaseScenario, context: Context) -> Outcome:
     stages, phases = _stages(scenario, context), list[Phase]()
     states: dict[str, SavedState] = {}
     for stage in stages:
-        outcome = runner.execute_alone(
-            stage.scenario, replace(stage.context, handed_over=list(states.values()))
-        )
+        outcome = execute_alone(stage.scenario, replace(stage.context, handed_over=list(states.values())))
         document = stage.context.document
         if any(flight.backward for flight in outcome.flights):
             raise document.error([], "a scenario that flies backward cannot be part of a chain")
@@ -81,7 +80,7 @@ def _stages(last: BaseScenario, context: Context) -> list[_Stage]:
     loader = context.new_loader()
     documents = chain_documents(context, loader)
     contexts = [replace(context, document=document, loader=loader) for document in documents]
-    stages = [_Stage(runner.prepare(each), each) for each in contexts[:-1]]
+    stages = [_Stage(prepare(each), each) for each in contexts[:-1]]
     loader.add(Content("TOML", document=context.document))
     for stage, following in zip(stages, documents[1:], strict=True):
         if not isinstance(stage.scenario, FlightScenario):

@@ -8,17 +8,17 @@ import numpy as np
 
 from deadband.formats.ccsds.orbit_keys import SPACECRAFT_UNITS
 from deadband.kernel.arrays import Array
-from deadband.kernel.dynamics.burns import Impulse
+from deadband.kernel.dynamics.thrust import Impulse
+from deadband.kernel.earth.frames import from_gcrf
 from deadband.kernel.errors import InputError, warn
-from deadband.kernel.frames import from_gcrf
 from deadband.kernel.orbits.ephemeris import Ephemeris
 from deadband.kernel.orbits.reference import Reference
 from deadband.kernel.orbits.sampling import TooManyStatesError, tabulate
 from deadband.kernel.orbits.snapshot import Stated, StatedSnapshot
 from deadband.kernel.spacecraft.model import Vehicle
-from deadband.sims.outcome import Flight
+from deadband.sims.flight.record import Flight
 from deadband.sims.products.folder import Writer
-from deadband.sims.scenario import ProductsTable
+from deadband.sims.scenario.keys import ProductsTable
 
 _SUFFIXES = {"oem": "oem", "netcdf": "nc", "spk": "bsp", "stk": "e", "csv": "csv"}
 
@@ -60,8 +60,10 @@ def _edges(flight: Flight) -> Array:
 
 
 def _write(path: Path, kind: str, ephemeris: Ephemeris, naif_id: int) -> None:
-    from deadband.formats import ephemeris_netcdf, oem, state_table, stk
-    from deadband.formats.spk import writer as spk
+    from deadband.formats.ccsds import oem
+    from deadband.formats.ephemeris import netcdf as ephemeris_netcdf
+    from deadband.formats.ephemeris import state_table, stk
+    from deadband.formats.ephemeris.spk import writer as spk
 
     if kind == "spk":
         spk.write(path, [replace(ephemeris, identity=replace(ephemeris.identity, naif_id=naif_id))])
@@ -73,7 +75,7 @@ def _write(path: Path, kind: str, ephemeris: Ephemeris, naif_id: int) -> None:
 
 def _write_opm(path: Path, flight: Flight, frame: str) -> None:
     """Where the flight ends."""
-    from deadband.formats import opm
+    from deadband.formats.ccsds import opm
 
     tt = flight.trajectory.start if flight.backward else flight.trajectory.stop
     stated = Stated(

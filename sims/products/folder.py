@@ -8,9 +8,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from deadband.formats.output import write_text
+from deadband.formats.base.output import write_text
 from deadband.kernel.errors import InputError
-from deadband.sims.context import Progress
+from deadband.sims.scenario.context import Progress
 
 SUMMARY = "summary.json"
 _USUAL = (SUMMARY, "report.html", "burns.csv", "end-state.toml")

@@ -3,18 +3,19 @@
 from functools import partial
 from typing import Any
 
-from deadband.formats.document import FORMAT
-from deadband.formats.output import file_stem, write_csv
-from deadband.formats.spk.ids import naif_ids
-from deadband.formats.toml import write_data
+from deadband.formats.base.document import FORMAT
+from deadband.formats.base.output import file_stem, write_csv
+from deadband.formats.definitions.toml import write_data
+from deadband.formats.ephemeris.spk.ids import naif_ids
 from deadband.kernel.time import format_times
-from deadband.sims.outcome import Flight, Outcome, Sheet
+from deadband.sims.flight.record import Flight
 from deadband.sims.products.ephemerides import ephemeris_writers
 from deadband.sims.products.folder import Writer
 from deadband.sims.products.plots import write_plot
 from deadband.sims.products.report import write_report
 from deadband.sims.products.tles import write_tles
-from deadband.sims.scenario import ProductsTable
+from deadband.sims.scenario.keys import ProductsTable
+from deadband.sims.scenario.outcome import Outcome, Sheet
 
 
 def product_writers(

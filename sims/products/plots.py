@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from deadband.kernel.arrays import Array
-from deadband.sims.outcome import Plot
+from deadband.sims.scenario.outcome import Plot
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

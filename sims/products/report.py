@@ -4,10 +4,10 @@ import base64
 from pathlib import Path
 from typing import Any
 
-from deadband.formats.output import file_stem, write_text
-from deadband.sims.outcome import Outcome, Plot, Sheet
+from deadband.formats.base.output import file_stem, write_text
 from deadband.sims.products.report_figures import figure_tables
 from deadband.sims.products.report_tables import MOST_ROWS, sheet_table
+from deadband.sims.scenario.outcome import Outcome, Plot, Sheet
 
 _TOLD_ELSEWHERE = (
     "kind",

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from deadband.sims.outcome import Sheet
 from deadband.sims.products.labels import Label, cell, cells, label
 from deadband.sims.products.report_tables import Column, Table, sheet_table, side_by_side
+from deadband.sims.scenario.outcome import Sheet
 
 _MOST_SIDE_BY_SIDE, _MOST_KEYS_OF_A_ROW, _MOST_RECORDS = 6, 30, 12
 # A sheet shows these in another shape.

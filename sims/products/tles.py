@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deadband.formats.output import write_text
-from deadband.formats.tle import format_sets
-from deadband.formats.tle_lines import FIRST_YEAR, LAST_YEAR, tle_number
+from deadband.formats.base.output import write_text
+from deadband.formats.tle.tle_file import format_sets
+from deadband.formats.tle.tle_lines import FIRST_YEAR, LAST_YEAR, tle_number
 from deadband.kernel.arrays import Array, norm
 from deadband.kernel.constants import DAY, EARTH_RADIUS, GM_EARTH, HOUR
-from deadband.kernel.dynamics.burns import Burn
 from deadband.kernel.dynamics.propagator import propagate
+from deadband.kernel.dynamics.thrust import Burn
+from deadband.kernel.earth.frames import from_gcrf
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.estimation.tle_fit import BSTAR_PER_M2_KG, Target, fit_sets
 from deadband.kernel.estimation.tle_fit_path import (
@@ -23,11 +24,10 @@ from deadband.kernel.estimation.tle_fit_path import (
     range_from_below_km,
     spread_times,
 )
-from deadband.kernel.frames import from_gcrf
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.orbits.tle import ElementSet, run_sgp4
 from deadband.kernel.time import format_time, parse_time
-from deadband.sims.outcome import Flight
+from deadband.sims.flight.record import Flight
 
 _GAP_S = DAY + 0.002  # a day still, once both epochs are rounded
 _LONGEST_HIGH_S = 7 * DAY

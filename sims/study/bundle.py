@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from deadband.formats import toml
-from deadband.formats.document import Document
-from deadband.formats.loading import Loader, beside
-from deadband.formats.text import Source
+from deadband.formats.base.document import Document
+from deadband.formats.base.text import Source, beside
+from deadband.formats.definitions import toml
+from deadband.formats.loading import Loader
 from deadband.kernel.errors import InputError
 
 MOST_BUNDLE_BYTES = 2**29

@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from deadband.kernel.errors import InputError, warn
-from deadband.sims.context import Context
-from deadband.sims.overrides import with_overrides
-from deadband.sims.result import Result
-from deadband.sims.runner import prepare, run_once
+from deadband.sims.mission.phase import prepare
+from deadband.sims.mission.run import run_once
+from deadband.sims.products.result import Result
+from deadband.sims.scenario.context import Context
+from deadband.sims.scenario.overrides import with_overrides
 from deadband.sims.study.bundle import Bundle
 from deadband.sims.study.checkpoint import Checkpoint
 from deadband.sims.study.findings import Findings

@@ -9,8 +9,8 @@ import numpy as np
 
 from deadband.kernel.arrays import Array
 from deadband.kernel.errors import InputError, nearest_hint, warn
+from deadband.sims.scenario.study_keys import amount
 from deadband.sims.study.plan import Plan, Run
-from deadband.sims.study.schema import amount
 from deadband.sims.study.worker import Record
 
 PERCENTILES = (1, 5, 50, 95, 99)

@@ -4,8 +4,8 @@ from functools import partial
 from typing import Any
 
 from deadband.kernel.errors import warn
-from deadband.sims.outcome import Outcome, Sheet
 from deadband.sims.products.labels import cells, label
+from deadband.sims.scenario.outcome import Outcome, Sheet
 from deadband.sims.study.findings import Findings
 from deadband.sims.study.plan import describe
 from deadband.sims.study.plots import study_plots

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from deadband.formats.document import Document
+from deadband.formats.base.document import Document
 from deadband.kernel.errors import InputError
-from deadband.sims.borrowing import with_definitions
-from deadband.sims.kinds import kind_module, kind_of
-from deadband.sims.overrides import value_at, with_overrides
-from deadband.sims.study.schema import SEEDED_TABLES, StudyTable, amount, with_unit
+from deadband.sims.kinds import kind_module
+from deadband.sims.scenario.kind_names import kind_of
+from deadband.sims.scenario.overrides import value_at, with_definitions, with_overrides
+from deadband.sims.scenario.study_keys import SEEDED_TABLES, StudyTable, amount, with_unit
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from deadband.sims.outcome import Plot
 from deadband.sims.products import labels
+from deadband.sims.scenario.outcome import Plot
 from deadband.sims.study.findings import Findings, chance_interval
 from deadband.sims.study.plan import describe
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from deadband.formats.netcdf_file import create_dataset
+from deadband.formats.base.netcdf_file import create_dataset
 from deadband.sims.study.findings import Findings
 
 # The first ending that fits wins.

@@ -8,9 +8,9 @@ from functools import partial
 from typing import Any, Literal
 
 from deadband.kernel.errors import DeadbandWarning, InputError
-from deadband.sims.context import Context
-from deadband.sims.overrides import with_overrides
-from deadband.sims.runner import run_once
+from deadband.sims.mission.run import run_once
+from deadband.sims.scenario.context import Context
+from deadband.sims.scenario.overrides import with_overrides
 from deadband.sims.study.bundle import Workspace, WorkspaceLoader
 from deadband.sims.study.plan import Run
 

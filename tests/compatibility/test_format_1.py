@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from deadband import formats, sims
-from deadband.sims.kinds import KINDS
+from deadband.sims.scenario.kind_names import KINDS
 from support import deadband
 from support.files import data_of, written
 

@@ -10,7 +10,7 @@ import typer
 
 from deadband import formats, kernel, sims
 from deadband.sims.cli import app
-from deadband.sims.reference.json_schema import json_schema
+from deadband.sims.commands.schema_docs.json_schema import json_schema
 from support import INPUTS, deadband
 
 HERE = Path(__file__).parent

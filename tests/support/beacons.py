@@ -10,7 +10,7 @@ from skyfield.nutationlib import iau2000b_radians
 from deadband.formats import load as load_pool
 from deadband.kernel.beacon.heard import Heard
 from deadband.kernel.constants import J2000_JD
-from deadband.kernel.frames import from_gcrf, geodetic_to_itrf
+from deadband.kernel.earth.frames import from_gcrf, geodetic_to_itrf
 from support import INPUTS, PUBLIC_DATA
 
 SENT_HZ = 406.05e6

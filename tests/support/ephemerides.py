@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from deadband.formats import registry
-from deadband.formats.text import Source
+from deadband.formats.base.text import Source
 from deadband.kernel import DeadbandWarning
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.orbits.ephemeris import Ephemeris

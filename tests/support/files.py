@@ -2,8 +2,8 @@
 
 import tomllib
 
-from deadband.formats.document import Document
-from deadband.formats.text import Source
+from deadband.formats.base.document import Document
+from deadband.formats.base.text import Source
 
 SCENARIO = """\
 kind = "propagate"

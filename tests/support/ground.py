@@ -4,8 +4,8 @@ import numpy as np
 from sgp4.api import Satrec
 from skyfield.api import EarthSatellite, load
 
-from deadband.formats.tle_lines import checksum
-from deadband.kernel.frames import to_gcrf
+from deadband.formats.tle.tle_lines import checksum
+from deadband.kernel.earth.frames import to_gcrf
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.orbits.source import Identity

@@ -10,9 +10,9 @@ from deadband.formats import load
 from deadband.formats.schema.forces import ForcesTable
 from deadband.formats.schema.orbit import OrbitTable
 from deadband.kernel.constants import EARTH_RADIUS, GM_EARTH
-from deadband.kernel.dynamics.burns import Burn, ThrustArc
 from deadband.kernel.dynamics.propagator import propagate
-from deadband.kernel.frames import from_gcrf
+from deadband.kernel.dynamics.thrust import Burn, ThrustArc
+from deadband.kernel.earth.frames import from_gcrf
 from deadband.kernel.time import parse_time
 from support import INPUTS
 

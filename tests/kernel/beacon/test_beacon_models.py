@@ -9,7 +9,7 @@ from deadband.kernel.arrays import dot, norm, rotate, unit
 from deadband.kernel.beacon.ionosphere import SHELL_RADIUS_KM, ionosphere_ratio
 from deadband.kernel.beacon.orbit_error import modes_from_sigmas
 from deadband.kernel.constants import GM_EARTH
-from deadband.kernel.frames import rtn_axes
+from deadband.kernel.earth.frames import rtn_axes
 from deadband.kernel.ground.station import Station
 from deadband.kernel.orbits.elements import Keplerian
 from support.beacons import SENT_HZ, ground_track, random_pass, sar_orbit

@@ -7,8 +7,8 @@ from deadband.kernel.arrays import norm
 from deadband.kernel.beacon.ground import geodetic
 from deadband.kernel.beacon.locate import locate
 from deadband.kernel.beacon.orbit_error import modes_from_sigmas
+from deadband.kernel.earth.frames import from_gcrf, rtn_axes
 from deadband.kernel.errors import InputError
-from deadband.kernel.frames import from_gcrf, rtn_axes
 from support.beacons import (
     SENT_HZ,
     ground_track,

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from deadband import formats, sims
-from deadband.formats.tle_lines import format_lines
+from deadband.formats.tle.tle_lines import format_lines
 from deadband.kernel import InputError
+from deadband.kernel.earth.frames import from_gcrf
 from deadband.kernel.estimation.tle_fit_path import fit_instant
-from deadband.kernel.frames import from_gcrf
 from deadband.kernel.time import parse_time
 from support import PUBLIC_DATA, needs_public_data
 from support.ground import GEOSTATIONARY, LOW, MOLNIYA, TRANSFER, sgp4_states, snapshot, tle_file

@@ -8,8 +8,8 @@ from scipy.integrate import solve_ivp
 
 from deadband.formats import load
 from deadband.formats.schema.vehicle import VehicleKeys, as_loaded, vehicle_keys
-from deadband.kernel.spacecraft.actuators import actuators
-from deadband.kernel.spacecraft.firing import Firing
+from deadband.kernel.burns.actuators import actuators
+from deadband.kernel.burns.steps import Firing
 from deadband.kernel.spacecraft.model import Group
 
 POUND, INCH, PSI, POUND_FORCE, SLUG_FT2 = 0.45359237, 0.0254, 6894.7573, 4.4482216, 1.3558179

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from deadband.sims.examples import FOLDER
+from deadband.sims.scenario.examples import FOLDER
 from support import INPUTS, deadband
 from support.files import SCENARIO, written
 

@@ -6,9 +6,9 @@ from importlib.resources import files
 import jsonschema
 import pytest
 
-from deadband.formats.document import NAMED_BY_USER
-from deadband.sims.reference.json_schema import json_schema
-from deadband.sims.reference.key_page import key_page
+from deadband.formats.base.document import NAMED_BY_USER
+from deadband.sims.commands.schema_docs.json_schema import json_schema
+from deadband.sims.commands.schema_docs.key_page import key_page
 from support import ROOT
 from support.files import SCENARIO, STATION, data_of, edited
 

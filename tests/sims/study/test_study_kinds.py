@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from deadband import sims
-from deadband.formats.document import Document
+from deadband.formats.base.document import Document
 from deadband.formats.loading import Loader
 from deadband.sims.study.bundle import Bundle
 from deadband.sims.study.plan import Run

@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from deadband import sims
-from deadband.formats.document import Document
-from deadband.formats.text import Source
+from deadband.formats.base.document import Document
+from deadband.formats.base.text import Source
 from deadband.kernel.errors import InputError
-from deadband.sims.overrides import with_overrides
-from deadband.sims.propagate import Scenario
+from deadband.sims.kinds.propagate.running import Scenario
+from deadband.sims.scenario.overrides import with_overrides
+from deadband.sims.scenario.study_keys import StudyTable, amount
 from deadband.sims.study.plan import Plan
-from deadband.sims.study.schema import StudyTable, amount
 from support import deadband
 from support.studies import fly_here, write_study
 

@@ -1,0 +1,1 @@
+"""What every reader and writer shares: text, units, tables, documents and output."""

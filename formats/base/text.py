@@ -1,0 +1,103 @@
+"""The one way in for text, however it was saved."""
+
+import codecs
+import contextlib
+import hashlib
+import re
+from functools import cached_property
+from pathlib import Path
+
+from deadband.kernel.errors import InputError
+
+MOST_BYTES = 2**30
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOKALIKES = {"\u00a0": " ", "\u202f": " ", "\u2007": " ", "\u2212": "-", "\u200b": "", "\ufeff": ""}
+_HEAD_BYTES = 65536
+_NOT_UNICODE = (
+    "this is not UTF-8 or UTF-16 text; save the file as UTF-8. "
+    "It may be in a Windows code page such as 1252 or 949, and which one cannot be told from the file"
+)
+
+
+class Source:
+    """A file to be read. `text` has plain line ends and spaces, and the file's own line numbers."""
+
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path)
+        try:
+            if not self.path.is_file():
+                raise InputError(f"{path}: not a file" if self.path.exists() else _missing(str(path)))
+            self.size = self.path.stat().st_size
+            with self.path.open("rb") as file:
+                self.head_bytes = file.read(_HEAD_BYTES)
+        except (OSError, ValueError) as error:
+            if isinstance(error, InputError):
+                raise
+            raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
+
+    @cached_property
+    def head(self) -> str:
+        """The first part as text, to recognise the format by. Never fails."""
+        return _tidy(self.head_bytes.decode(self._encoding, errors="replace"))
+
+    @cached_property
+    def text(self) -> str:
+        if self.size > MOST_BYTES:
+            raise self.error(f"text files are limited to {MOST_BYTES // 2**20} MiB")
+        raw = self.path.read_bytes()
+        try:
+            return _tidy(raw.decode(self._encoding))
+        except UnicodeDecodeError as error:
+            line = _tidy(raw[: error.start].decode(self._encoding, errors="replace")).count("\n") + 1
+            raise self.error(_NOT_UNICODE, line) from None
+
+    @cached_property
+    def sha256(self) -> str:
+        with self.path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+
+    def where(self, line: int | None = None) -> str:
+        return f"{self.path}, line {line}" if line else str(self.path)
+
+    def error(self, message: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.where(line)}: {message}")
+
+    @property
+    def _encoding(self) -> str:
+        for mark, encoding in _MARKS:
+            if self.head_bytes.startswith(mark):
+                return encoding
+        if declared := re.match(rb"""<\?xml[^>]* encoding=["']([\w-]+)""", self.head_bytes):
+            with contextlib.suppress(LookupError, UnicodeError):
+                if b"<?xml".decode(declared[1].decode()) == "<?xml":
+                    return declared[1].decode()
+        opening = self.head_bytes[:8]
+        if opening[1::2] == bytes(4) and 0 not in opening[::2]:
+            return "utf-16-le"
+        return "utf-16-be" if opening[::2] == bytes(4) and 0 not in opening[1::2] else "utf-8"
+
+
+def _missing(path: str) -> str:
+    if path.isprintable():
+        return f"{path}: no such file"
+    return f"{path!r}: no such file. In TOML's double quotes a backslash is an escape; write / instead"
+
+
+def _tidy(text: str) -> str:
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii():
+        for lookalike, plain in _LOOKALIKES.items():
+            text = text.replace(lookalike, plain)
+    return text
+
+
+def beside(naming_file: Path, name: str) -> Path:
+    """The path that one file means when it names another. Windows separators work everywhere."""
+    return naming_file.parent / name.replace("\\", "/")

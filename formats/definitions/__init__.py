@@ -1,0 +1,1 @@
+"""Our own definition files, in TOML and netCDF, and gravity fields."""

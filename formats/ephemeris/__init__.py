@@ -1,0 +1,1 @@
+"""Ephemeris files other than CCSDS: SPK, STK, SP3, netCDF and CSV."""

@@ -1,6 +1,0 @@
-"""CCSDS orbit ephemeris messages (502.0-B), versions 1 to 3, KVN and XML."""
-
-from deadband.formats.oem.reader import ephemerides_in
-from deadband.formats.oem.writer import write
-
-__all__ = ["ephemerides_in", "write"]

@@ -1,6 +1,0 @@
-"""STK ephemeris files (.e) of Cartesian positions, with velocities, accelerations and covariance if any."""
-
-from deadband.formats.stk.reader import read, recognise
-from deadband.formats.stk.writer import write
-
-__all__ = ["read", "recognise", "write"]

@@ -1,0 +1,1 @@
+"""Mean element sets: TLEs, and OMM tables."""

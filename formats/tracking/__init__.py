@@ -1,0 +1,1 @@
+"""Tracking data in plain text."""

@@ -1,0 +1,138 @@
+"""Thrust as the propagator takes it, and what a flown burn turned out to give."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+import numpy as np
+
+from deadband.kernel.arrays import Array, Vector, rotate
+from deadband.kernel.compiled import layout
+from deadband.kernel.earth.frames import rtn_axes
+
+if TYPE_CHECKING:
+    from deadband.kernel.dynamics.trajectory import Trajectory
+
+Axes = Literal["RTN", "GCRF"]
+_FIRST_COLUMN = {"RTN": 0, "GCRF": 3}
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+
+
+class ThrustArc(NamedTuple):
+    """A force that is constant in its axes. Thrust that varies or turns is a chain of arcs."""
+
+    start: float
+    stop: float
+    force_n: Vector
+    flow_kg_s: float
+    axes: Axes = "RTN"
+
+    @property
+    def propellant_kg(self) -> float:
+        return self.flow_kg_s * (self.stop - self.start)
+
+
+class Impulse(NamedTuple):
+    start: float
+    delta_v_m_s: Vector
+    propellant_kg: float = 0.0
+    axes: Axes = "RTN"
+
+    @property
+    def stop(self) -> float:
+        return self.start
+
+
+@dataclass(frozen=True)
+class Burn:
+    """One firing of thrusters that start and stop together. Its parts are in order of time."""
+
+    parts: tuple[ThrustArc | Impulse, ...]
+    thrusters: tuple[str, ...] = ()
+    purpose: str = ""
+    pulses: int | None = None
+
+    @property
+    def start(self) -> float:
+        return self.parts[0].start
+
+    @property
+    def stop(self) -> float:
+        return self.parts[-1].stop
+
+    @property
+    def propellant_kg(self) -> float:
+        return sum(part.propellant_kg for part in self.parts)
+
+
+@dataclass(frozen=True)
+class FlownBurn:
+    burn: Burn
+    rtn_m_s: Array  # the thrust integrated in the moving frame
+    mass_after_kg: float
+
+    @property
+    def delta_v_m_s(self) -> float:
+        return float(np.linalg.norm(self.rtn_m_s))
+
+
+def measure_burns(trajectory: "Trajectory", burns: Sequence[Burn]) -> list[FlownBurn]:
+    """What each of the burns that `trajectory` flew gave, in order of start."""
+    burns = sorted(burns, key=lambda burn: burn.start)
+    if not burns:
+        return []
+    owners, parts = zip(
+        *((index, part) for index, burn in enumerate(burns) for part in burn.parts), strict=True
+    )
+    start, stop = np.array([(part.start, part.stop) for part in parts]).T
+    is_impulse = np.array([isinstance(part, Impulse) for part in parts])
+    is_inertial = np.array([part.axes == "GCRF" for part in parts])
+    vectors = np.array(
+        [part.delta_v_m_s if isinstance(part, Impulse) else part.force_n for part in parts], float
+    )
+    tt = np.minimum(start[:, None] + (stop - start)[:, None] * (_NODES + 1) / 2, trajectory.stop)
+    local = np.repeat(vectors[:, None], len(_NODES), axis=1)
+    if is_inertial.any():
+        axes = rtn_axes(trajectory.states(tt[is_inertial], before=True))
+        local[is_inertial] = rotate(axes, local[is_inertial])
+    scale = np.where(is_impulse[:, None], 1.0, (stop - start)[:, None] / trajectory.mass_kg(tt))
+    totals = np.zeros((len(burns), 3))
+    np.add.at(totals, list(owners), np.einsum("pn,pni->pi", scale * _WEIGHTS / 2, local))
+    masses = trajectory.mass_kg(np.minimum([burn.stop for burn in burns], trajectory.stop))
+    return [FlownBurn(*row) for row in zip(burns, totals, masses.tolist(), strict=True)]
+
+
+def thrust_legs(burns: Iterable[Burn], start: float, stop: float) -> Array:
+    """Spans of constant thrust from `start` to `stop`, either way. An impulse at the later end is left out."""
+    early, late = sorted((start, stop))
+    parts = [
+        part
+        for burn in burns
+        for part in burn.parts
+        if part.start < late and (part.start >= early if isinstance(part, Impulse) else part.stop > early)
+    ]
+    edges = sorted(
+        {early, late, *(max(part.start, early) for part in parts), *(min(part.stop, late) for part in parts)}
+    )
+    index = {edge: number for number, edge in enumerate(edges)}
+    legs = np.zeros((len(edges), layout.LEG_COLUMNS))
+    for part in parts:
+        first, column = index[max(part.start, early)], _FIRST_COLUMN[part.axes]
+        if isinstance(part, Impulse):
+            legs[first, layout.LEG_IMPULSE + column :][:3] += np.divide(part.delta_v_m_s, 1000)
+            legs[first, layout.LEG_IMPULSE_MASS] += part.propellant_kg
+        else:
+            rows = legs[first : index[min(part.stop, late)]]
+            rows[:, layout.LEG_FORCE + column :][:, :3] += part.force_n
+            rows[:, layout.LEG_FLOW] += part.flow_kg_s
+    legs[:, layout.LEG_END] = [*edges[1:], late]
+    if stop >= start:
+        return legs[:-1]
+    # Backward, a leg opens by undoing the impulse at its later edge.
+    backward = legs[::-1].copy()
+    backward[:, layout.LEG_IMPULSE :] *= -1
+    backward[:, layout.LEG_END] = [*edges[-2::-1], early]
+    backward[:, layout.LEG_FORCE : layout.LEG_IMPULSE] = np.roll(backward, -1, 0)[
+        :, layout.LEG_FORCE : layout.LEG_IMPULSE
+    ]
+    return backward

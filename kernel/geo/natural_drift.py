@@ -1,0 +1,119 @@
+"""How a geostationary orbit drifts when left alone, averaged over each day and split by period.
+
+The planner aims with this, so that it need not pay for what comes back by itself. It flies with the propagator.
+"""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from deadband.kernel.arrays import Array, norm
+from deadband.kernel.constants import (
+    AU,
+    DAY,
+    EARTH_RATE,
+    GEO_RADIUS,
+    GM_MOON,
+    GM_SUN,
+    SOLAR_PRESSURE,
+    YEAR,
+)
+from deadband.kernel.dynamics.forces import Forces
+from deadband.kernel.earth.bodies import DEFAULT_BODIES
+from deadband.kernel.earth.gravity import GravityField
+from deadband.kernel.geo.linear import SPEED
+
+SUN_RATE = math.tau / YEAR
+PRECESSION = math.tau / (53 * YEAR)  # of the perigee forward, and of the node backward
+# The largest size of each periodic term.
+SOLAR_TILT, LUNAR_TILT, LUNAR_ECCENTRICITY = math.radians(0.026), math.radians(0.0045), 5.5e-5
+_YEAR_DAYS, _THREE_MONTHS_DAYS, _BLOCK_DAYS = 365, 83, 1024
+
+
+class NaturalDrift:
+    def __init__(self, forces: Forces, slot_longitude: float) -> None:
+        self.sun, self.moon = float(forces.sun), float(forces.moon)
+        order = forces.degree if forces.order is None else forces.order
+        self.acceleration = longitude_acceleration(forces.gravity, forces.degree, order, slot_longitude)
+        self._radiation_area_m2 = forces.radiation_area_m2
+
+    def tilt_rate(self, tt: Any) -> Any:
+        """The secular drift of the inclination vector, at zero inclination."""
+        return self.sun * _read("solar rate", tt) + self.moon * _read("lunar rate", tt)
+
+    def periodic_tilt(self, tt: Any, solar_share: float = 1.0, lunar_share: float = 1.0) -> Any:
+        return solar_share * self.sun * _read("solar tilt", tt) + lunar_share * self.moon * _read(
+            "lunar tilt", tt
+        )
+
+    def circle_radius(self, mass_kg: float) -> float:
+        """Of the yearly circle on which radiation pressure drives the eccentricity vector."""
+        return 1.5 * SOLAR_PRESSURE * self._radiation_area_m2 / mass_kg / (SPEED * SUN_RATE)
+
+    def cheapest_circle(self, mass_kg: float) -> float:
+        """The burns that hold the drift can shrink that circle at no cost; half of it is kept, to face the Sun."""
+        free = self.circle_radius(mass_kg)
+        return max(free - abs(self.acceleration) * YEAR / (3 * math.pi * EARTH_RATE), free / 2)
+
+    def sun_pointing(self, tt: Any, radius: float) -> Any:
+        """The eccentricity vector on such a circle, with the Moon's monthly term left in."""
+        return radius * _read("solar circle", tt) + self.moon * _read("lunar eccentricity", tt)
+
+
+def longitude_acceleration(field: GravityField, degree: int, order: int, longitude: float) -> float:
+    """In rad/s2, from the field's eastward pull on the equator."""
+    pull = 0.0
+    for n in range(2, min(degree, 8) + 1):
+        for m in range(2 - n % 2, min(n, order) + 1, 2):
+            half, total = (n - m) // 2, (n + m) // 2
+            weight = (2 * n + 1) * 2 * math.comb(n - m, half) * math.comb(n + m, total) / 4**n
+            wave = field.sine[n, m] * math.cos(m * longitude) - field.cosine[n, m] * math.sin(m * longitude)
+            pull += (-1) ** half * math.sqrt(weight) * (field.radius_km / GEO_RADIUS) ** n * m * wave
+    return float(-3 * pull * field.gm_km3_s2 / GEO_RADIUS**3)
+
+
+def _read(name: str, tt: Any) -> Any:
+    if np.ndim(tt):
+        return np.array([_read(name, each) for each in tt.tolist()])
+    block, day = divmod(tt / DAY, _BLOCK_DAYS)
+    series, whole = _block(int(block))[name], int(day)
+    return series[whole] + (day - whole) * (series[whole + 1] - series[whole])
+
+
+@functools.lru_cache(maxsize=128)
+def _block(block: int) -> dict[str, list[complex]]:
+    margin = _YEAR_DAYS // 2
+    tt: Any = (block * _BLOCK_DAYS + np.arange(-margin, _BLOCK_DAYS + margin + 1)) * DAY
+    (sun, sun_z, sun_km), (moon, moon_z, moon_km) = map(
+        _direction, (DEFAULT_BODIES.sun(tt), DEFAULT_BODIES.moon(tt))
+    )
+    solar_rate = 1.5 * GM_SUN / (EARTH_RATE * sun_km**3) * sun_z * sun
+    lunar_rate = 1.5 * GM_MOON / (EARTH_RATE * moon_km**3) * moon_z * moon
+    parallactic = (
+        15j / 16 * GM_MOON * GEO_RADIUS / (EARTH_RATE * moon_km**4) * (4 - 5 * abs(moon) ** 2) * moon
+    )
+    series = {
+        "solar rate": _running_mean(solar_rate, _YEAR_DAYS),
+        "lunar rate": _running_mean(lunar_rate, _YEAR_DAYS),
+        "solar tilt": _periodic_part(solar_rate, _YEAR_DAYS),
+        "lunar tilt": _periodic_part(lunar_rate, _THREE_MONTHS_DAYS),
+        "solar circle": _periodic_part(1j * SUN_RATE * sun * (AU / sun_km) ** 2, _YEAR_DAYS),
+        "lunar eccentricity": _periodic_part(parallactic, _THREE_MONTHS_DAYS),
+    }
+    return {name: values[margin:-margin].tolist() for name, values in series.items()}
+
+
+def _direction(positions: Array) -> tuple[Any, Array, Array]:
+    distance = norm(positions)
+    return (positions[:, 0] + 1j * positions[:, 1]) / distance, positions[:, 2] / distance, distance
+
+
+def _running_mean(values: Any, days: int) -> Any:
+    return np.convolve(values, np.full(days, 1 / days), "same")
+
+
+def _periodic_part(rate: Any, days: int) -> Any:
+    travelled = (np.cumsum(rate) - rate / 2) * DAY
+    return travelled - _running_mean(travelled, days)

@@ -1,0 +1,88 @@
+"""A path as the planner sees it: offsets from the slot, hour by hour, and their daily means."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from deadband.kernel.arrays import Array, wrap_angle
+from deadband.kernel.compiled.ground_track import ground_track
+from deadband.kernel.compiled.layout import SKY_CHANNELS
+from deadband.kernel.constants import EARTH_RATE, GEO_RADIUS, SIDEREAL_DAY
+from deadband.kernel.dynamics.tables import sky_table
+from deadband.kernel.dynamics.trajectory import Trajectory
+from deadband.kernel.earth.bodies import Bodies
+from deadband.kernel.geo.linear import LATITUDE, LONGITUDE, RADIUS, ImpulseResponse, SmallBurn
+
+SAMPLES_A_DAY = 24
+STEP = SIDEREAL_DAY / SAMPLES_A_DAY
+
+
+def offsets(trajectory: Trajectory, tt: Array, slot_longitude: float, bodies: Bodies) -> Array:
+    """Rows LONGITUDE, LATITUDE and RADIUS at increasing times."""
+    first_day, table = sky_table(bodies, tt[0], tt[-1])
+    rows = np.empty((3, len(tt)))
+    ground_track(tt, trajectory.states(tt), table, float(first_day), np.empty(SKY_CHANNELS), rows)
+    rows[LONGITUDE] = wrap_angle(rows[LONGITUDE] - slot_longitude)
+    rows[RADIUS] = rows[RADIUS] / GEO_RADIUS - 1
+    return rows
+
+
+@dataclass(frozen=True)
+class SlotOffsets:
+    trajectory: Trajectory
+    tt: Array
+    rows: Array
+    first_phase: float
+
+    @classmethod
+    def of(cls, trajectory: Trajectory, slot_longitude: float, bodies: Bodies) -> "SlotOffsets":
+        tt = np.arange(trajectory.start, trajectory.stop, STEP)
+        x, y = trajectory.states(tt[0])[:2]
+        return cls(trajectory, tt, offsets(trajectory, tt, slot_longitude, bodies), math.atan2(y, x))
+
+    def plus(self, burns: Sequence[SmallBurn]) -> "SlotOffsets":
+        if not burns:
+            return self
+        return replace(self, rows=self.rows + ImpulseResponse.to(burns).motion(self.tt).sum(axis=-1))
+
+    def phase(self, tt: Any) -> Any:
+        """The satellite's right ascension, if it keeps its first longitude."""
+        return self.first_phase + EARTH_RATE * (tt - self.tt[0])
+
+    def time_of_phase(self, phase: float, earliest: float) -> float:
+        return float(earliest + (phase - self.phase(earliest)) % math.tau / EARTH_RATE)
+
+    def mean_longitude(self, tt: float) -> float:
+        day = self._day(tt)
+        values = self.rows[LONGITUDE, day.start : day.stop + 1]
+        drift = (values[-1] - values[0]) / SIDEREAL_DAY
+        return float(values[:-1].sum() / SAMPLES_A_DAY + drift * (tt - self.tt[day.start] - 11.5 * STEP))
+
+    def drift(self, tt: float) -> float:
+        return (
+            self.mean_longitude(tt + SIDEREAL_DAY / 2) - self.mean_longitude(tt - SIDEREAL_DAY / 2)
+        ) / SIDEREAL_DAY
+
+    def eccentricity(self, tt: float) -> complex:
+        return -2 * self._harmonic(RADIUS, tt)
+
+    def inclination(self, tt: float) -> complex:
+        return -2j * self._harmonic(LATITUDE, tt)
+
+    def first_exit(self, row: int, limit: Any, since: float = -math.inf) -> float:
+        """The last sample before the first that is beyond `limit`, or infinity."""
+        outside = (np.abs(self.rows[row]) > limit) & (self.tt >= since)
+        return float(self.tt[max(int(outside.argmax()) - 1, 0)]) if outside.any() else math.inf
+
+    def _day(self, tt: float) -> slice:
+        first = round((tt - self.tt[0]) / STEP - 11.5)
+        first = min(max(first, 0), len(self.tt) - SAMPLES_A_DAY - 1)
+        return slice(first, first + SAMPLES_A_DAY)
+
+    def _harmonic(self, row: int, tt: float) -> complex:
+        day = self._day(tt)
+        phases = self.phase(self.tt[day]) + (self.mean_longitude(tt) - self.rows[LONGITUDE, 0])
+        return complex(self.rows[row, day] @ np.exp(1j * phases)) / SAMPLES_A_DAY

@@ -1,0 +1,1 @@
+"""General solvers: least squares, small systems of equations, and roots."""

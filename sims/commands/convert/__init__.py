@@ -1,0 +1,66 @@
+"""`deadband convert`: the input's format is found from its content, and the output's from its name."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from deadband.formats import registry
+from deadband.formats.base.text import Source
+from deadband.kernel.errors import InputError
+from deadband.kernel.orbits.snapshot import Snapshot
+from deadband.kernel.orbits.source import OrbitSource
+from deadband.kernel.orbits.tle import sets_of
+from deadband.sims.analysis.selection import orbits_in
+from deadband.sims.commands.convert.definitions import convert_definitions, holds_definitions
+from deadband.sims.commands.convert.elements import write_elements
+from deadband.sims.commands.convert.ephemerides import write_ephemerides
+from deadband.sims.commands.convert.request import Request
+from deadband.sims.commands.convert.states import write_states
+from deadband.sims.commands.convert.tracking import convert_tracking, holds_tracking
+
+_KINDS = {
+    **{suffix: suffix for suffix in ("oem", "opm", "omm", "tle", "json", "csv", "nc", "toml")},
+    **{"bsp": "spk", "spk": "spk", "e": "stk", "3le": "tle"},
+}
+_CCSDS_SUFFIXES = ("xml", "kvn", "txt")
+
+
+def convert(origin: Path, target: Path, request: Request) -> str:
+    """Returns a line that says what was written."""
+    source = Source(origin)
+    if target.exists() and target.samefile(origin):
+        raise InputError(f"{target} is the input, which is never overwritten; name another file")
+    if holds_tracking(source):
+        return convert_tracking(source, target, request)
+    last, before = ["", *target.name.lower().split(".")[1:]][::-1][:2] if "." in target.name else ("", "")
+    if last not in (*_KINDS, *_CCSDS_SUFFIXES):
+        endings = ", ".join(f".{suffix}" for suffix in (*_KINDS, *_CCSDS_SUFFIXES[:2]))
+        raise InputError(f"{target}: the name's ending chooses the format, and must be one of {endings}")
+    is_ours = source.head_bytes.startswith((b"\x89HDF", b"CDF")) or last == "toml" or origin.suffix == ".toml"
+    if last in ("toml", "nc") and is_ours and holds_definitions(content := registry.read(source)):
+        return convert_definitions(content, target, request)
+    if last == "toml":
+        raise InputError(
+            f"{origin} holds no spacecraft, thruster or station; a scenario names an orbit's file"
+        )
+    orbits = orbits_in(origin, request.object)
+    kind = (
+        before
+        if last in _CCSDS_SUFFIXES and before in ("oem", "opm", "omm")
+        else _kind(last, orbits, request)
+    )
+    request = replace(request, kind=kind, xml=last == "xml")
+    request.require_fitting()
+    if kind in ("tle", "omm", "json", "omm-csv"):
+        return write_elements(target, orbits, request)
+    return (write_states if kind == "opm" else write_ephemerides)(target, orbits, request)
+
+
+def _kind(suffix: str, orbits: list[OrbitSource], request: Request) -> str:
+    """Endings that several formats share take the one that suits the input."""
+    is_plain = not (request.span.is_given or request.step or request.frame)
+    are_elements = is_plain and all(map(sets_of, orbits))
+    if suffix in _CCSDS_SUFFIXES:
+        return (
+            "omm" if are_elements else "opm" if all(isinstance(each, Snapshot) for each in orbits) else "oem"
+        )
+    return "omm-csv" if suffix == "csv" and are_elements else _KINDS[suffix]

@@ -1,0 +1,146 @@
+"""Seeded errors in the loop: what really fires, what the planner sees, and the forces that really act."""
+
+import math
+from dataclasses import replace
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BeforeValidator, Field, WithJsonSchema
+
+from deadband.formats.base.units import to_unit
+from deadband.formats.schema.fields import Angle, InUnit, NotNegative, Seed, Table, angle_within
+from deadband.kernel.arrays import Array, as_vector
+from deadband.kernel.constants import GM_EARTH
+from deadband.kernel.dynamics.forces import Forces
+from deadband.kernel.dynamics.thrust import Burn, Impulse, ThrustArc
+from deadband.kernel.errors import InputError
+
+_LARGEST_FRACTION = 0.5
+
+
+def _read_fraction(value: Any) -> float:
+    if isinstance(value, str) and value.strip().endswith("%"):
+        fraction = to_unit(value.replace("%", " m"), "m") / 100
+    elif isinstance(value, int | float) and not isinstance(value, bool):
+        fraction = float(value)
+    else:
+        raise InputError(f'expected a fraction such as 0.02 or "2 %", not {value!r:.60}')
+    if not 0 <= fraction <= _LARGEST_FRACTION:
+        raise InputError(f'{value} is outside 0 to {_LARGEST_FRACTION:.0%}; two per cent is 0.02 or "2 %"')
+    return fraction
+
+
+Fraction = Annotated[float, BeforeValidator(_read_fraction), WithJsonSchema({"type": ["number", "string"]})]
+_Uncertainty = Annotated[float, InUnit("km", "m"), NotNegative, Field(le=1000)]
+
+
+class ErrorsTable(Table):
+    """Gaussian errors, each given as one sigma."""
+
+    seed: Seed = 0
+    """The same seed gives the same errors."""
+    burn_size: Fraction = 0.0
+    """Of each burn's thrust and propellant, as 0.02 or "2 %"."""
+    burn_direction: Annotated[Angle, angle_within(0, 30)] = 0.0
+    """Of each burn, about each of the two axes across the thrust."""
+    semi_major_axis: _Uncertainty = 0.0
+    """Of each orbit estimate that the planner sees."""
+    position: _Uncertainty = 0.0
+    """Of each other element of that estimate, as a length: the element times the semi-major axis."""
+    radiation_coefficient: Fraction = 0.0
+    """Drawn once a run. The planner keeps to the nominal value."""
+
+
+class Dispersion:
+    """One satellite's errors. Give each satellite of a fleet its own `stream`.
+
+    Each kind of error has its own generator, so that switching one on does not change the others' draws.
+    """
+
+    def __init__(self, table: ErrorsTable, stream: int = 0) -> None:
+        self.table = table
+        seeds = np.random.SeedSequence(table.seed, spawn_key=(stream,)).spawn(4)
+        self._size, self._direction, self._knowledge, radiation = map(np.random.default_rng, seeds)
+        self._radiation_factor = max(1 + table.radiation_coefficient * radiation.standard_normal(), 0.0)
+
+    def executed(self, burn: Burn) -> Burn:
+        """What fires when `burn` is commanded: at the same times and Isp, with one error for all its parts."""
+        if not (self.table.burn_size or self.table.burn_direction):
+            return burn
+        factor = max(1 + self.table.burn_size * self._size.standard_normal(), 0.0)
+        turn = factor * _rotation(*(self.table.burn_direction * self._direction.standard_normal(3)).tolist())
+        return replace(burn, parts=tuple(_scaled(part, turn, factor) for part in burn.parts))
+
+    def estimate(self, state: Array) -> Array:
+        """What orbit determination makes of a true state. Each call is a new, independent estimate."""
+        if not (self.table.semi_major_axis or self.table.position):
+            return state
+        axis, *others = self._knowledge.standard_normal(6).tolist()
+        return _displaced(
+            state, axis * self.table.semi_major_axis, [each * self.table.position for each in others]
+        )
+
+    def true_forces(self, forces: Forces) -> Forces:
+        """The same answer at every call."""
+        if not self.table.radiation_coefficient:
+            return forces
+        return replace(forces, radiation_area_m2=forces.radiation_area_m2 * self._radiation_factor)
+
+
+def _scaled(part: ThrustArc | Impulse, turn: Array, factor: float) -> ThrustArc | Impulse:
+    if isinstance(part, Impulse):
+        return part._replace(
+            delta_v_m_s=as_vector(turn @ part.delta_v_m_s), propellant_kg=part.propellant_kg * factor
+        )
+    return part._replace(force_n=as_vector(turn @ part.force_n), flow_kg_s=part.flow_kg_s * factor)
+
+
+def _rotation(x: float, y: float, z: float) -> Array:
+    """Rodrigues' matrix of a rotation vector."""
+    angle = math.hypot(x, y, z) or 1e-30
+    skew = np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]]) / angle
+    return np.asarray(np.eye(3) + math.sin(angle) * skew + (1 - math.cos(angle)) * skew @ skew)
+
+
+def _displaced(state: Array, axis_km: float, others_km: list[float]) -> Array:
+    """Shifts equinoctial elements taken in the satellite's own radial, along-track and normal axes.
+
+    Those are regular for every ellipse, retrograde ones too. Plain floats keep this quick.
+    """
+    x, y, z, vx, vy, vz = state.tolist()
+    radius = math.hypot(x, y, z)
+    nx, ny, nz = y * vz - z * vy, z * vx - x * vz, x * vy - y * vx
+    momentum = math.hypot(nx, ny, nz)
+    along = ny * z - nz * y, nz * x - nx * z, nx * y - ny * x
+    axes = np.array([(x, y, z), along, (nx, ny, nz)]) / [[radius], [radius * momentum], [momentum]]
+    ex = momentum**2 / (GM_EARTH * radius) - 1
+    ey = -(x * vx + y * vy + z * vz) / radius * momentum / GM_EARTH
+    e, perigee = math.hypot(ex, ey), math.atan2(ey, ex)
+    if e >= 1:
+        raise InputError("errors of orbit knowledge need a closed orbit")
+    axis = momentum**2 / GM_EARTH / (1 - e * e)
+    anomaly = math.atan2(-math.sqrt(1 - e * e) * math.sin(perigee), e + math.cos(perigee))
+    more_ex, more_ey, ahead, roll, pitch = (each / axis for each in others_km)
+    mean_longitude = perigee + anomaly - e * math.sin(anomaly) + ahead
+    in_plane = _in_plane(axis + axis_km, ex + more_ex, ey + more_ey, mean_longitude)
+    return np.asarray(in_plane @ _rotation(roll, pitch, 0.0) @ axes).ravel()
+
+
+def _in_plane(axis_km: float, ex: float, ey: float, mean_longitude: float) -> Array:
+    """Position and velocity, as rows, of an orbit in the x-y plane."""
+    e, perigee = math.hypot(ex, ey), math.atan2(ey, ex)
+    if e >= 1 or axis_km <= 0:
+        raise InputError("the errors of orbit knowledge are too large for this orbit")
+    mean = math.remainder(mean_longitude - perigee, math.tau)
+    anomaly = mean + math.copysign(0.85 * e, mean)
+    for _ in range(60):
+        step = (anomaly - e * math.sin(anomaly) - mean) / (1 - e * math.cos(anomaly))
+        anomaly -= step
+        if abs(step) < 1e-13:
+            break
+    cosine, sine, flat = math.cos(anomaly), math.sin(anomaly), math.sqrt(1 - e * e)
+    toward_perigee = complex(math.cos(perigee), math.sin(perigee))
+    position = toward_perigee * axis_km * complex(cosine - e, flat * sine)
+    speed = math.sqrt(GM_EARTH / axis_km) / (1 - e * cosine)
+    velocity = toward_perigee * speed * complex(-sine, flat * cosine)
+    return np.array([[position.real, position.imag, 0.0], [velocity.real, velocity.imag, 0.0]])

@@ -1,0 +1,33 @@
+"""A finished flight."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from deadband.formats.schema.end_state import state_entry
+from deadband.kernel.orbits.source import Identity
+from deadband.kernel.spacecraft.model import Vehicle
+from deadband.sims.flight.fitted_areas import areas_to_mass
+
+if TYPE_CHECKING:
+    from deadband.kernel.dynamics.forces import Forces
+    from deadband.kernel.dynamics.thrust import FlownBurn
+    from deadband.kernel.dynamics.trajectory import Trajectory
+
+
+@dataclass(kw_only=True)
+class Flight:
+    """One satellite's path. It brings the ephemeris files, TLEs, rows of burns.csv and the end state."""
+
+    identity: Identity
+    trajectory: "Trajectory"
+    forces: "Forces"
+    vehicle: Vehicle | None  # at the end
+    burns: "list[FlownBurn]" = field(default_factory=list)
+    planner: dict[str, Any] = field(default_factory=dict)  # as TOML data, for the end state
+    backward: bool = False
+
+    def end_state(self) -> dict[str, Any]:
+        tt = self.trajectory.start if self.backward else self.trajectory.stop
+        entry = state_entry(self.identity, tt, self.trajectory.states(tt), self.vehicle, self.planner)
+        fitted = areas_to_mass(self.forces, self.vehicle.mass_kg if self.vehicle else 1.0)
+        return {**entry, **{f"fitted_{name}": f"{float(ratio)!r} m2/kg" for name, ratio in fitted.items()}}

@@ -1,0 +1,120 @@
+"""The `propagate` scenario: fly an orbit forward or backward, through any burns that are given."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from deadband.kernel.dynamics import events
+from deadband.kernel.dynamics.trajectory import Trajectory
+from deadband.kernel.earth.frames import from_gcrf, subpoint
+from deadband.kernel.errors import InputError
+from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.solvers.roots import Event
+from deadband.kernel.time import format_time, format_times, to_datetime64
+from deadband.sims.flight.state import FlightState
+from deadband.sims.kinds.propagate.schema import EventsTable, Scenario
+from deadband.sims.products.plots import plot_series
+from deadband.sims.scenario.context import Context
+from deadband.sims.scenario.outcome import Outcome, Plot, Sheet
+from deadband.sims.scenario.schedule import affordable_until, scheduled_burns
+from deadband.sims.scenario.start import resolve_start
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def run(scenario: Scenario, context: Context) -> Outcome:
+    start = resolve_start(scenario, context)
+    with context.blame("duration"):
+        stop = scenario.stop_after(start.tt, may_go_back=not scenario.burn)
+    burns = scheduled_burns(scenario.burn, "burn", start, stop, context)
+    burns, dry_at = affordable_until(burns, start.vehicle)
+    if dry_at is not None and dry_at <= start.tt:
+        raise InputError("the first burn needs more propellant than is on board")
+    flight = start.flight_to(stop if dry_at is None else dry_at, burns)
+    trajectory = flight.trajectory
+    end = trajectory.start if flight.backward else trajectory.stop
+    state = trajectory.states(end)
+    elements = Keplerian.from_state(from_gcrf(end, state, "TOD"))
+    verdict = f"{start.identity.name} was flown to {format_time(end)} UTC."
+    if trajectory.reentered:
+        verdict = f"{start.identity.name} comes down at {format_time(end)} UTC."
+    elif dry_at:
+        verdict = f"{start.identity.name} has too little propellant for the burn at {format_time(end)} UTC."
+    return Outcome(
+        verdict=verdict,
+        failed=trajectory.reentered or dry_at is not None,
+        headline={
+            "Position, GCRF": ", ".join(f"{part:.6f}" for part in state[:3]) + " km",
+            "Velocity, GCRF": ", ".join(f"{part:.9f}" for part in state[3:]) + " km/s",
+            "Perigee and apogee height": f"{elements.perigee_height_km:.1f}, {elements.apogee_height_km:.1f} km",
+            "Inclination, of date": f"{np.degrees(elements.inclination):.4f} deg",
+        },
+        summary={
+            "final": {
+                "epoch_utc": format_time(end),
+                "position_km": state[:3],
+                "velocity_km_s": state[3:],
+                "elements_of_date": elements.summary(),
+            }
+        },
+        flights=[flight],
+        sheets=[_event_sheet(scenario.events, trajectory, start)] if scenario.events else [],
+        plots=[
+            Plot(
+                "orbit",
+                f"{start.identity.name}: the orbit over time",
+                partial(_draw_orbit, trajectory),
+                (9, 7),
+            )
+        ],
+    )
+
+
+def _event_sheet(table: EventsTable, trajectory: Trajectory, start: FlightState) -> Sheet:
+    span, found = (trajectory, trajectory.start, trajectory.stop), []
+    if "apsides" in table.find:
+        found += events.apsides(*span)
+    if "nodes" in table.find:
+        found += events.nodes(*span)
+    for shadow in ("penumbra", "umbra") if "eclipses" in table.find else ():
+        for entry, leaving in events.eclipses(*span, start.forces.bodies, umbra=shadow == "umbra"):
+            edges = (Event(entry, f"{shadow} entry"), Event(leaving, f"{shadow} exit"))
+            found += [edge for edge in edges if trajectory.start < edge.tt < trajectory.stop]
+    for longitude in table.longitudes:
+        crossed = events.longitude_crossings(*span, longitude)
+        found += [Event(tt, f"{way} across {np.degrees(longitude):g} deg") for tt, way in crossed]
+    found.sort()
+    tt = np.array([event.tt for event in found])
+    latitude, longitudes, height = subpoint(tt, trajectory.states(tt)) if found else (tt, tt, tt)
+    columns = {
+        "time_utc": format_times(tt),
+        "event": [event.name for event in found],
+        "latitude_deg": np.degrees(latitude),
+        "longitude_deg": np.degrees(longitudes),
+        "height_km": height,
+    }
+    return Sheet("events", "Events", columns)
+
+
+def _draw_orbit(trajectory: Trajectory, figure: "Figure") -> None:
+    tt = np.linspace(
+        trajectory.start, trajectory.stop, int(np.clip(2 * len(trajectory.step_times), 500, 20_000))
+    )
+    states = trajectory.states(tt)
+    elements, (latitude, longitude, _) = (
+        Keplerian.from_state(from_gcrf(tt, states, "TOD")),
+        subpoint(tt, states),
+    )
+    panels = figure.subplots(2, 2).ravel()
+    series = {
+        "Semi-major axis, km": elements.semi_major_axis_km,
+        "Eccentricity": elements.eccentricity,
+        "Inclination of date, deg": np.degrees(elements.inclination),
+    }
+    for axes, (label, values) in zip(panels, series.items(), strict=False):
+        plot_series(axes, to_datetime64(tt), values)
+        axes.set(xlabel="UTC", ylabel=label)
+    panels[3].plot(np.degrees(longitude), np.degrees(latitude), ".", markersize=1.5)
+    panels[3].set(xlabel="East longitude, deg", ylabel="Latitude, deg")

@@ -1,0 +1,115 @@
+"""Runs a station-keeping scenario, and gathers its outcome."""
+
+import math
+from functools import partial
+from typing import Any
+
+from deadband.kernel.constants import DAY
+from deadband.kernel.time import format_time
+from deadband.sims.flight.record import Flight
+from deadband.sims.kinds.stationkeeping.figures import satellite_figures
+from deadband.sims.kinds.stationkeeping.plots import StationPlots
+from deadband.sims.kinds.stationkeeping.starts import prepare_loops
+from deadband.sims.kinds.stationkeeping.verdict import failures, headline, slot_name
+from deadband.sims.planning.stationkeeping.collocation import (
+    USUAL_SEPARATION_KM,
+    Approach,
+    closest_approaches,
+)
+from deadband.sims.planning.stationkeeping.keys import Scenario
+from deadband.sims.scenario.context import Context
+from deadband.sims.scenario.outcome import Outcome, Sheet
+
+
+def run(scenario: Scenario, context: Context) -> Outcome:
+    loops = prepare_loops(scenario, context)
+    start, box = loops[0].now, loops[0].box
+    with context.blame("duration"):
+        stop = scenario.stop_after(start)
+    if box.judged_from >= stop:
+        raise context.document.error(
+            ["strategy", "acquisition"], "this is as long as the run, so nothing is judged"
+        )
+    flights = []
+    for loop in loops:
+        flights.append(loop.fly(stop, partial(context.progress, f"Flying {loop.start.identity.name}")))
+    separation_km = scenario.slot.min_separation or USUAL_SEPARATION_KM
+    approaches = closest_approaches(flights, box.judged_from, separation_km) if len(flights) > 1 else []
+    faults = failures(loops, approaches, separation_km)
+    each = {
+        flight.identity.name: satellite_figures(loop, flight)
+        for loop, flight in zip(loops, flights, strict=True)
+    }
+    figures = _together(list(each.values()))
+    who = flights[0].identity.name if len(flights) == 1 else f"All {len(flights)} satellites"
+    held = (
+        f"{who} stayed in the box at {slot_name(box.centre)} for {(stop - box.judged_from) / DAY:.6g} days."
+    )
+    lines = headline(figures)
+    summary = {
+        "strategy": scenario.strategy.name,
+        "slot": {
+            "longitude_deg": math.degrees(box.centre),
+            "longitude_tolerance_deg": math.degrees(box.half_widths[0]),
+            "latitude_tolerance_deg": math.degrees(box.half_widths[1]),
+        },
+        **({"failed_at_utc": format_time(faults[0][0])} if faults else {}),
+        **figures,
+    }
+    if approaches:
+        nearest = min(approaches, key=lambda approach: approach.distance_km)
+        lines["Delta-v"] += f", for all {len(each)} together"
+        lines["Closest approach"] = f"{nearest.distance_km:.2f} km, {' and '.join(nearest.names)}"
+        lines |= {
+            f"Delta-v of {name}": f"{own['delta_v_m_s']['total']:.2f} m/s" for name, own in each.items()
+        }
+        summary |= {
+            "min_separation_km": nearest.distance_km,
+            "satellites": each,
+            "closest_approaches": list(map(_approach, approaches)),
+        }
+    return Outcome(
+        verdict=" ".join(text for _, text in faults[:3]) or held,
+        failed=bool(faults),
+        headline=lines,
+        summary=summary,
+        flights=flights,
+        sheets=_pulse_sheets(flights),
+        plots=StationPlots(flights, box, separation_km).all(),
+    )
+
+
+def _pulse_sheets(flights: list[Flight]) -> list[Sheet]:
+    pulsed = [(flight, each) for flight in flights for each in flight.burns if each.burn.pulses]
+    columns = {
+        "satellite": [flight.identity.name for flight, _ in pulsed],
+        "start_utc": [format_time(each.burn.start) for _, each in pulsed],
+        "thrusters": ["+".join(each.burn.thrusters) for _, each in pulsed],
+        "pulses": [each.burn.pulses for _, each in pulsed],
+        "delta_v_m_s": [each.delta_v_m_s for _, each in pulsed],
+    }
+    return [Sheet("pulses", "Pulsed burns", columns)] if pulsed else []
+
+
+def _approach(approach: Approach) -> dict[str, Any]:
+    return {"pair": approach.names, "distance_km": approach.distance_km, "time_utc": format_time(approach.tt)}
+
+
+def _together(satellites: list[dict[str, Any]]) -> dict[str, Any]:
+    """A fleet's figures: the sums of what was spent, and the worst of the rest."""
+    figures: dict[str, Any] = {}
+    for key in dict.fromkeys(key for own in satellites for key in own):
+        values = [own.get(key, 0) for own in satellites]
+        if None in values:
+            figures[key] = None
+        elif isinstance(values[0], dict):
+            figures[key] = _together(values)
+        else:
+            combine: Any = max if key.startswith(("max_", "left_")) else min if key == "life_years" else sum
+            figures[key] = combine(values)
+    if "floor_delta_v_m_s" in figures:
+        floor = figures["floor_delta_v_m_s"]
+        figures["excess_over_floor_percent"] = (
+            100 * (figures["delta_v_m_s"]["total"] / floor - 1) if floor else None
+        )
+    return figures

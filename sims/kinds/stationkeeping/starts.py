@@ -1,0 +1,127 @@
+"""Sets up each satellite of a station-keeping run: from its own orbit, or on station."""
+
+import math
+from dataclasses import replace
+
+from deadband.kernel.catalog import name_key
+from deadband.kernel.constants import DAY
+from deadband.kernel.earth.frames import rtn_axes
+from deadband.kernel.errors import InputError, nearest_hint, warn
+from deadband.kernel.geo.elements import Geostationary
+from deadband.kernel.orbits.snapshot import Snapshot
+from deadband.kernel.orbits.source import Identity
+from deadband.kernel.time import round_time
+from deadband.sims.flight.state import FlightState
+from deadband.sims.planning.stationkeeping.collocation import USUAL_SEPARATION_KM, assign_places
+from deadband.sims.planning.stationkeeping.control_loop import ControlLoop
+from deadband.sims.planning.stationkeeping.keys import MemberTable, Scenario
+from deadband.sims.planning.stationkeeping.on_station import on_station, require_geostationary
+from deadband.sims.planning.stationkeeping.planner_state import PlannerState
+from deadband.sims.scenario.context import Context
+from deadband.sims.scenario.lookup import find_orbit
+from deadband.sims.scenario.start import start_from
+
+_MOST_AXIS_TILT_DEG = 2.0
+
+
+def prepare_loops(scenario: Scenario, context: Context) -> list[ControlLoop]:
+    _check_fleet(scenario, context)
+    members: list[MemberTable | None] = [*scenario.fleet] or [None]
+    starts = [_start_of(member, index, scenario, context) for index, member in enumerate(members)]
+    if max(start.tt for start, _ in starts) - min(start.tt for start, _ in starts) > 1e-3:
+        raise context.document.error(["fleet"], "its orbits have different epochs; give one start for all")
+    loops = [
+        ControlLoop(scenario, start, PlannerState.recalled(scenario, start, context), index)
+        for index, (start, _) in enumerate(starts)
+    ]
+    if len(loops) > 1:
+        assign_places(loops, scenario.slot.min_separation or USUAL_SEPARATION_KM)
+    for loop, (_, has_orbit) in zip(loops, starts, strict=True):
+        if not has_orbit:
+            loop.state = on_station(loop.view(), loop.strategy)
+    return loops
+
+
+def _warn_of_tilted_axis(start: FlightState) -> None:
+    vehicle = start.require_vehicle()
+    if (axis := vehicle.facing.axis_gcrf(start.tt)) is None:
+        return
+    upright = vehicle.spacecraft.spin_sense * float(axis @ rtn_axes(start.state)[2])
+    if (tilt := math.degrees(math.acos(min(max(upright, -1.0), 1.0)))) > _MOST_AXIS_TILT_DEG:
+        warn(
+            f"the spin axis of {start.identity.name} is {tilt:.1f} deg from the orbit normal, where station-keeping "
+            "takes it to be; the turn is not flown or paid for, so plan it as a spin_axis manoeuvre first"
+        )
+
+
+def _check_fleet(scenario: Scenario, context: Context) -> None:
+    names = [member.name for member in scenario.fleet]
+    if scenario.fleet and (scenario.satellite or scenario.name):
+        raise context.document.error(["fleet"], "its entries take the place of satellite and name")
+    if len(set(map(name_key, names))) < len(names):
+        raise context.document.error(["fleet"], "two satellites have the same name")
+    if len(names) > 1 and scenario.strategy.name == "deadband":
+        raise context.document.error(
+            ["strategy", "name"], 'a fleet burns in step, so it needs "cycle" or "optimal"'
+        )
+    if len(names) > 1 and scenario.orbit and not scenario.orbit.file:
+        raise context.document.error(
+            ["orbit"], "a fleet needs a file here, or an orbit in each of its entries"
+        )
+    known = names or [scenario.name or scenario.satellite or ""]
+    for index, failure in enumerate(scenario.failure):
+        if failure.satellite and name_key(failure.satellite) not in map(name_key, known):
+            raise context.document.error(
+                ["failure", index, "satellite"],
+                f"no such satellite. {nearest_hint(failure.satellite, known)}",
+            )
+
+
+def _start_of(
+    member: MemberTable | None, index: int, scenario: Scenario, context: Context
+) -> tuple[FlightState, bool]:
+    """The start, and whether it has an orbit of its own."""
+    name = member.name if member else scenario.satellite
+    satellite = (member.satellite or member.name) if member else scenario.satellite
+    if member and member.orbit:
+        scenario = scenario.model_copy(update={"orbit": member.orbit})
+    orbit = own_orbit = find_orbit(scenario, context, name)
+    if orbit is None:
+        if scenario.start is None or satellite is None:
+            raise InputError(
+                "with no orbit to start from, give satellite and start, and it begins on station"
+            )
+        with context.blame(*(("fleet", index) if member else ("satellite",))):
+            context.pool.spacecraft[satellite]
+        tt = float(round_time(scenario.start))
+        orbit = Snapshot(
+            identity=Identity(satellite),
+            epoch=tt,
+            state=Geostationary.at_rest(scenario.slot.longitude).to_state(tt),
+        )
+    start = start_from(orbit, scenario, context, satellite)
+    if member:
+        users = [
+            each
+            for each in scenario.fleet
+            if name_key(each.satellite or each.name) == name_key(satellite or "")
+        ]
+        identity = (
+            start.identity if len(users) == 1 else own_orbit.identity if own_orbit else Identity(member.name)
+        )
+        start = replace(
+            start,
+            identity=replace(
+                identity, name=member.name, catalog_number=member.catalog_number or identity.catalog_number
+            ),
+        )
+    require_geostationary(start)
+    _warn_of_tilted_axis(start)
+    for number, table in enumerate(scenario.burn):
+        with context.blame("burn", number):
+            table.fire(start.tt, start.vehicle)
+            stop = scenario.stop_after(start.tt)
+            table.times(start.tt, stop + DAY)
+            if not table.times(start.tt, stop):
+                warn(f"burn {number + 1} is not inside the run, and is not flown")
+    return start, own_orbit is not None

@@ -1,0 +1,108 @@
+"""Says in words how a station-keeping run went."""
+
+import math
+from typing import Any
+
+from deadband.kernel.constants import DAY
+from deadband.kernel.geo.linear import LONGITUDE
+from deadband.kernel.time import format_time
+from deadband.kernel.wording import east_or_west
+from deadband.sims.planning.stationkeeping.collocation import Approach
+from deadband.sims.planning.stationkeeping.control_loop import ControlLoop
+from deadband.sims.planning.stationkeeping.periodic import Periodic
+from deadband.sims.planning.stationkeeping.targets import eccentricity_room, tilt_room
+
+
+def slot_name(longitude: float) -> str:
+    return east_or_west(math.degrees(longitude))
+
+
+def failures(
+    loops: list[ControlLoop], approaches: list[Approach], separation_km: float
+) -> list[tuple[float, str]]:
+    """Each with its time, earliest first."""
+    found = []
+    for loop in loops:
+        name = loop.start.identity.name
+        if loop.dry_at is not None:
+            left = f"{loop.vehicle.propellant_kg:.3g} kg of propellant"
+            found.append(
+                (
+                    loop.dry_at,
+                    f"{name} ran dry on {_date(loop.dry_at)}: {left} is too little for the next burn.",
+                )
+            )
+        if leaving := loop.exit:
+            side = (("west", "east"), ("south", "north"))[leaving.row][leaving.offset > 0]
+            axis = ("longitude", "latitude")[leaving.row]
+            if leaving.tt <= loop.start.tt:
+                text = (
+                    f"{name} starts outside its box in {axis} on {_date(leaving.tt)}, "
+                    f"{abs(math.degrees(leaving.offset)):.3f} deg {side} of the centre. "
+                    "Set strategy.acquisition to allow it time, or fly a relocation first."
+                )
+            else:
+                cause = _cause(loop, leaving.row)
+                text = f"{name} left its box in {axis}, to the {side}, on {_date(leaving.tt)}: {cause}."
+            found.append((leaving.tt, text))
+    for (first, second), distance, _, when in approaches:
+        if when is not None:
+            found.append(
+                (
+                    when,
+                    f"{first} and {second} came under {separation_km:g} km apart on {_date(when)}; "
+                    f"the least was {distance:.2f} km.",
+                )
+            )
+    return sorted(found)
+
+
+def headline(figures: dict[str, Any]) -> dict[str, str]:
+    spent, budget, floor = (
+        figures["delta_v_m_s"],
+        figures["analytic_delta_v_m_s"],
+        figures["floor_delta_v_m_s"],
+    )
+    lines = {"Delta-v": f"{spent['total']:.2f} m/s in {figures['burn_count']} burns"}
+    for label, key in (("North-south", "north_south"), ("East-west", "east_west")):
+        lines[label] = f"{spent[key]:.2f} m/s (analytic budget {budget[key]:.2f})"
+    if spent["north_south"] and budget["east_west"] > 0.05 and not spent["east_west"]:
+        lines["East-west"] = "no burns of its own"
+    if spent["scheduled"]:
+        lines["Scheduled"] = f"{spent['scheduled']:.2f} m/s"
+    if floor:
+        excess = figures["excess_over_floor_percent"]  # burn errors can take a run under the floor
+        more = f"{abs(excess):.1f}% {'more' if excess > -0.05 else 'less'}"
+        lines["Fuel floor"] = f"{floor:.2f} m/s; this plan spends {more}"
+    lines["Propellant"] = (
+        f"{figures['propellant_kg']:.2f} kg used, {figures['propellant_left_kg']:.2f} kg left"
+    )
+    if figures["life_years"]:
+        lines["Life at this rate"] = f"{figures['life_years']:.1f} years from the start, with no reserve"
+    lines["Largest offsets"] = (
+        f"{figures['max_longitude_offset_deg']:.4f} deg in longitude, {figures['max_latitude_deg']:.4f} deg in latitude"
+    )
+    return lines
+
+
+def _date(tt: float) -> str:
+    return f"{format_time(tt, digits=0)} UTC"
+
+
+def _cause(loop: ControlLoop, row: int) -> str:
+    strategy, view = loop.strategy, loop.view()
+    pushes = [way.direction[row + 1] for way in view.actuators]
+    if row == LONGITUDE and not (min(pushes, default=0) < -0.02 and max(pushes, default=0) > 0.02):
+        return "it lacks a working thruster that pushes east, or one that pushes west"
+    if row != LONGITUDE and max(map(abs, pushes), default=0) < 0.02:
+        return "it has no working thruster that pushes north or south"
+    if row == LONGITUDE and loop.box.figure_of_eight > 0.6 * loop.box.half_widths[row]:
+        return "the inclination swings the longitude twice a day by too much of the box; widen it"
+    if loop.now < loop.box.judged_from + DAY:
+        return "it started too near the edge, or too fast, to be caught; set strategy.acquisition to allow it time"
+    if isinstance(strategy, Periodic) and loop.rules.strategy.name == "cycle":
+        room = (eccentricity_room, tilt_room)[row](loop.box, strategy.guard, loop.natural, strategy.cycle)
+        if room < 0:
+            return f"the box has no room for the drift in a cycle of {strategy.cycle / DAY:g} d; shorten it"
+    errors = ", or the errors were too large" if view.has_errors else ""
+    return f"no burns that the thrust and the strategy allow could hold it{errors}"

@@ -1,0 +1,85 @@
+"""A transfer's plots."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from deadband.kernel.arrays import Array, wrap_angle
+from deadband.kernel.constants import DAY
+from deadband.kernel.dynamics.events import eclipses
+from deadband.kernel.earth.frames import from_gcrf, subpoint
+from deadband.kernel.ground.station import Station
+from deadband.kernel.ground.visibility import find_contacts
+from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.time import format_time, to_datetime64
+from deadband.sims.flight.record import Flight
+from deadband.sims.planning.geo_targeting.results import RING_HEIGHT_KM, plot_times
+from deadband.sims.products.plots import plot_series
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_STATIONS = 16
+
+
+def draw_orbit(flight: Flight, figure: "Figure") -> None:
+    tt = plot_times(flight.trajectory)
+    orbit, when = Keplerian.from_state(from_gcrf(tt, flight.trajectory.states(tt), "TOD")), to_datetime64(tt)
+    heights, tilt = figure.subplots(2, 1, sharex=True)
+    heights.axhline(RING_HEIGHT_KM, color="0.5", linestyle=":", label="Geostationary")
+    plot_series(heights, when, orbit.apogee_height_km, label="Apogee")
+    plot_series(heights, when, orbit.perigee_height_km, label="Perigee")
+    plot_series(tilt, when, np.degrees(orbit.inclination))
+    heights.set(ylabel="Height, km")
+    heights.legend()
+    tilt.set(xlabel="UTC", ylabel="Inclination of date, deg")
+
+
+def draw_ground_track(flight: Flight, stations: Sequence[Station], slot: float, figure: "Figure") -> None:
+    axes, path = figure.subplots(), flight.trajectory
+
+    def track(tt: Array, **style: Any) -> None:
+        latitude, longitude = np.degrees(subpoint(tt, path.states(tt))[:2])
+        breaks = np.flatnonzero(np.abs(np.diff(longitude)) > 180) + 1
+        axes.plot(np.insert(longitude, breaks, np.nan), np.insert(latitude, breaks, np.nan), **style)
+
+    track(plot_times(path), linewidth=0.7, label="Coast")
+    main = [flown.burn for flown in flight.burns if flown.burn.purpose != "acquisition"]
+    for number, burn in enumerate(main, 1):
+        tt = np.linspace(burn.start, burn.stop, 30)
+        track(
+            tt, color="C3", linewidth=5, solid_capstyle="round", label="Main burns" if number == 1 else None
+        )
+        where = np.degrees(subpoint(tt[15], path.states(tt[15]))[1::-1])
+        axes.annotate(
+            str(number), tuple(where), (0, 7), textcoords="offset points", color="C3", weight="bold"
+        )
+    axes.plot(np.degrees(wrap_angle(slot)), 0, "k*", markersize=9, label="Slot")
+    for station in stations[:_MOST_STATIONS]:
+        east, north = np.degrees([wrap_angle(station.longitude), station.latitude])
+        axes.plot(east, north, "^", color="C2")
+        axes.annotate(station.name, (east, north), (4, 3), textcoords="offset points", fontsize=7)
+    axes.set(
+        xlabel="East longitude, deg", ylabel="Latitude, deg", xlim=(-180, 180), xticks=range(-180, 181, 60)
+    )
+    figure.legend(loc="outside lower center", ncols=3)
+
+
+def draw_coverage(flight: Flight, stations: Sequence[Station], figure: "Figure") -> None:
+    axes, path = figure.subplots(), flight.trajectory
+    rows = [
+        ("Burns", "C3", [(flown.burn.start, flown.burn.stop) for flown in flight.burns]),
+        ("Eclipses", "k", eclipses(path, path.start, path.stop, flight.forces.bodies)),
+    ]
+    for station in stations[:_MOST_STATIONS]:
+        contacts = find_contacts(path, station, path.start, path.stop)
+        rows.append((station.name, "C0", [(contact.start, contact.stop) for contact in contacts]))
+    for row, (_, colour, spans) in enumerate(rows):
+        bars = [((start - path.start) / DAY, (stop - start) / DAY) for start, stop in spans]
+        axes.broken_barh(bars, (row - 0.3, 0.6), color=colour, linewidth=0.7)
+    for start, _ in rows[0][2]:
+        axes.axvline((start - path.start) / DAY, color="C3", linewidth=0.6, alpha=0.6)
+    axes.set_yticks(range(len(rows)), [name for name, *_ in rows])
+    axes.set(xlabel=f"Days from {format_time(path.start, digits=0)} UTC", ylim=(len(rows) - 0.5, -0.5))
+    axes.set(xlim=(0, (path.stop - path.start) / DAY))

@@ -1,0 +1,57 @@
+"""The keys of a `transfer` scenario."""
+
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from deadband.formats.schema.fields import Days, Duration, Name, Positive, Table
+from deadband.formats.schema.slot import SlotTable
+from deadband.kernel.constants import DAY
+from deadband.kernel.errors import InputError
+from deadband.sims.flight.errors import ErrorsTable
+from deadband.sims.planning.transfer.problem import MOST_BURNS, MOST_DAYS
+from deadband.sims.scenario.keys import FlightScenario
+
+
+def _within_limit(seconds: float) -> float:
+    if not 0 < seconds <= MOST_DAYS * DAY:
+        raise InputError(f"a transfer lasts more than nothing and at most {MOST_DAYS} days")
+    return seconds
+
+
+class TransferTable(Table):
+    engine: Name | None = None
+    """The steered engine or solid motor that flies the main burns; by default the only one."""
+    burns: Annotated[int, Field(ge=1, le=MOST_BURNS)] | None = None
+    """How many main burns, not counting the trims that acquire the slot. By default 3, or 1 for a solid motor."""
+    first_apogee: Annotated[int, Field(ge=1, le=200)] = 1
+    """No burn comes at an earlier apogee. The first after the start is 1."""
+    min_revolutions: Annotated[float, Field(ge=0.5, le=50)] = 1.0
+    """From one main burn to the next."""
+    max_burn_duration: Annotated[Duration, Positive] | None = None
+    """Of any burn. Each thruster's own `max_duration` holds too."""
+    max_duration: Annotated[Days, AfterValidator(_within_limit)] = 60 * DAY
+    """From the start until the satellite is on station."""
+    stations: tuple[Name, ...] = ()
+    """Stations that must see the satellite throughout each burn, trims included."""
+    stations_in_sight: Annotated[int, Field(ge=1)] | None = None
+    """How many of `stations` must see it at once; by default all."""
+    burn_in_eclipse: bool = True
+    """False keeps every burn out of the Earth's shadow, penumbra included."""
+    backups: bool | None = None
+    """Whether to find each burn's backup and its cost; by default yes, unless there are [errors]."""
+
+    @model_validator(mode="after")
+    def _has_enough_stations(self) -> Self:
+        if (self.stations_in_sight or 0) > len(self.stations):
+            raise InputError(f"stations_in_sight is more than the {len(self.stations)} stations named")
+        return self
+
+
+class Scenario(FlightScenario):
+    slot: SlotTable
+    """The geostationary box."""
+    transfer: TransferTable = Field(default_factory=TransferTable)
+    """The engine, and the limits on its burns."""
+    errors: ErrorsTable | None = None
+    """Each burn is flown with its error, and the rest is planned again from the estimated orbit."""

@@ -1,6 +1,0 @@
-"""The `link` scenario: a radio link's budget, as one table and along a satellite's passes."""
-
-from deadband.sims.link.results import run
-from deadband.sims.link.schema import Scenario
-
-__all__ = ["Scenario", "run"]

@@ -1,6 +1,0 @@
-"""The `maneuver` scenario: target one burn or a sequence, and fly it with the whole spacecraft model."""
-
-from deadband.sims.maneuver.schema import Scenario
-from deadband.sims.maneuver.sequence import run
-
-__all__ = ["Scenario", "run"]

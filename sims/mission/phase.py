@@ -1,0 +1,65 @@
+"""Prepares and runs one scenario file, whatever it follows."""
+
+import zlib
+from itertools import pairwise
+
+from deadband.formats.base.content import Content
+from deadband.formats.schema.usual import warn_of_odd_values
+from deadband.kernel.errors import warn
+from deadband.kernel.time import format_time
+from deadband.sims.flight.record import Flight
+from deadband.sims.kinds import kind_module
+from deadband.sims.scenario.context import Context
+from deadband.sims.scenario.keys import BaseScenario, TimedScenario
+from deadband.sims.scenario.kind_names import kind_of
+from deadband.sims.scenario.outcome import Outcome
+from deadband.sims.scenario.study_keys import SEEDED_TABLES
+
+
+def prepare(context: Context) -> BaseScenario:
+    """Checks the document against its kind's schema, and loads its kernels and definitions."""
+    scenario: BaseScenario = context.document.validate(kind_module(kind_of(context.document)).Scenario)
+    context.loader.add(Content("TOML", document=context.document))
+    warn_of_odd_values(scenario, context.document)
+    if context.seed is None:
+        return scenario
+    # The scenarios that a study's own one follows are drawn anew too, each with errors of its own.
+    return seeded(scenario, context.seed + (zlib.crc32(context.document.path.name.encode()) << 30))
+
+
+def seeded(scenario: BaseScenario, seed: int | None) -> BaseScenario:
+    tables = {key: table for key in SEEDED_TABLES if (table := getattr(scenario, key, None))}
+    if seed is None or not tables:
+        return scenario
+    return scenario.model_copy(
+        update={key: table.model_copy(update={"seed": seed}) for key, table in tables.items()}
+    )
+
+
+def execute_alone(scenario: BaseScenario, context: Context) -> Outcome:
+    with context.blame():
+        outcome: Outcome = kind_module(kind_of(context.document)).run(scenario, context)
+    outcome.cut_short = outcome.failed and not _reached_its_end(scenario, outcome)
+    for flight in outcome.flights if not outcome.failed else ():
+        _warn_of_short_rests(flight)
+    return outcome
+
+
+def _warn_of_short_rests(flight: Flight) -> None:
+    """Only a manoeuvre is planned around restart delays; other kinds' burns are checked here."""
+    for thruster in flight.vehicle.spacecraft.thrusters if flight.vehicle else ():
+        own = (flown.burn for flown in flight.burns if thruster.name in flown.burn.thrusters)
+        for earlier, later in pairwise(own) if thruster.restart_delay_s else ():
+            if later.start - earlier.stop < thruster.restart_delay_s - 1e-3:
+                warn(
+                    f"{flight.identity.name} fires {thruster.name} at {format_time(later.start)} UTC, before its "
+                    f"restart_delay of {thruster.restart_delay_s:g} s is over; this kind does not plan around it"
+                )
+                break
+
+
+def _reached_its_end(scenario: BaseScenario, outcome: Outcome) -> bool:
+    if not (isinstance(scenario, TimedScenario) and outcome.flights and (scenario.duration or scenario.stop)):
+        return False
+    paths = [flight.trajectory for flight in outcome.flights]
+    return all(path.stop > (scenario.stop or path.start + (scenario.duration or 0.0)) - 1.0 for path in paths)

@@ -1,0 +1,1 @@
+"""Planners. Each decides what delta-v it wants, and when."""

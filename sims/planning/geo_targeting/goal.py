@@ -1,0 +1,75 @@
+"""An orbit to reach, and by how much a path misses it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from deadband.formats.schema.slot import SlotTable
+from deadband.kernel.arrays import Array, wrap_angle
+from deadband.kernel.constants import DAY, SIDEREAL_DAY
+from deadband.kernel.dynamics.trajectory import Trajectory
+from deadband.kernel.earth.frames import rtn_axes
+from deadband.kernel.geo.elements import Geostationary
+
+ELEMENT_NAMES = ("longitude", "drift", "eccentricity", "eccentricity", "inclination", "inclination")
+_WIDEST_TOLERANCE = math.radians(0.05)  # a wider box is no reason to aim less well
+_SAMPLES_A_DAY = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class Goal:
+    """A circular orbit, judged by its means over the sidereal day after `tt`. What is None is free."""
+
+    tt: float
+    longitude: float | None = None
+    travel: float | None = None  # about how far east that is; by default the cheapest way round
+    slack: float = 0.0  # in longitude, where later burns will make up for a miss
+    drift: float | None = None  # real, not Keplerian
+    longitude_tolerance: float = _WIDEST_TOLERANCE
+    latitude_tolerance: float | None = None  # with it, the inclination is brought to zero
+
+    @classmethod
+    def on_station(cls, tt: float, slot: SlotTable, level: bool) -> "Goal":
+        return cls(
+            tt=tt,
+            longitude=slot.longitude,
+            drift=0.0,
+            longitude_tolerance=slot.longitude_tolerance,
+            latitude_tolerance=(slot.latitude_tolerance or _WIDEST_TOLERANCE) if level else None,
+        )
+
+    @property
+    def bands(self) -> Array:
+        """The miss in each of `ELEMENT_NAMES` that is not worth a burn."""
+        width = min(self.longitude_tolerance, _WIDEST_TOLERANCE)
+        tilt = 0.05 * min(self.latitude_tolerance, _WIDEST_TOLERANCE) if self.latitude_tolerance else math.inf
+        longitude = math.inf if self.longitude is None else max(0.04 * width, self.slack)
+        drift = math.inf if self.drift is None else 0.01 * width / DAY
+        return np.array([longitude, drift, 0.012 * width, 0.012 * width, tilt, tilt])
+
+    def miss(self, path: Trajectory) -> Array:
+        """In bands. The path runs from the planner's present to a day past `tt`."""
+        day = self.tt + np.linspace(0, SIDEREAL_DAY, _SAMPLES_A_DAY + 1)
+        tt = np.append(np.arange(path.start, self.tt, DAY), day)
+        elements = Geostationary.from_state(tt, path.states(tt))
+        longitude = np.unwrap(elements.mean_longitude)
+        first, longitude = longitude[0], longitude[-len(day) :]
+        travel = elements.drift[0] * (self.tt - path.start) / 2 if self.travel is None else self.travel
+        wanted = first + travel + wrap_angle((self.longitude or 0.0) - first - travel)
+        e, i = (vector[-_SAMPLES_A_DAY:].mean() for vector in (elements.eccentricity, elements.inclination))
+        drift = (longitude[-1] - longitude[0]) / SIDEREAL_DAY - (self.drift or 0.0)
+        centre = np.trapezoid(longitude) / _SAMPLES_A_DAY
+        return np.asarray(np.array([centre - wanted, drift, e.real, e.imag, i.real, i.imag]) / self.bands)
+
+    def sensitivity(self, tt: Array, states: Array) -> Array:
+        """Of the miss (time, axis, element), to 1 m/s along each RTN axis."""
+        kicked = np.repeat(states[:, None], 4, axis=1)
+        kicked[:, 1:, 3:] += 1e-3 * rtn_axes(states)
+        elements = Geostationary.from_state(np.repeat(tt[:, None], 4, axis=1), kicked)
+        longitude, drift, e, i = (
+            each[:, 1:] - each[:, :1]
+            for each in (elements.mean_longitude, elements.drift, elements.eccentricity, elements.inclination)
+        )
+        longitude = wrap_angle(longitude) + drift * (self.tt + SIDEREAL_DAY / 2 - tt[:, None])
+        return np.asarray(np.stack([longitude, drift, e.real, e.imag, i.real, i.imag], axis=-1) / self.bands)

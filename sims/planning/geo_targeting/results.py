@@ -1,0 +1,72 @@
+"""The figures and the plot that every move near the ring reports."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from deadband.kernel.arrays import Array, norm, unit
+from deadband.kernel.constants import DAY, EARTH_RADIUS, GEO_RADIUS
+from deadband.kernel.dynamics.trajectory import Trajectory
+from deadband.kernel.earth.frames import from_gcrf, subpoint
+from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.time import to_datetime64
+from deadband.sims.flight.record import Flight
+from deadband.sims.products.plots import plot_series
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+RING_HEIGHT_KM = GEO_RADIUS - EARTH_RADIUS
+
+
+def budget(flight: Flight) -> tuple[dict[str, str], dict[str, Any]]:
+    """Lines of the headline, and keys of the summary."""
+    assert flight.vehicle
+    total = sum((flown.delta_v_m_s for flown in flight.burns), 0.0)
+    spent = sum((flown.burn.propellant_kg for flown in flight.burns), 0.0)
+    days = (flight.trajectory.stop - flight.trajectory.start) / DAY
+    headline = {
+        "Delta-v": f"{total:.2f} m/s in {len(flight.burns)} burns over {days:.1f} days",
+        "Propellant": f"{spent:.2f} kg used, {flight.vehicle.propellant_kg:.2f} kg left",
+    }
+    summary = {
+        "delta_v_m_s": {"total": total},
+        "propellant_left_kg": flight.vehicle.propellant_kg,
+        "duration_days": days,
+    }
+    return headline, summary
+
+
+def by_axis(flight: Flight) -> dict[str, float]:
+    """North-south is what turned the orbit's plane; the rest, with what canted thrusters waste, is east-west."""
+    total, turn = 0.0, np.zeros(3)
+    for flown in flight.burns:
+        middle = flight.trajectory.states((flown.burn.start + flown.burn.stop) / 2)
+        total, turn = total + flown.delta_v_m_s, turn + flown.rtn_m_s[2] * unit(middle[:3])
+    north_south = float(norm(turn))
+    return {"total": total, "east_west": total - north_south, "north_south": north_south}
+
+
+def plot_times(path: Trajectory) -> Array:
+    """They crowd where the integrator's steps do: at perigees and in burns."""
+    steps = path.step_times
+    return np.interp(
+        np.linspace(0, len(steps) - 1, min(6 * len(steps), 40_000)), np.arange(len(steps)), steps
+    )
+
+
+def draw_move(flight: Flight, figure: "Figure") -> None:
+    tt = plot_times(flight.trajectory)
+    states, when = flight.trajectory.states(tt), to_datetime64(tt)
+    orbit, (latitude, longitude, _) = Keplerian.from_state(from_gcrf(tt, states, "TOD")), subpoint(tt, states)
+    heights, east, north = figure.subplots(3, 1, sharex=True)
+    plot_series(heights, when, orbit.apogee_height_km - RING_HEIGHT_KM, label="Apogee")
+    plot_series(heights, when, orbit.perigee_height_km - RING_HEIGHT_KM, label="Perigee")
+    plot_series(east, when, np.degrees(np.unwrap(longitude)))
+    plot_series(north, when, np.degrees(latitude))
+    heights.set(ylabel="Above the ring, km")
+    heights.legend()
+    east.set(ylabel="East longitude, deg")
+    north.set(ylabel="Latitude, deg", xlabel="UTC")
+    for flown in flight.burns:
+        east.axvline(to_datetime64(flown.burn.start), color="C3", linewidth=0.6, alpha=0.6)

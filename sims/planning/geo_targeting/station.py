@@ -1,0 +1,90 @@
+"""Whether a flight ended on station, and the start of one that begins there."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from deadband.formats.schema.slot import SlotTable
+from deadband.kernel.arrays import wrap_angle
+from deadband.kernel.constants import DAY, EARTH_RADIUS, GEO_RADIUS, SIDEREAL_DAY
+from deadband.kernel.earth.frames import subpoint
+from deadband.kernel.errors import InputError
+from deadband.kernel.geo.elements import Geostationary
+from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.orbits.snapshot import Snapshot
+from deadband.kernel.orbits.source import Identity
+from deadband.kernel.time import format_time
+from deadband.kernel.wording import east_or_west
+from deadband.sims.flight.state import FlightState
+from deadband.sims.planning.geo_targeting.pilot import Pilot
+from deadband.sims.scenario.context import Context
+from deadband.sims.scenario.keys import FlightScenario
+from deadband.sims.scenario.start import resolve_start, start_from
+
+_NEAR_RING_KM = 3000.0
+
+
+class Arrival(NamedTuple):
+    in_box: bool
+    verdict: str
+    summary: dict[str, Any]
+
+
+def check_arrival(pilot: Pilot, slot: SlotTable) -> Arrival:
+    """From a day of coasting after the flight's end."""
+    tt = pilot.tt + np.linspace(0, DAY, 289)
+    coast = pilot.look_ahead(DAY)
+    latitude, longitude, _ = subpoint(tt, coast.states(tt))
+    offset, height = np.abs(wrap_angle(longitude - slot.longitude)).max(), np.abs(latitude).max()
+    in_box = bool(offset <= slot.longitude_tolerance and height <= (slot.latitude_tolerance or np.inf))
+    ends = pilot.tt + np.array([0, SIDEREAL_DAY])
+    elements = Geostationary.from_state(ends, coast.states(ends))
+    drift = wrap_angle(np.diff(elements.mean_longitude)[0]) / SIDEREAL_DAY
+    summary = {
+        "left_box": not in_box,
+        "longitude_deg": np.degrees(longitude[0]),
+        "drift_rate_deg_day": np.degrees(drift) * DAY,
+        "eccentricity": abs(elements.eccentricity[0]),
+        "inclination_deg": np.degrees(abs(elements.inclination[0])),
+        "max_longitude_offset_deg": np.degrees(offset),
+        "max_latitude_deg": np.degrees(height),
+    }
+    where = east_or_west(np.degrees(slot.longitude))
+    name, when = pilot.name, format_time(pilot.tt, digits=0)
+    verdict = f"{name} is on station at {where} on {when} UTC, with {pilot.vehicle.propellant_kg:.1f} kg of propellant."
+    if not in_box:
+        verdict = (
+            f"{name} reaches {where} on {when} UTC but leaves the box within a day: it strays "
+            f"{np.degrees(offset):.4f} deg in longitude and {np.degrees(height):.4f} deg in latitude."
+        )
+    return Arrival(in_box, verdict, summary)
+
+
+def start_near_ring(scenario: FlightScenario, longitude: float | None, context: Context) -> FlightState:
+    """At rest at `longitude`, if that is given; otherwise from the scenario's orbit."""
+    if longitude is None:
+        start = resolve_start(scenario, context)
+    elif scenario.orbit or context.handed_over:
+        raise InputError("from_longitude takes the place of [orbit] and follows; give only one of them")
+    elif scenario.start is None or scenario.satellite is None:
+        raise InputError("from_longitude needs the keys start and satellite")
+    else:
+        at_rest = Geostationary.at_rest(longitude)
+        orbit = Snapshot(
+            identity=Identity(scenario.satellite),
+            epoch=scenario.start,
+            state=at_rest.to_state(scenario.start),
+        )
+        start = start_from(orbit, scenario, context, scenario.satellite)
+    with context.blame("satellite"):
+        start.require_vehicle()
+    elements = Keplerian.from_state(start.state)
+    heights = elements.perigee_height_km, elements.apogee_height_km
+    if elements.inclination > np.pi / 2 or any(
+        not abs(height + EARTH_RADIUS - GEO_RADIUS) < _NEAR_RING_KM for height in heights
+    ):
+        raise InputError(
+            f"the orbit is {heights[0]:.0f} by {heights[1]:.0f} km high at {np.degrees(elements.inclination):.1f} "
+            f"deg; this kind needs an eastward one within {_NEAR_RING_KM:.0f} km of geostationary height"
+        )
+    return start

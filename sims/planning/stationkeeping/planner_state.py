@@ -1,0 +1,121 @@
+"""The planner's own part of an end state: cycle phase, burns planned but not yet flown, failed thrusters."""
+
+import hashlib
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import ValidationError
+
+from deadband.formats.schema.fields import DeltaV, Name, Table, Time
+from deadband.kernel.burns.actuators import actuators
+from deadband.kernel.catalog import name_key
+from deadband.kernel.errors import InputError
+from deadband.kernel.spacecraft.model import Vehicle
+from deadband.kernel.time import format_time
+from deadband.sims.flight.state import FlightState
+from deadband.sims.planning.stationkeeping.context import Plan
+from deadband.sims.planning.stationkeeping.keys import Scenario
+from deadband.sims.planning.stationkeeping.planned_burn import Firing
+from deadband.sims.scenario.context import Context
+
+
+class _PendingTable(Table):
+    thrusters: tuple[Name, ...]
+    direction: tuple[float, float, float]
+    centre: Time
+    delta_v: DeltaV
+
+
+class _PlannerTable(Table):
+    failed_thrusters: tuple[Name, ...] = ()
+    setup: str = ""
+    saved_at: Time = 0.0
+    cycle_start: Time | None = None
+    north_south_done: bool = False
+    next_plan: Time | None = None
+    pending: tuple[_PendingTable, ...] = ()
+
+
+@dataclass(frozen=True)
+class PlannerState:
+    setup: str  # a digest of all that a plan depends on
+    failures: dict[str, float]
+    strategy: dict[str, Any]
+    pending: Plan | None = None
+
+    @classmethod
+    def recalled(cls, scenario: Scenario, start: FlightState, context: Context) -> "PlannerState":
+        """The cycle and its plan carry on only in the same slot, under the same rules, from the same instant."""
+        vehicle = start.require_vehicle()
+        try:
+            saved = _PlannerTable.model_validate(
+                {key: start.planner[key] for key in _PlannerTable.model_fields if key in start.planner}
+            )
+        except ValidationError as error:
+            fault = error.errors()[0]
+            raise InputError(
+                f"the end state's planner.{fault['loc'][0]} is damaged: {fault['msg']}"
+            ) from None
+        failures = dict.fromkeys(saved.failed_thrusters, start.tt)
+        for index, failure in enumerate(scenario.failure):
+            if failure.satellite is None or name_key(failure.satellite) in map(
+                name_key, start.identity.names
+            ):
+                with context.blame("failure", index, "thruster"):
+                    name = vehicle.spacecraft.thruster(failure.thruster).name
+                failures[name] = min(failure.at, failures.get(name, failure.at))
+        rules = scenario.strategy.model_dump(exclude={"acquisition"}, exclude_defaults=True)
+        facts = (
+            scenario.slot.model_dump(exclude_defaults=True),
+            rules,
+            sorted(failures),
+            len(scenario.fleet),
+        )
+        setup = hashlib.sha256(repr(facts).encode()).hexdigest()[:12]
+        if saved.setup != setup or abs(saved.saved_at - start.tt) > 1e-3:
+            return cls(setup, failures, {})
+        strategy = {"cycle_start": saved.cycle_start, "north_south_done": saved.north_south_done}
+        firings = [_recalled_firing(table, vehicle) for table in saved.pending]
+        if None in firings:
+            return cls(setup, failures, {})
+        return cls(
+            setup,
+            failures,
+            strategy,
+            Plan([each for each in firings if each], saved.next_plan) if saved.next_plan else None,
+        )
+
+    def saved(self, tt: float) -> dict[str, Any]:
+        table: dict[str, Any] = {"setup": self.setup, "saved_at": _text(tt)}
+        table |= {
+            key: _text(value) if isinstance(value, float) else value for key, value in self.strategy.items()
+        }
+        if failed := [name for name, at in self.failures.items() if at <= tt]:
+            table["failed_thrusters"] = failed
+        if self.pending:
+            table["next_plan"] = _text(self.pending.until)
+        if self.pending and self.pending.firings:
+            table["pending"] = [
+                {
+                    "thrusters": list(firing.actuator.thrusters),
+                    "direction": [float(part) for part in firing.actuator.direction],
+                    "centre": _text(firing.centre),
+                    "delta_v": f"{float(firing.delta_v)!r} m/s",
+                }
+                for firing in self.pending.firings
+            ]
+        return table
+
+
+def _text(tt: float) -> str:
+    return f"{format_time(tt)} UTC"
+
+
+def _recalled_firing(table: _PendingTable, vehicle: Vehicle) -> Firing | None:
+    for actuator in actuators(vehicle):
+        alignment = sum(a * b for a, b in zip(actuator.direction, table.direction, strict=True))
+        if actuator.thrusters == table.thrusters and alignment > 0.99 and table.delta_v > 0:
+            return Firing(
+                actuator, table.centre, table.delta_v, table.delta_v / actuator.acceleration_m_s2(vehicle)
+            )
+    return None

@@ -1,0 +1,1 @@
+"""Plans the main burns of a chemical transfer."""

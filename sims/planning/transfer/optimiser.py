@@ -1,0 +1,160 @@
+"""Finds each main burn's place, length and direction for the least propellant, trims included (SLSQP)."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+
+from deadband.kernel.arrays import Array, wrap_angle
+from deadband.kernel.constants import DAY, EARTH_RATE, GEO_RADIUS, GEO_SPEED
+from deadband.kernel.dynamics import gauss
+from deadband.sims.planning.transfer.campaign import Campaign, Ending
+from deadband.sims.planning.transfer.problem import COST_OF_A_DAY_M_S, HALF_DAY, InitialGuess, Problem
+
+RULE_MARGIN = np.radians(0.3)  # covers a shadow's edge between two of the points that are checked
+_SPEED_M_S = 1000 * GEO_SPEED
+_EQUALITIES = 6
+_TRIM_UNIT_M_S, _LARGEST_TRIM_M_S, _SPARE_TRIMS_M_S = 4.0, 200.0, 25.0
+_STEP = 1e-5
+
+
+class Optimiser:
+    """Its variables are the controls' scaled changes from the guess, then the trims, each way apart.
+
+    The trims are impulses in the linear theory of a geostationary orbit. They only guide the main burns.
+    """
+
+    def __init__(self, problem: Problem, guess: InitialGuess) -> None:
+        self.problem, self.campaign, self._guess = problem, Campaign(problem, guess), guess
+        self._price = problem.trim_price
+        self._centre = np.array([(aim.place, aim.duration_s, aim.yaw, aim.pitch) for aim in guess.aims])
+        sizes = np.array([max(aim.delta_v_m_s, 1.0) for aim in guess.aims])
+        self._units = np.repeat(sizes[:, None] ** -0.5, 4, axis=1)
+        self._units[:, 1] = self._centre[:, 1] * np.minimum(15 / sizes, 0.2)
+        self._half_days = np.unique([1, 1.5, 2, guess.half_days - 1, guess.half_days])
+        self._x = np.zeros(self._centre.size + 2 * (len(self._half_days) + 2))
+        self._cached: tuple[bytes, Array, Array] = (b"", self._x, self._x)
+        with np.errstate(all="ignore"):
+            arrival = float(self._ending(self._x[:, None]).last_longitude[0]) + guess.travel
+        self._target = arrival + wrap_angle(problem.longitude - arrival)
+
+    @property
+    def cost(self) -> float:
+        """In m/s of the engine, with the price of time."""
+        return float(self._evaluate(self._x)[0][0])
+
+    @property
+    def fuel_m_s(self) -> float:
+        """The propellant, as the delta-v that the engine would make of it."""
+        trims = _TRIM_UNIT_M_S * self._x[self._centre.size :].sum()
+        return float(self._ending(self._x[:, None]).delta_v_m_s.sum() + self._price * trims)
+
+    @property
+    def violation(self) -> float:
+        """In m/s or degrees, whichever constraint is worst; infinite if the model broke down."""
+        values = self._evaluate(self._x)[0]
+        worst = np.max([*np.abs(values[1 : 1 + _EQUALITIES]), *-values[1 + _EQUALITIES :]])
+        return float(worst) if np.isfinite(worst) else np.inf
+
+    def guess(self) -> InitialGuess:
+        """The plan as it stands, to start another optimisation from."""
+        controls, ending = self._controls(self._x[:, None])[..., 0].tolist(), self._ending(self._x[:, None])
+        aims = [
+            aim._replace(place=place, duration_s=seconds, yaw=yaw, pitch=pitch)
+            for aim, (place, seconds, yaw, pitch) in zip(self._guess.aims, controls, strict=True)
+        ]
+        return replace(self._guess, aims=tuple(aims), travel=float(self._target - ending.last_longitude[0]))
+
+    def correct(self) -> None:
+        """Flies the plan under the full forces, so that the model agrees with them there."""
+        self.campaign.fly(self._controls(self._x[:, None]), correct=True)
+        self._cached = (b"", self._x, self._x)
+
+    def solve(self, iterations: int, tolerance_m_s: float) -> None:
+        from scipy.optimize import minimize
+
+        def rows(kind: str, chosen: slice) -> dict[str, object]:
+            return {
+                "type": kind,
+                "fun": lambda x: self._evaluate(x)[0][chosen],
+                "jac": lambda x: self._evaluate(x)[1][chosen],
+            }
+
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Values in x were outside bounds")
+            result = minimize(
+                lambda x: self._evaluate(x)[0][0],
+                self._x,
+                jac=lambda x: self._evaluate(x)[1][0],
+                method="SLSQP",
+                bounds=self._bounds(),
+                constraints=[
+                    rows("eq", slice(1, 1 + _EQUALITIES)),
+                    rows("ineq", slice(1 + _EQUALITIES, None)),
+                ],
+                options={"maxiter": iterations, "ftol": tolerance_m_s},
+            )
+        if np.isfinite(result.x).all():
+            self._x = result.x
+
+    def _bounds(self) -> Array:
+        reach = np.tile([1.2, 0.0, 1.5, 1.2], (len(self._centre), 1))
+        low, high = self._centre - reach, self._centre + reach
+        if not self.problem.engine.fixed_duration_s:
+            high[:, 1] = np.minimum(4 * self._centre[:, 1], self.problem.longest_s - 2e-3)
+            shortest = np.maximum(
+                0.1 * self._centre[:, 1], self.problem.engine.thruster.min_duration_s + 2e-3
+            )
+            low[:, 1] = np.minimum(shortest, high[:, 1])
+        controls = np.column_stack([((edge - self._centre) / self._units).ravel() for edge in (low, high)])
+        trims = np.tile([0, _LARGEST_TRIM_M_S / _TRIM_UNIT_M_S], (len(self._x) - len(controls), 1))
+        return np.vstack([controls, trims])
+
+    def _controls(self, x: Array) -> Array:
+        changes = x[: self._centre.size].reshape(-1, 4, x.shape[1])
+        return np.asarray(self._centre[..., None] + self._units[..., None] * changes)
+
+    def _ending(self, x: Array) -> Ending:
+        return self.campaign.fly(self._controls(x))
+
+    def _evaluate(self, x: Array) -> tuple[Array, Array]:
+        """The cost, the equalities and the inequalities, with their derivatives."""
+        if x.tobytes() != self._cached[0]:
+            with np.errstate(all="ignore"):
+                values = self._values(x[:, None] + _STEP * np.eye(len(x), len(x) + 1, 1))
+                slopes = np.nan_to_num((values[:, 1:] - values[:, :1]) / _STEP, posinf=0, neginf=0)
+            # Where the model breaks down, as on an escape, a bad value sends the line search back.
+            values = np.where(np.isfinite(values[:, 0]).all(), values[:, 0], -1e6)
+            values[0] = abs(values[0])
+            self._cached = (x.tobytes(), values, np.ascontiguousarray(slopes))
+        return self._cached[1:]
+
+    def _values(self, x: Array) -> Array:
+        ending, guess, problem = self._ending(x), self._guess, self.problem
+        trims = _TRIM_UNIT_M_S * x[self._centre.size :]
+        net = trims[::2] - trims[1::2]
+        along, across = net[:-2], net[-2] + 1j * net[-1]
+        stop = ending.cut_off + guess.acquisition_s
+        lever = guess.acquisition_s - self._half_days * HALF_DAY
+        longitude = (
+            ending.orbits[3].real - self.campaign.greenwich(stop) - 3e-3 / GEO_RADIUS * (lever @ along)
+        )
+        drift = (gauss.secular_rates(ending.orbits)[2] - EARTH_RATE) * 1000 * GEO_RADIUS / 3 - along.sum(
+            axis=0
+        )
+        kicks = np.exp(1j * ending.last_place) * (np.exp(1j * np.pi * self._half_days) @ along)
+        e, tilt = ending.orbits[1] * _SPEED_M_S / 2 + kicks, 2 * ending.orbits[2] * _SPEED_M_S + across
+        # The linear theory flatters large trims, which small thrusters could hardly fly.
+        excess = np.maximum(trims.sum(axis=0) - guess.trims_m_s - _SPARE_TRIMS_M_S, 0)
+        elapsed = guess.first_time - problem.now.tt
+        cost = ending.delta_v_m_s.sum(axis=0) + problem.cost_of_last(ending.delta_v_m_s[-1])
+        cost += self._price * trims.sum(axis=0) + excess**2 / 20
+        return np.vstack(
+            [
+                cost + COST_OF_A_DAY_M_S * (elapsed + stop) / DAY,
+                *(np.degrees(longitude - self._target) / 5, drift, e.real, e.imag, tilt.real, tilt.imag),
+                (elapsed + ending.ignition - 60) / 600,
+                (problem.deadline - guess.first_time - stop) / 3600,
+                np.degrees(ending.margins - RULE_MARGIN),
+            ]
+        )

@@ -1,6 +1,0 @@
-"""The `pointing` scenario: tables for program track, and how far an antenna that follows TLEs is off."""
-
-from deadband.sims.pointing.results import run
-from deadband.sims.pointing.schema import Scenario
-
-__all__ = ["Scenario", "run"]

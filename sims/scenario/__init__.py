@@ -1,0 +1,1 @@
+"""What every kind of scenario shares: keys, context, start, schedule and outcome."""
