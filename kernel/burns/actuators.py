@@ -1,159 +1,156 @@
 """The ways in which a spacecraft can push, as a planner sees them."""
 
 import math
-from dataclasses import dataclass
-from itertools import pairwise
-from typing import Protocol
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from deadband.kernel.arrays import Array, Vector, as_vector, unit
 from deadband.kernel.burns.steps import Firing, Step
 from deadband.kernel.constants import STANDARD_GRAVITY
-from deadband.kernel.dynamics.thrust import Burn, ThrustArc
+from deadband.kernel.errors import InputError
 from deadband.kernel.spacecraft.model import Group, Thruster, Vehicle
-from deadband.kernel.time import round_time
 
-_TYPICAL_PULSES = 100
+TYPICAL_PULSES = 100  # enough for a thruster to warm up, as it does in a usual burn
 _LEAST_USEFUL_SHARE = 0.2  # of a spinner's thrust, for a way of firing to be offered by default
+# Eight points of the horizon: a mix of two neighbours wastes at most 8%.
+_HORIZON = [
+    (0.0, round(math.cos(k * math.pi / 4), 15), round(math.sin(k * math.pi / 4), 15)) for k in range(8)
+]
 
 
-class Actuator(Protocol):
-    """Thrusters that fire together to push in one RTN direction, in the attitude held on station."""
+@dataclass(frozen=True)
+class Actuator:
+    """Thrusters that fire together to push one way. Attitude control is taken to cancel their torque, for free."""
+
+    group: Group
+    thrusters: tuple[str, ...]
+    direction: Vector  # of the resultant force, cant included: a unit vector in RTN
+    min_duration_s: float
+    max_duration_s: float
+    turns: bool = False  # the spacecraft leaves its attitude on station to aim it
+    heading: float = 1.0  # of a spinner's pulses: 1 along the track, -1 against it
+    constant: tuple[float, float] | None = None  # thrust in N and flow in kg/s, where they need no steps
+
+    @classmethod
+    def held(cls, vehicle: Vehicle, group: Group, heading: float = 1.0) -> "Actuator":
+        """In the attitude held on station."""
+        facing, first = vehicle.facing, group.thrusters[0]
+        if first.direction and _is_constant(group) and not (facing.spin_rate or any(facing.bias)):
+            constant = first.thrust_n, first.thrust_n / (first.isp_s * STANDARD_GRAVITY)
+            limits = first.min_duration_s, first.max_duration_s
+            return cls(group, (first.name,), first.direction, *limits, constant=constant)
+        direction = as_vector(unit(held_impulses(vehicle, _typical(vehicle, group), heading).sum(axis=0)))
+        one_pulse = math.tau / facing.spin_rate if group.pulsed else 0.0
+        shortest = max(one_pulse, *(each.min_duration_s for each in group.thrusters))
+        longest = min(each.max_duration_s for each in group.thrusters)
+        return cls(group, group.names, direction, shortest, longest, heading=heading)
+
+    @classmethod
+    def turned(cls, vehicle: Vehicle, thruster: Thruster, direction: Vector = (0.0, 1.0, 0.0)) -> "Actuator":
+        """Aimed by turning the spacecraft. A spinner keeps only the part of the thrust that is along its axis."""
+        share = abs(thruster.body_direction[2]) if vehicle.facing.spin_rate else 1.0
+        if share < 1e-6:
+            raise InputError(
+                f"{thruster.name} pushes across the spin axis, so a steady burn gives no net push"
+            )
+        group, flow = Group((thruster,)), thruster.thrust_n / (thruster.isp_s * STANDARD_GRAVITY)
+        constant = (share * thruster.thrust_n, flow) if _is_constant(group) else None
+        limits = thruster.min_duration_s, thruster.max_duration_s
+        return cls(group, group.names, direction, *limits, turns=True, constant=constant)
 
     @property
-    def thrusters(self) -> tuple[str, ...]: ...
+    def restart_delay_s(self) -> float:
+        return max(each.restart_delay_s for each in self.group.thrusters)
 
     @property
-    def direction(self) -> Vector:
-        """Of the resultant force, cant included: a unit vector in RTN."""
+    def fixed_duration_s(self) -> float | None:
+        """Of a solid motor."""
+        first = self.group.thrusters[0]
+        return first.solid_burn_time_s if first.is_solid else None
 
-    @property
-    def min_duration_s(self) -> float: ...
-
-    @property
-    def max_duration_s(self) -> float: ...
+    def thrust_and_flow(self, vehicle: Vehicle) -> tuple[float, float]:
+        """The resultant in N and the flow in kg/s, at the tanks' present pressure, averaged over any pulses."""
+        if self.constant:
+            return self.constant
+        steps = _typical(vehicle, self.group)
+        impulse = math.hypot(*np.sum([step.impulse_n_s for step in steps], axis=0))
+        seconds = sum(step.duration_s for step in steps)
+        return impulse / seconds, sum(step.propellant_kg for step in steps) / seconds
 
     def acceleration_m_s2(self, vehicle: Vehicle) -> float:
-        """Averaged over the pulses, if it is pulsed."""
+        return self.thrust_and_flow(vehicle)[0] / vehicle.mass_kg
 
     def exhaust_velocity_m_s(self, vehicle: Vehicle) -> float:
         """Resultant impulse for each kilogram."""
+        thrust, flow = self.thrust_and_flow(vehicle)
+        return thrust / flow
 
-    def fire(self, vehicle: Vehicle, centre: float, delta_v_m_s: float, purpose: str) -> Burn:
-        """The burn about `centre` that comes nearest to this delta-v, with edges on whole milliseconds."""
-
-
-@dataclass(frozen=True)
-class SteadyActuator:
-    """One thruster of constant thrust, which needs no steps."""
-
-    thruster: Thruster
-    direction: Vector
-
-    @property
-    def thrusters(self) -> tuple[str, ...]:
-        return (self.thruster.name,)
-
-    @property
-    def min_duration_s(self) -> float:
-        return self.thruster.min_duration_s
-
-    @property
-    def max_duration_s(self) -> float:
-        return self.thruster.max_duration_s
-
-    def acceleration_m_s2(self, vehicle: Vehicle) -> float:
-        return self.thruster.thrust_n / vehicle.mass_kg
-
-    def exhaust_velocity_m_s(self, vehicle: Vehicle) -> float:
-        return self.thruster.isp_s * STANDARD_GRAVITY
-
-    def fire(self, vehicle: Vehicle, centre: float, delta_v_m_s: float, purpose: str) -> Burn:
-        thrust, exhaust = self.thruster.thrust_n, self.exhaust_velocity_m_s(vehicle)
-        duration = -math.expm1(-delta_v_m_s / exhaust) * vehicle.mass_kg * exhaust / thrust
-        start = float(round_time(centre - duration / 2))
-        stop = float(round_time(start + max(duration, 1e-3)))
-        radial, along, normal = (thrust * part for part in self.direction)
-        return Burn(
-            (ThrustArc(start, stop, (radial, along, normal), thrust / exhaust),), self.thrusters, purpose
-        )
+    def feed_shares(self, vehicle: Vehicle) -> dict[str, float]:
+        """Of its propellant, by feed."""
+        sources = {each.source for each in self.group.thrusters}
+        if len(sources) == 1:
+            return {sources.pop(): 1.0}
+        return dict(feed_shares(_typical(vehicle, self.group)))
 
 
-@dataclass(frozen=True)
-class GroupActuator:
-    """Any thrusters, through the whole model. Attitude control is taken to cancel their torque, for free."""
-
-    group: Group
-    heading: float  # of a spinner's pulses: 1 along the track, -1 against it
-    direction: Vector
-    min_duration_s: float
-
-    @classmethod
-    def of(cls, vehicle: Vehicle, group: Group, heading: float = 1.0) -> "GroupActuator":
-        shortest = max(thruster.min_duration_s for thruster in group.thrusters)
-        one_pulse = math.tau / vehicle.facing.spin_rate if group.pulsed else 0.0
-        direction = as_vector(unit(_in_rtn(vehicle, _typical(vehicle, group), heading).sum(axis=0)))
-        return cls(group, heading, direction, max(shortest, one_pulse))
-
-    @property
-    def thrusters(self) -> tuple[str, ...]:
-        return self.group.names
-
-    @property
-    def max_duration_s(self) -> float:
-        return min(thruster.max_duration_s for thruster in self.group.thrusters)
-
-    def acceleration_m_s2(self, vehicle: Vehicle) -> float:
-        steps = _typical(vehicle, self.group)
-        return _impulse(steps) / sum(step.duration_s for step in steps) / vehicle.mass_kg
-
-    def exhaust_velocity_m_s(self, vehicle: Vehicle) -> float:
-        steps = _typical(vehicle, self.group)
-        return _impulse(steps) / sum(step.propellant_kg for step in steps)
-
-    def fire(self, vehicle: Vehicle, centre: float, delta_v_m_s: float, purpose: str) -> Burn:
-        size = Firing(vehicle, self.group, centre, torques=False).size_for(delta_v_m_s)
-        return held_burn(vehicle, self.group, centre, size, purpose, self.heading)
+def actuators(vehicle: Vehicle, tt: float = -math.inf) -> list[Actuator]:
+    """Those that work at `tt` and need no turn. Their order follows from what they are, not from the file."""
+    found = [
+        Actuator.held(vehicle, group, heading)
+        for group in station_groups(vehicle, tt)
+        for heading in ((1.0, -1.0) if group.pulsed else (1.0,))
+    ]
+    return sorted(found, key=_place)
 
 
-def held_burn(
-    vehicle: Vehicle, group: Group, centre: float, size: float, purpose: str, heading: float = 1.0
-) -> Burn:
-    """The nearest whole pulses or milliseconds, fired in the attitude held on station."""
-    pulses = max(round(size), 1) if group.pulsed else None
-    steps = Firing(vehicle, group, centre, torques=False).steps(pulses or max(round(size, 3), 1e-3))
-    elapsed = np.cumsum([0.0, *(step.duration_s for step in steps)])
-    edges = round_time(centre - elapsed[-1] / 2) + elapsed
-    edges[-1] = round_time(edges[-1])
-    arcs = tuple(
-        ThrustArc(start, stop, as_vector(impulse / (stop - start)), step.propellant_kg / (stop - start))
-        for (start, stop), impulse, step in zip(
-            pairwise(edges.tolist()), _in_rtn(vehicle, steps, heading), steps, strict=True
-        )
-        if stop > start
-    )
-    return Burn(arcs, group.names, purpose, pulses)
+def turned_actuators(vehicle: Vehicle, tt: float = -math.inf) -> list[Actuator]:
+    """Each steered engine, toward each point of the horizon."""
+    spins = bool(vehicle.facing.spin_rate)
+    engines = [
+        Actuator.turned(vehicle, each)
+        for each in steered_engines(vehicle, tt)
+        if not spins or abs(each.body_direction[2]) > _LEAST_USEFUL_SHARE
+    ]
+    return [replace(engine, direction=aim) for engine in engines for aim in _HORIZON]
 
 
-def actuators(vehicle: Vehicle) -> list[Actuator]:
-    """Those that need no turn of the spacecraft; a steered engine or a solid motor is not among them."""
-    ways: list[Actuator] = []
-    is_plain = not (vehicle.facing.spin_rate or any(vehicle.facing.bias))
-    for group in station_groups(vehicle):
-        first, *others = group.thrusters
-        if is_plain and first.direction and not (others or first.needs_pressure or group.pulsed):
-            ways.append(SteadyActuator(first, first.direction))
-        else:
-            headings = (1.0, -1.0) if group.pulsed else (1.0,)
-            ways += [GroupActuator.of(vehicle, group, heading) for heading in headings]
-    return ways
+def steered_engines(vehicle: Vehicle, tt: float = -math.inf) -> list[Thruster]:
+    """Those that work, and can be lit again."""
+    engines = [each for each in vehicle.spacecraft.thrusters if each.direction is None and not each.is_solid]
+    return sorted((each for each in engines if vehicle.works([each.name], tt)), key=lambda each: each.name)
 
 
-def station_groups(vehicle: Vehicle) -> list[Group]:
+def station_groups(vehicle: Vehicle, tt: float = -math.inf) -> list[Group]:
     """Of those that work: the ones that the spacecraft names, or else every useful one."""
     groups = vehicle.spacecraft.station_keeping or _useful_groups(vehicle)
-    return [group for group in groups if not vehicle.failed or vehicle.failed.isdisjoint(group.names)]
+    return [group for group in groups if not vehicle.failures or vehicle.works(group.names, tt)]
+
+
+def held_impulses(vehicle: Vehicle, steps: list[Step], heading: float) -> Array:
+    """Each step's, in RTN on station. Pulses are phased so that the whole train pushes along the track."""
+    impulses = np.array([step.impulse_n_s for step in steps])
+    if not vehicle.facing.spin_rate:
+        return np.asarray(impulses @ vehicle.facing.body_to_rtn.T)
+    sense, across = vehicle.spacecraft.spin_sense, impulses[:, 0] + 1j * impulses[:, 1]
+    across *= heading * np.exp(-1j * np.angle(across.sum()))
+    return np.column_stack([-sense * across.imag, across.real, sense * impulses[:, 2]])
+
+
+def feed_shares(steps: list[Step]) -> tuple[tuple[str, float], ...]:
+    drawn = {feed: sum(step.by_feed_kg[feed] for step in steps) for feed in sorted(steps[0].by_feed_kg)}
+    return tuple((feed, kg / sum(drawn.values())) for feed, kg in drawn.items())
+
+
+def _place(actuator: Actuator) -> tuple[int, float, tuple[str, ...], Vector]:
+    """East, west, north, south. A linear program breaks its ties by this order."""
+    _, along, normal = actuator.direction
+    side = 0 if abs(normal) <= abs(along) else 1 if normal > 0 else 2
+    return side, -round(along, 9), actuator.thrusters, actuator.direction
+
+
+def _is_constant(group: Group) -> bool:
+    return len(group.thrusters) == 1 and not (group.pulsed or group.thrusters[0].needs_pressure)
 
 
 def _useful_groups(vehicle: Vehicle) -> list[Group]:
@@ -170,19 +167,5 @@ def _useful_groups(vehicle: Vehicle) -> list[Group]:
     return groups
 
 
-def _impulse(steps: list[Step]) -> float:
-    return math.hypot(*np.sum([step.impulse_n_s for step in steps], axis=0))
-
-
 def _typical(vehicle: Vehicle, group: Group) -> list[Step]:
-    return Firing(vehicle, group, torques=False).steps(_TYPICAL_PULSES if group.pulsed else 1e-3)
-
-
-def _in_rtn(vehicle: Vehicle, steps: list[Step], heading: float) -> Array:
-    """Each step's impulse. Pulses are phased so that the whole train pushes along the track."""
-    impulses = np.array([step.impulse_n_s for step in steps])
-    if not vehicle.facing.spin_rate:
-        return np.asarray(impulses @ vehicle.facing.body_to_rtn.T)
-    sense, across = vehicle.spacecraft.spin_sense, impulses[:, 0] + 1j * impulses[:, 1]
-    across *= heading * np.exp(-1j * np.angle(across.sum()))
-    return np.column_stack([-sense * across.imag, across.real, sense * impulses[:, 2]])
+    return Firing(vehicle, group, torques=False).steps(TYPICAL_PULSES if group.pulsed else 1e-3)

@@ -4,23 +4,25 @@ The spin axis is taken to follow the angular momentum, so there is no nutation.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from deadband.kernel.arrays import Array, Floats, angle_between, as_vector, cross, dot, norm, unit
+from deadband.kernel.burns.firing import burn_of_steps
 from deadband.kernel.burns.steps import Step
 from deadband.kernel.constants import EARTH_RADIUS, SUN_RADIUS
-from deadband.kernel.dynamics.thrust import Axes, ThrustArc
+from deadband.kernel.dynamics.thrust import Axes, Burn
 from deadband.kernel.earth.bodies import Bodies
 from deadband.kernel.earth.frames import rtn_axes
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.source import Motion
+from deadband.kernel.spacecraft.model import Group
 from deadband.kernel.spacecraft.sensors import Sensor
 
 Reference = Literal["sun", "earth", "velocity"]
-_LEAST_ASPECT = math.radians(0.5)
+_LEAST_ASPECT = math.radians(0.5)  # nearer the axis than this, a line gives no phase
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Execution:
     steps: list[Step]
     edges: Array  # the times between steps, with the start and the stop
     spin_axes: Array  # at each edge; empty for a three-axis spacecraft
-    arcs: tuple[ThrustArc, ...]
+    burn: Burn
     bodies: Bodies
 
     def body_axes(self, tt: Array, states: Array) -> Array:
@@ -61,7 +63,7 @@ class Execution:
 
 
 def execute(
-    pointing: Hold | Spin, steps: list[Step], edges: Array, coast: Motion, bodies: Bodies
+    group: Group, pointing: Hold | Spin, steps: list[Step], edges: Array, coast: Motion, bodies: Bodies
 ) -> Execution:
     """`coast` is the orbit without the burn, from which a sensor's target is taken."""
     if isinstance(pointing, Hold):
@@ -70,29 +72,27 @@ def execute(
         middles = (edges[:-1] + edges[1:]) / 2
         lines = sight_line(pointing.reference, middles, coast.states(middles), bodies)
         impulses, spin_axes = _precess(pointing, steps, lines)
-    axes = pointing.axes if isinstance(pointing, Hold) else "GCRF"
-    arcs = tuple(
-        ThrustArc(start, stop, as_vector(impulse / (stop - start)), step.propellant_kg / (stop - start), axes)
-        for start, stop, impulse, step in zip(
-            edges.tolist(), edges[1:].tolist(), impulses, steps, strict=False
-        )
-        if stop > start
+    burn = burn_of_steps(
+        group, steps, edges, impulses, pointing.axes if isinstance(pointing, Hold) else "GCRF"
     )
-    return Execution(pointing, steps, edges, spin_axes, arcs, bodies)
+    if len(spin_axes):
+        burn = replace(burn, spin=(as_vector(spin_axes[-1]), steps[-1].spin_rate))
+    return Execution(pointing, steps, edges, spin_axes, burn, bodies)
 
 
 def _precess(spin: Spin, steps: list[Step], lines: Array) -> tuple[list[Array], Array]:
+    """Each step's impulse, and the axes. A moment M (N m s) across the axis turns it by M / H, H being the spin's."""
     impulses, axes = [], [spin.axis]
     for step, line in zip(steps, lines, strict=True):
         if spin.reference and abs(axes[-1] @ line) > math.cos(_LEAST_ASPECT) * math.hypot(*line):
             raise InputError(
                 f"the spin axis lies along the {spin.reference} line, which cannot then time pulses"
             )
-        tilt = step.moment_n_m_s * [1.0, 1.0, 0.0] / (step.momentum_n_m_s or math.inf)
-        halfway = unit(axes[-1] + frame_about(axes[-1], line, spin.phase) @ tilt / 2)
+        turn = step.moment_n_m_s * [1.0, 1.0, 0.0] / (step.momentum_n_m_s or math.inf)
+        halfway = unit(axes[-1] + frame_about(axes[-1], line, spin.phase) @ turn / 2)
         body = frame_about(halfway, line, spin.phase)
         impulses.append(body @ step.impulse_n_s)
-        axes.append(unit(axes[-1] + body @ tilt))
+        axes.append(unit(axes[-1] + body @ turn))
     return impulses, np.array(axes)
 
 

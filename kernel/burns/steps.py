@@ -19,10 +19,10 @@ from deadband.kernel.spacecraft.mass import MassProperties
 from deadband.kernel.spacecraft.model import Group, Vehicle
 from deadband.kernel.spacecraft.thruster import Thruster
 
-_PULSES_A_STEP = 10
+_PULSES_A_STEP = 10  # while a thruster warms, each pulse differs from the last
 _WARM_PULSES = 400  # beyond these, pulses differ only as the pressure does
 _MOST_PRESSURE_DROP = 0.01  # in one step
-_LEAST_INLET_SHARE = 0.02
+_LEAST_INLET_SHARE = 0.02  # of the pressure at ignition; no calibration reaches lower
 
 
 class Step(NamedTuple):
@@ -42,6 +42,7 @@ class Step(NamedTuple):
 
     @property
     def delta_v_m_s(self) -> Array:
+        """The rocket equation: (impulse / propellant) ln(m / (m - propellant))."""
         return self.impulse_n_s * (-math.log1p(-self.propellant_kg / self.mass_kg) / self.propellant_kg)
 
 
@@ -104,6 +105,17 @@ class Firing:
                 return size - step.size * math.expm1(share * math.log1p(-spent)) / spent
             size, total = size + step.size, reached
         raise AssertionError("the steps of an endless firing do not end")
+
+    def affordable(self, size: float, most: float = math.inf) -> float:
+        """`size`, or the whole pulses or milliseconds before a feed runs dry."""
+        vehicle, done = self.vehicle, 0.0
+        for step in () if self.group.thrusters[0].is_solid else self._steps(size, most):
+            share = min(max(vehicle.feeds_kg[feed], 0.0) / kg for feed, kg in step.by_feed_kg.items())
+            if share < 1:
+                done += share * step.size
+                return math.floor(done) if self.group.pulsed else math.floor(done * 1000) / 1000
+            vehicle, done = step.vehicle, done + step.size
+        return size
 
     def _steps(self, size: float, most: float) -> Iterator[Step]:
         vehicle, done, burnt_kg = self.vehicle, 0.0, 0.0
@@ -171,7 +183,7 @@ class Firing:
             else:
                 (push, isp), centroid_s, swept = thruster.steady(inlet_pa), 0.0, 0.0 if spin_rate else 1.0
             forces.append(_Push(thruster, push, cmath.rect(swept, centroid_s * spin_rate)))
-            flows[thruster.feed] = flows.get(thruster.feed, 0.0) + push / (isp * STANDARD_GRAVITY)
+            flows[thruster.source] = flows.get(thruster.source, 0.0) + push / (isp * STANDARD_GRAVITY)
         return forces, flows, inlet_pa
 
     def _inlet_pa(self, vehicle: Vehicle, thruster: Thruster) -> float:

@@ -1,12 +1,13 @@
 """Thrust as the propagator takes it, and what a flown burn turned out to give."""
 
+import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, Vector, rotate
+from deadband.kernel.arrays import Array, Vector, norm, rotate
 from deadband.kernel.compiled import layout
 from deadband.kernel.earth.frames import rtn_axes
 
@@ -51,6 +52,9 @@ class Burn:
     thrusters: tuple[str, ...] = ()
     purpose: str = ""
     pulses: int | None = None
+    feeds: tuple[tuple[str, float], ...] = ()  # each feed that it draws on, with its share of the propellant
+    spin: tuple[Vector, float] | None = None  # the axis, in GCRF, and the rate that its torque leaves
+    scheduled: bool = False  # given by the user, not planned
 
     @property
     def start(self) -> float:
@@ -64,12 +68,31 @@ class Burn:
     def propellant_kg(self) -> float:
         return sum(part.propellant_kg for part in self.parts)
 
+    @property
+    def by_feed_kg(self) -> dict[str, float]:
+        total = self.propellant_kg
+        return {feed: share * total for feed, share in self.feeds}
+
+    def cut_to(self, propellant_kg: float) -> "Burn | None":
+        """The whole pulses or milliseconds of it that spend no more than this; None if there are none."""
+        arcs, stop = [part for part in self.parts if isinstance(part, ThrustArc)], self.start
+        for arc in arcs:
+            stop = min(arc.stop, arc.start + propellant_kg / arc.flow_kg_s)
+            if (propellant_kg := propellant_kg - arc.propellant_kg) <= 0:
+                break
+        unit_s = (self.stop - self.start) / self.pulses if self.pulses else 1e-3
+        count = math.floor((stop - self.start) / unit_s)
+        stop = self.start + math.floor(count * unit_s * 1000) / 1000
+        parts = tuple(arc._replace(stop=min(arc.stop, stop)) for arc in arcs if arc.start < stop)
+        return replace(self, parts=parts, pulses=self.pulses and count) if parts else None
+
 
 @dataclass(frozen=True)
 class FlownBurn:
     burn: Burn
     rtn_m_s: Array  # the thrust integrated in the moving frame
     mass_after_kg: float
+    thrust_m_s: float  # by the rocket equation; more than `delta_v_m_s` where the thrust turns in that frame
 
     @property
     def delta_v_m_s(self) -> float:
@@ -99,7 +122,8 @@ def measure_burns(trajectory: "Trajectory", burns: Sequence[Burn]) -> list[Flown
     totals = np.zeros((len(burns), 3))
     np.add.at(totals, list(owners), np.einsum("pn,pni->pi", scale * _WEIGHTS / 2, local))
     masses = trajectory.mass_kg(np.minimum([burn.stop for burn in burns], trajectory.stop))
-    return [FlownBurn(*row) for row in zip(burns, totals, masses.tolist(), strict=True)]
+    sizes = np.bincount(owners, norm(vectors) * (scale @ _WEIGHTS) / 2)
+    return [FlownBurn(*row) for row in zip(burns, totals, masses.tolist(), sizes.tolist(), strict=True)]
 
 
 def thrust_legs(burns: Iterable[Burn], start: float, stop: float) -> Array:

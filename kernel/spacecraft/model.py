@@ -19,6 +19,8 @@ from deadband.kernel.spacecraft.thruster import Thruster
 
 __all__ = ["Group", "Spacecraft", "Thruster", "Vehicle", "named"]
 
+_ROUNDING_KG = 1e-9
+
 
 class _Named(Protocol):
     @property
@@ -100,7 +102,7 @@ class Vehicle:
     gauged: tuple[TankState, ...] = ()  # the tanks when last known; `tanks` brings them up to date
     attitude: Attitude | None = None  # None for that of the design, on station
     last_fired: Mapping[str, float] = field(default_factory=dict)  # when each thruster last stopped
-    failed: frozenset[str] = frozenset()  # thrusters that stopped working in an earlier run
+    failures: Mapping[str, float] = field(default_factory=dict)  # when thrusters fail; -inf in an earlier run
 
     @property
     def mass_kg(self) -> float:
@@ -138,32 +140,42 @@ class Vehicle:
         """Steady thrust in N and specific impulse in s, at the tanks' present pressure."""
         return thruster.steady(self.pressure_pa(thruster))
 
+    @cached_property
+    def feeds_kg(self) -> dict[str, float]:
+        """What each feed holds, in the order of their names. A solid motor is a feed of its own."""
+        design = self.spacecraft
+        held = {
+            feed: sum(self.tanks[index].propellant_kg for index in indices)
+            if len(design.feeds) > 1
+            else self.propellant_kg
+            for feed, indices in sorted(design.feeds.items())
+        }
+        motors = {
+            name: kg * (name not in self.last_fired) for name, kg in sorted(design.solid_motors.items())
+        }
+        return (held or {"": self.propellant_kg}) | motors
+
     def available_kg(self, thruster: Thruster) -> float:
         """The propellant that this thruster can reach."""
-        if thruster.is_solid:
-            return 0.0 if thruster.name in self.last_fired else thruster.solid_propellant_kg
-        indices = self.spacecraft.feeds.get(thruster.feed)
-        return sum(self.tanks[index].propellant_kg for index in indices) if indices else self.propellant_kg
+        return self.feeds_kg[thruster.source]
 
-    def available_for_kg(self, burn: Burn) -> float:
-        """The most that this burn can spend before one of its feed systems runs dry."""
-        if not burn.thrusters or (len(self.spacecraft.feeds) < 2 and not self.spacecraft.solid_motors):
-            return self.propellant_kg
-        thrusters = [self.spacecraft.thruster(name) for name in burn.thrusters]
-        if len({each.feed for each in thrusters}) == 1:
-            return self.available_kg(thrusters[0])
-        drawn_kg = self._by_feed_kg(burn)
-        return burn.propellant_kg * min(self.available_kg(each) / drawn_kg[each.feed] for each in thrusters)
+    def short_feed(self, burn: Burn) -> str | None:
+        """The feed that runs dry first in this burn, if any does."""
+        needs, held = burn.by_feed_kg, self.feeds_kg
+        short = [feed for feed, kg in needs.items() if kg > held[feed] + _ROUNDING_KG]
+        return min(short, key=lambda feed: held[feed] / needs[feed], default=None)
 
-    @property
-    def steered_engines(self) -> list[Thruster]:
-        """Those that work, and can be lit again."""
-        engines = [each for each in self.spacecraft.thrusters if each.direction is None and not each.is_solid]
-        return [each for each in engines if each.name not in self.failed]
+    def works(self, thrusters: Iterable[str], tt: float = -math.inf) -> bool:
+        """By default, whether they worked when this run began."""
+        return not self.failures or all(self.failures.get(name, math.inf) > tt for name in thrusters)
+
+    def rested_at(self, thrusters: Iterable[Thruster]) -> float:
+        """When their restart delays are over."""
+        return max(self.last_fired.get(each.name, -math.inf) + each.restart_delay_s for each in thrusters)
 
     def require_working(self, thrusters: Iterable[Thruster]) -> None:
         for thruster in thrusters:
-            if thruster.name in self.failed:
+            if not self.works([thruster.name]):
                 raise InputError(f"the thruster {thruster.name} failed in an earlier run")
             if thruster.is_solid and not self.available_kg(thruster):
                 raise InputError(f"the solid motor {thruster.name} has been fired already")
@@ -182,19 +194,21 @@ class Vehicle:
     def after(self, burns: Iterable[Burn]) -> "Vehicle":
         """The propellant goes negative if the burns need more than there is; the caller decides what then.
 
-        Planners hold the attitude themselves, so firing a thruster forgets a stated spin axis.
+        Planners hold the attitude themselves, so a firing that tells no spin forgets a stated spin axis.
         """
         design, vehicle, attitude = self.spacecraft, self, self.attitude
         fired, spent_kg = dict(self.last_fired), 0.0
         for burn in burns:
             if not (design.solid_motors and any(name in design.solid_motors for name in burn.thrusters)):
-                if len(design.feeds) > 1 and burn.thrusters:
-                    vehicle = vehicle.drained(vehicle._by_feed_kg(burn))
+                if len(design.feeds) > 1:
+                    vehicle = vehicle.drained(burn.by_feed_kg)
                 else:
                     spent_kg += burn.propellant_kg
             for name in burn.thrusters:
                 fired[name] = burn.stop
-            if attitude and attitude.axis and burn.thrusters:
+            if burn.spin:
+                attitude = Attitude(axis=burn.spin[0], spin_rate=burn.spin[1])
+            elif attitude and attitude.axis and burn.thrusters:
                 attitude = replace(attitude, axis=None)
         return Vehicle(
             spacecraft=design,
@@ -202,15 +216,8 @@ class Vehicle:
             gauged=vehicle.gauged,
             attitude=attitude,
             last_fired=fired,
-            failed=self.failed,
+            failures=self.failures,
         )
-
-    def _by_feed_kg(self, burn: Burn) -> dict[str, float]:
-        flows: dict[str, float] = {}
-        for thruster in map(self.spacecraft.thruster, burn.thrusters):
-            thrust, isp = self.performance(thruster)
-            flows[thruster.feed] = flows.get(thruster.feed, 0.0) + thrust / isp
-        return {feed: burn.propellant_kg * flow / sum(flows.values()) for feed, flow in flows.items()}
 
     def _drawn(self, states: Sequence[TankState], by_feed_kg: Mapping[str, float]) -> tuple[TankState, ...]:
         after = list(states)

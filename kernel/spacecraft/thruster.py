@@ -39,6 +39,11 @@ class Thruster:
         return self.solid_propellant_kg > 0
 
     @property
+    def source(self) -> str:
+        """The feed that it draws on; a solid motor is its own."""
+        return self.name if self.is_solid else self.feed
+
+    @property
     def needs_pressure(self) -> bool:
         return bool(self.thrust_curve or self.isp_curve or self.calibration)
 

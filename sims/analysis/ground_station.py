@@ -19,6 +19,7 @@ from deadband.kernel.orbits.tle import sets_of
 from deadband.kernel.time import format_time, format_times, parse_times, round_time, to_datetime64
 from deadband.sims.analysis.passes import Sky
 from deadband.sims.analysis.paths import require_span, require_unbroken
+from deadband.sims.flight.endings import RanDry
 from deadband.sims.flight.record import Flight
 from deadband.sims.flight.state import FlightState
 from deadband.sims.products.plots import plot_series
@@ -26,7 +27,7 @@ from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.keys import TimedScenario
 from deadband.sims.scenario.lookup import find_orbit
 from deadband.sims.scenario.outcome import Sheet
-from deadband.sims.scenario.schedule import ScheduledBurn, affordable_until, scheduled_burns
+from deadband.sims.scenario.schedule import ScheduledBurn, fly_as_given
 from deadband.sims.scenario.start import resolve_start
 
 if TYPE_CHECKING:
@@ -176,12 +177,11 @@ def _stop(scenario: WatchScenario, track: TrackTable, start: FlightState, given:
 
 
 def _fly(scenario: WatchScenario, context: Context, start: FlightState, stop: float) -> Flight:
-    burns, dry_at = affordable_until(
-        scheduled_burns(scenario.burn, "burn", start, stop, context), start.vehicle
-    )
-    if dry_at is not None:
-        raise InputError(f"there is too little propellant for the burn at {format_time(dry_at)} UTC")
-    flight = start.flight_to(stop, burns)
+    flight, ending = fly_as_given(scenario.burn, start, stop, context)
+    if isinstance(ending, RanDry):
+        raise InputError(
+            f"there is too little {ending.propellant} for the burn at {format_time(ending.tt)} UTC"
+        )
     if flight.trajectory.reentered:
         raise InputError(
             f"{start.identity.name} comes down at {format_time(flight.trajectory.stop)} UTC; stop before then"

@@ -9,6 +9,7 @@ from deadband.kernel.spacecraft.model import Vehicle
 from deadband.sims.flight.fitted_areas import areas_to_mass
 
 if TYPE_CHECKING:
+    from deadband.kernel.burns.violations import Violation
     from deadband.kernel.dynamics.forces import Forces
     from deadband.kernel.dynamics.thrust import FlownBurn
     from deadband.kernel.dynamics.trajectory import Trajectory
@@ -25,6 +26,8 @@ class Flight:
     burns: "list[FlownBurn]" = field(default_factory=list)
     planner: dict[str, Any] = field(default_factory=dict)  # as TOML data, for the end state
     backward: bool = False
+    violations: "list[Violation]" = field(default_factory=list)
+    dry_feed: str | None = None  # the one that could not give a burn
 
     def end_state(self) -> dict[str, Any]:
         tt = self.trajectory.start if self.backward else self.trajectory.stop

@@ -1,15 +1,15 @@
 """A satellite at one instant, as it truly is or as it is estimated."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from deadband.kernel.arrays import Array
+from deadband.kernel.constants import DAY
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.errors import InputError
-from deadband.kernel.orbits.source import SAME_INSTANT_S, Identity
+from deadband.kernel.orbits.source import Identity
 from deadband.kernel.spacecraft.model import Vehicle
-from deadband.sims.flight.record import Flight
 
 if TYPE_CHECKING:
     from deadband.kernel.dynamics.thrust import Burn
@@ -24,6 +24,7 @@ class FlightState:
     forces: Forces
     vehicle: Vehicle | None  # None for an object known only by its orbit
     planner: dict[str, Any] = field(default_factory=dict)
+    recent: "tuple[Burn, ...]" = ()  # the last day's, which count against the duty
 
     @property
     def mass_kg(self) -> float:
@@ -42,18 +43,9 @@ class FlightState:
 
         return propagate(self.forces, self.tt, self.state, stop, mass_kg=self.mass_kg, burns=burns)
 
-    def flight_to(self, stop: float, burns: "Sequence[Burn]" = ()) -> Flight:
-        """It ends early, without the later burns, if the satellite comes down."""
-        from deadband.kernel.dynamics.thrust import measure_burns
-
-        trajectory = self.path_to(stop, burns)
-        flown = [burn for burn in burns if burn.stop <= trajectory.stop + SAME_INSTANT_S]
-        return Flight(
-            identity=self.identity,
-            trajectory=trajectory,
-            forces=self.forces,
-            vehicle=self.vehicle and self.vehicle.after(flown),
-            burns=measure_burns(trajectory, flown),
-            planner=self.planner,
-            backward=stop < self.tt,
+    def after(self, burns: "Sequence[Burn]", tt: float, state: Array) -> "FlightState":
+        """Later, where a flight through these burns has brought it."""
+        recent = tuple(burn for burn in (*self.recent, *burns) if burn.stop > tt - DAY)
+        return replace(
+            self, tt=tt, state=state, vehicle=self.vehicle and self.vehicle.after(burns), recent=recent
         )

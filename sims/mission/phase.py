@@ -1,13 +1,11 @@
 """Prepares and runs one scenario file, whatever it follows."""
 
 import zlib
-from itertools import pairwise
 
 from deadband.formats.base.content import Content
 from deadband.formats.schema.usual import warn_of_odd_values
 from deadband.kernel.errors import warn
-from deadband.kernel.time import format_time
-from deadband.sims.flight.record import Flight
+from deadband.sims.flight.feeds import with_feed_lines
 from deadband.sims.kinds import kind_module
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.keys import BaseScenario, TimedScenario
@@ -41,21 +39,10 @@ def execute_alone(scenario: BaseScenario, context: Context) -> Outcome:
         outcome: Outcome = kind_module(kind_of(context.document)).run(scenario, context)
     outcome.cut_short = outcome.failed and not _reached_its_end(scenario, outcome)
     for flight in outcome.flights if not outcome.failed else ():
-        _warn_of_short_rests(flight)
+        for key, first in {each.constraint: each for each in reversed(flight.violations)}.items():
+            warn(f"{flight.identity.name} breaks {key}: {first}")
+    outcome.headline = with_feed_lines(outcome.headline, outcome.flights)
     return outcome
-
-
-def _warn_of_short_rests(flight: Flight) -> None:
-    """Only a manoeuvre is planned around restart delays; other kinds' burns are checked here."""
-    for thruster in flight.vehicle.spacecraft.thrusters if flight.vehicle else ():
-        own = (flown.burn for flown in flight.burns if thruster.name in flown.burn.thrusters)
-        for earlier, later in pairwise(own) if thruster.restart_delay_s else ():
-            if later.start - earlier.stop < thruster.restart_delay_s - 1e-3:
-                warn(
-                    f"{flight.identity.name} fires {thruster.name} at {format_time(later.start)} UTC, before its "
-                    f"restart_delay of {thruster.restart_delay_s:g} s is over; this kind does not plan around it"
-                )
-                break
 
 
 def _reached_its_end(scenario: BaseScenario, outcome: Outcome) -> bool:

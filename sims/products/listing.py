@@ -7,6 +7,7 @@ from deadband.formats.base.document import FORMAT
 from deadband.formats.base.output import file_stem, write_csv
 from deadband.formats.definitions.toml import write_data
 from deadband.formats.ephemeris.spk.ids import naif_ids
+from deadband.kernel.burns.budget import feed_label
 from deadband.kernel.time import format_times
 from deadband.sims.flight.record import Flight
 from deadband.sims.products.ephemerides import ephemeris_writers
@@ -68,6 +69,7 @@ def burn_sheet(flights: list[Flight]) -> Sheet:
         "delta_v_m_s": [flown.delta_v_m_s for flown in burns],
         "propellant_kg": [flown.burn.propellant_kg for flown in burns],
         "mass_kg": [flown.mass_after_kg if flight.vehicle else None for flown, flight in rows],
+        "feed": ["+".join(feed_label(feed) for feed, _ in flown.burn.feeds) for flown in burns],
     }
     return Sheet("burns", "Burns", columns)
 

@@ -1,5 +1,6 @@
 """Draws plots to PNG files, without touching a host program's matplotlib settings."""
 
+import itertools
 import re
 import warnings
 from contextlib import suppress
@@ -10,6 +11,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from deadband.kernel.arrays import Array
+from deadband.kernel.burns.budget import feed_label
+from deadband.kernel.time import to_datetime64
+from deadband.sims.flight.record import Flight
 from deadband.sims.scenario.outcome import Plot
 
 if TYPE_CHECKING:
@@ -107,3 +111,16 @@ def plot_series(axes: "Axes", x: Any, y: Array, **style: Any) -> None:
     edges = np.linspace(0, len(y), _MOST_POINTS // 2, endpoint=False).astype(int)
     extremes = np.column_stack([np.minimum.reduceat(y, edges), np.maximum.reduceat(y, edges)])
     axes.plot(np.repeat(x[edges], 2), extremes.ravel(), **style)
+
+
+def plot_propellant(axes: "Axes", flight: Flight, label: str = "", **style: Any) -> None:
+    """What is on board against time: a line for each feed, named where there are several."""
+    path, burns = flight.trajectory, [each.burn for each in flight.burns]
+    feeds = flight.vehicle.feeds_kg if flight.vehicle else {}
+    when = to_datetime64(np.array([path.start, *(burn.stop for burn in burns), path.stop]))
+    for (feed, left_kg), dashes in zip(feeds.items(), itertools.cycle(("-", "--", ":", "-."))):
+        used = np.cumsum([0.0, *(burn.by_feed_kg.get(feed, 0.0) for burn in burns), 0.0])
+        name = ", ".join(filter(None, [label, feed_label(feed) if len(feeds) > 1 else ""]))
+        axes.step(
+            when, left_kg + used[-1] - used, where="post", linestyle=dashes, label=name or None, **style
+        )

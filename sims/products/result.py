@@ -9,6 +9,7 @@ import numpy as np
 
 from deadband.kernel.errors import recorded_warnings
 from deadband.kernel.time import format_time
+from deadband.sims.flight.feeds import feed_summary
 from deadband.sims.flight.record import Flight
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.keys import BaseScenario
@@ -67,6 +68,7 @@ def flight_totals(flights: list[Flight]) -> dict[str, Any]:
         "delta_v_m_s": {"total": sum((flown.delta_v_m_s for flown in burns), 0.0)},
         "propellant_kg": sum((flown.burn.propellant_kg for flown in burns), 0.0),
         **({"propellant_left_kg": sum(each.propellant_kg for each in vehicles)} if vehicles else {}),
+        **feed_summary(flights),
         "burn_count": len(burns),
         "models": flights[0].forces.summary(),
     }

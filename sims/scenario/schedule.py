@@ -1,23 +1,27 @@
-"""Burns that are given, not planned: once, or repeating, as wheel off-loading does."""
+"""[[burn]]: burns that are given, not planned."""
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from deadband.formats.schema.fields import Days, DeltaVVector, Duration, Name, Positive, Table, Time
-from deadband.kernel.burns.actuators import actuators, held_burn
+from deadband.kernel.arrays import as_vector
+from deadband.kernel.burns.actuators import Actuator
+from deadband.kernel.burns.request import BurnRequest
 from deadband.kernel.constants import STANDARD_GRAVITY
-from deadband.kernel.dynamics.thrust import Burn, Impulse
-from deadband.kernel.errors import InputError
+from deadband.kernel.errors import InputError, warn
 from deadband.kernel.spacecraft.model import Group, Vehicle
-from deadband.kernel.time import format_time, round_time
+from deadband.kernel.time import format_time
+from deadband.sims.flight.endings import CameDown, MissedAim
+from deadband.sims.flight.log import FlightLog
+from deadband.sims.flight.record import Flight
+from deadband.sims.flight.schedule import Repeat, Schedule
 from deadband.sims.flight.state import FlightState
 from deadband.sims.scenario.context import Context
-
-MOST_SCHEDULED_BURNS = 200_000
 
 
 class ScheduledBurn(Table):
@@ -32,7 +36,7 @@ class ScheduledBurn(Table):
     delta_v: DeltaVVector | None = None
     """An impulse, as [radial, along-track, orbit-normal]."""
     isp: Annotated[Duration, Positive] | None = None
-    """Charges the impulse to the tank; by default at that of the thruster best aligned with it."""
+    """Charges the impulse to the tank; by default the cheapest thruster that pushes that way pays, cant included."""
     thruster: Name | None = None
     """Fires this thruster for `duration`, in place of an impulse."""
     duration: Annotated[Duration, Positive] | None = None
@@ -54,29 +58,16 @@ class ScheduledBurn(Table):
             raise InputError("the burn lasts longer than the interval at which it repeats")
         return self
 
-    def times(self, start: float, stop: float) -> list[float]:
-        """Its starts from `start` up to, but not at, `stop`."""
-        tt = np.array([self.at])
-        if self.every:
-            last = math.floor((min(stop, self.until or stop) + 1e-3 - self.at) / self.every)
-            first = max(math.floor((start - self.at) / self.every), 0)
-            if last - first > MOST_SCHEDULED_BURNS:
-                raise InputError(f"it would repeat more than {MOST_SCHEDULED_BURNS:,} times")
-            tt = self.at + self.every * np.arange(first, last + 1)
-        tt = round_time(tt)
-        return list(tt[(tt >= start) & (tt < stop)].tolist())
-
-    def fire(self, tt: float, vehicle: Vehicle | None) -> Burn:
+    def build(self, vehicle: Vehicle | None) -> Repeat:
+        request = BurnRequest(self.at, None, purpose=self.purpose, is_centred=False, scheduled=True)
         if self.delta_v is not None:
-            ways = actuators(vehicle) if vehicle and not self.isp else []
-            best = max(ways, key=lambda way: float(np.dot(way.direction, self.delta_v or 0)), default=None)
-            exhaust = self.isp * STANDARD_GRAVITY if self.isp else math.inf
-            if vehicle and best:
-                exhaust = best.exhaust_velocity_m_s(vehicle)
-            elif vehicle and vehicle.steered_engines and not self.isp:
-                exhaust = vehicle.performance(vehicle.steered_engines[0])[1] * STANDARD_GRAVITY
-            spent = -math.expm1(-math.hypot(*self.delta_v) / exhaust) * vehicle.mass_kg if vehicle else 0.0
-            return Burn((Impulse(tt, self.delta_v, spent),), purpose=self.purpose)
+            size = math.hypot(*self.delta_v)
+            request = request._replace(
+                delta_v_m_s=size,
+                direction=as_vector(np.divide(self.delta_v, size or 1.0)),
+                exhaust_m_s=self.isp and self.isp * STANDARD_GRAVITY,
+            )
+            return Repeat(request, self.every, self.until)
         if vehicle is None:
             raise InputError("firing a thruster needs a [[spacecraft]] entry")
         assert self.thruster and self.duration
@@ -88,36 +79,53 @@ class ScheduledBurn(Table):
             raise InputError(
                 f"{thruster.name} burns for {thruster.min_duration_s:g} to {thruster.max_duration_s:g} s"
             )
-        return held_burn(vehicle, Group((thruster,)), tt + self.duration / 2, self.duration, self.purpose)
+        actuator = Actuator.held(vehicle, Group((thruster,)))
+        return Repeat(request._replace(actuator=actuator, seconds=self.duration), self.every, self.until)
 
 
-def scheduled_burns(
-    tables: Sequence[ScheduledBurn], key: str, start: FlightState, stop: float, context: Context
-) -> list[Burn]:
-    """All those of a run that has no other burns, in order, each from the mass that the others leave."""
-    firings = []
+def schedule_of(
+    tables: Sequence[ScheduledBurn], start: FlightState, stop: float, context: Context, must_fit: bool = True
+) -> Schedule:
+    """A burn outside the run is refused; or, unless it `must_fit`, left out with a warning."""
+    repeats, firings = [], []
     for index, table in enumerate(tables):
-        with context.blame(key, index):
-            times = table.times(start.tt, stop)
-            if not times or times[-1] + (table.duration or 0) > stop + 1e-3:
+        with context.blame("burn", index):
+            repeats.append(repeat := table.build(start.vehicle))
+            times = repeat.times(start.tt, stop)
+            if must_fit and (not times or times[-1] + repeat.seconds > stop + 1e-3):
                 raise InputError(
                     f"it is not inside the run, {format_time(start.tt)} to {format_time(stop)} UTC"
                 )
-            firings += [(tt, index) for tt in times]
-    burns, vehicle = [], start.vehicle
-    for tt, index in sorted(firings):
-        with context.blame(key, index):
-            burns.append(tables[index].fire(tt, vehicle))
-        vehicle = vehicle and vehicle.after(burns[-1:])
-        if vehicle and vehicle.propellant_kg < 0:
-            break
-    return burns
+        if not times:
+            warn(f"burn {index + 1} is not inside the run, and is not flown")
+        firings += [(name, tt, tt + repeat.seconds, index) for name in repeat.thrusters for tt in times]
+    for (name, _, ends, earlier), (other, tt, _, later) in pairwise(sorted(firings)):
+        if name == other and tt < ends - 1e-3:
+            raise context.document.error(
+                ["burn", later],
+                f"burn {later + 1} fires {name} at {format_time(tt)} UTC, while burn {earlier + 1} still does",
+            )
+    return Schedule(tuple(repeats), stop)
 
 
-def affordable_until(burns: list[Burn], vehicle: Vehicle | None) -> tuple[list[Burn], float | None]:
-    """The burns, in order, that the propellant covers; and the start of the first that it does not."""
-    for index, burn in enumerate(burns):
-        if vehicle and burn.propellant_kg > vehicle.available_for_kg(burn) + 1e-9:
-            return burns[:index], burn.start
-        vehicle = vehicle and vehicle.after([burn])
-    return burns, None
+def fly_as_given(
+    tables: Sequence[ScheduledBurn], start: FlightState, stop: float, context: Context
+) -> tuple[Flight, MissedAim | None]:
+    """A flight with no planner, and why it ended early if it did."""
+    log = FlightLog(start, schedule=schedule_of(tables, start, stop, context))
+    if stop < start.tt:
+        path = start.path_to(stop)
+        flight = Flight(
+            identity=start.identity,
+            trajectory=path,
+            forces=start.forces,
+            vehicle=start.vehicle,
+            planner=start.planner,
+            backward=True,
+        )
+        return flight, CameDown(log.name, path.start) if path.reentered else None
+    try:
+        log.fly([], stop)
+    except MissedAim as ending:
+        return log.flight(), ending
+    return log.flight(), None

@@ -1,5 +1,6 @@
 """Where a scenario's satellite starts: its orbit, its condition and the forces on it."""
 
+import math
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -73,8 +74,8 @@ def vehicle_on(orbit: OrbitSource, spacecraft: Spacecraft) -> Vehicle:
     failed = orbit.table.planner.get("failed_thrusters", [])
     if not (isinstance(failed, list) and all(isinstance(name, str) for name in failed)):
         raise InputError("the end state's planner.failed_thrusters is damaged: expected a list of names")
-    names = frozenset(spacecraft.thruster(name).name for name in failed)
-    return replace(orbit.table.applied_to(vehicle), failed=names)
+    failures = {spacecraft.thruster(name).name: -math.inf for name in failed}
+    return replace(orbit.table.applied_to(vehicle), failures=failures)
 
 
 def _vehicle(

@@ -4,12 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from deadband.formats.schema.fields import Length, Longitude, Table
+from deadband.formats.schema.fields import Length, Longitude
 from deadband.sims.flight.errors import ErrorsTable
+from deadband.sims.scenario.burn_rules import BurnRuleKeys
 from deadband.sims.scenario.keys import FlightScenario
 
 
-class DisposalTable(Table):
+class DisposalTable(BurnRuleKeys):
     from_longitude: Longitude | None = None
     """Starts at rest there at `start`, in place of [orbit]."""
     margin: Annotated[Length, Field(ge=0, le=2000)] = 0.0

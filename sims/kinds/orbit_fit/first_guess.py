@@ -14,10 +14,11 @@ from deadband.kernel.orbits.source import Identity, OrbitSource
 from deadband.kernel.orbits.tle import ElementSet, sets_of
 from deadband.kernel.solvers.solution import Prior
 from deadband.kernel.time import round_time
+from deadband.sims.flight.log import FlightLog
 from deadband.sims.flight.state import FlightState
 from deadband.sims.kinds.orbit_fit.schema import PriorTable, Scenario
 from deadband.sims.scenario.context import Context
-from deadband.sims.scenario.schedule import affordable_until, scheduled_burns
+from deadband.sims.scenario.schedule import schedule_of
 from deadband.sims.scenario.start import start_from
 
 _USUAL_AREA_M2_KG = 0.02  # times its coefficient; where an estimate starts if no spacecraft says
@@ -60,9 +61,10 @@ def first_guess(
             )
     if scenario.burn and isinstance(model, FlownOrbit):
         earliest = replace(start, tt=min(start.tt, span[0]))
-        burns = scheduled_burns(scenario.burn, "burn", earliest, max(start.tt, span[1]), context)
-        if affordable_until(burns, start.vehicle)[1] is not None:
-            raise context.document.error(["burn"], "the burns need more propellant than is on board")
+        schedule = schedule_of(scenario.burn, earliest, max(start.tt, span[1]), context)
+        burns, dry = FlightLog(earliest, schedule=schedule).commanded([], schedule.stop)
+        if dry:
+            raise context.document.error(["burn"], f"the burns need more {dry.propellant} than is on board")
         model = replace(model, burns=tuple(burns))
     return FirstGuess(start=start, model=model, model_name=model_name, elements=elements, source=orbit)
 

@@ -12,12 +12,13 @@ from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.solvers.roots import Event
 from deadband.kernel.time import format_time, format_times, to_datetime64
+from deadband.sims.flight.endings import RanDry
 from deadband.sims.flight.state import FlightState
 from deadband.sims.kinds.propagate.schema import EventsTable, Scenario
 from deadband.sims.products.plots import plot_series
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.outcome import Outcome, Plot, Sheet
-from deadband.sims.scenario.schedule import affordable_until, scheduled_burns
+from deadband.sims.scenario.schedule import fly_as_given
 from deadband.sims.scenario.start import resolve_start
 
 if TYPE_CHECKING:
@@ -28,23 +29,16 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     start = resolve_start(scenario, context)
     with context.blame("duration"):
         stop = scenario.stop_after(start.tt, may_go_back=not scenario.burn)
-    burns = scheduled_burns(scenario.burn, "burn", start, stop, context)
-    burns, dry_at = affordable_until(burns, start.vehicle)
-    if dry_at is not None and dry_at <= start.tt:
-        raise InputError("the first burn needs more propellant than is on board")
-    flight = start.flight_to(stop if dry_at is None else dry_at, burns)
+    flight, ending = fly_as_given(scenario.burn, start, stop, context)
+    if isinstance(ending, RanDry) and ending.tt <= start.tt:
+        raise InputError(f"the first burn needs more {ending.propellant} than is on board")
     trajectory = flight.trajectory
     end = trajectory.start if flight.backward else trajectory.stop
     state = trajectory.states(end)
     elements = Keplerian.from_state(from_gcrf(end, state, "TOD"))
-    verdict = f"{start.identity.name} was flown to {format_time(end)} UTC."
-    if trajectory.reentered:
-        verdict = f"{start.identity.name} comes down at {format_time(end)} UTC."
-    elif dry_at:
-        verdict = f"{start.identity.name} has too little propellant for the burn at {format_time(end)} UTC."
     return Outcome(
-        verdict=verdict,
-        failed=trajectory.reentered or dry_at is not None,
+        verdict=str(ending or f"{start.identity.name} was flown to {format_time(end)} UTC."),
+        failed=ending is not None,
         headline={
             "Position, GCRF": ", ".join(f"{part:.6f}" for part in state[:3]) + " km",
             "Velocity, GCRF": ", ".join(f"{part:.9f}" for part in state[3:]) + " km/s",

@@ -4,12 +4,13 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from deadband.formats.schema.fields import Days, Duration, Name, Positive, Table
+from deadband.formats.schema.fields import Days, Name
 from deadband.formats.schema.slot import SlotTable
 from deadband.kernel.constants import DAY
 from deadband.kernel.errors import InputError
 from deadband.sims.flight.errors import ErrorsTable
 from deadband.sims.planning.transfer.problem import MOST_BURNS, MOST_DAYS
+from deadband.sims.scenario.burn_rules import BurnRuleKeys
 from deadband.sims.scenario.keys import FlightScenario
 
 
@@ -19,7 +20,7 @@ def _within_limit(seconds: float) -> float:
     return seconds
 
 
-class TransferTable(Table):
+class TransferTable(BurnRuleKeys):
     engine: Name | None = None
     """The steered engine or solid motor that flies the main burns; by default the only one."""
     burns: Annotated[int, Field(ge=1, le=MOST_BURNS)] | None = None
@@ -28,16 +29,12 @@ class TransferTable(Table):
     """No burn comes at an earlier apogee. The first after the start is 1."""
     min_revolutions: Annotated[float, Field(ge=0.5, le=50)] = 1.0
     """From one main burn to the next."""
-    max_burn_duration: Annotated[Duration, Positive] | None = None
-    """Of any burn. Each thruster's own `max_duration` holds too."""
     max_duration: Annotated[Days, AfterValidator(_within_limit)] = 60 * DAY
     """From the start until the satellite is on station."""
     stations: tuple[Name, ...] = ()
     """Stations that must see the satellite throughout each burn, trims included."""
     stations_in_sight: Annotated[int, Field(ge=1)] | None = None
     """How many of `stations` must see it at once; by default all."""
-    burn_in_eclipse: bool = True
-    """False keeps every burn out of the Earth's shadow, penumbra included."""
     backups: bool | None = None
     """Whether to find each burn's backup and its cost; by default yes, unless there are [errors]."""
 

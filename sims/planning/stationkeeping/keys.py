@@ -4,34 +4,18 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from deadband.formats.schema.fields import AnyCase, Days, Duration, Name, NotNegative, Positive, Table, Time
+from deadband.formats.schema.fields import AnyCase, Days, Name, NotNegative, Table, Time
 from deadband.formats.schema.orbit import OrbitTable
 from deadband.formats.schema.slot import SlotTable
 from deadband.kernel.constants import DAY
 from deadband.kernel.errors import InputError
 from deadband.sims.flight.errors import ErrorsTable
+from deadband.sims.scenario.burn_rules import BurnRuleKeys
 from deadband.sims.scenario.keys import TimedScenario
 from deadband.sims.scenario.schedule import ScheduledBurn
 
 MOST_SATELLITES = 16
 LONGEST_CYCLE_DAYS = 120
-
-
-class WindowTable(Table):
-    """A span in which no planned burn may fire."""
-
-    start: Time
-    """Of the first span."""
-    stop: Time
-    """Of the first span."""
-    every: Annotated[Days, Field(ge=3600)] | None = None
-    """Repeats at this interval from then on."""
-
-    @model_validator(mode="after")
-    def _is_in_order(self) -> Self:
-        if self.stop <= self.start:
-            raise InputError("the window stops before it starts")
-        return self
 
 
 class FailureTable(Table):
@@ -45,7 +29,7 @@ class FailureTable(Table):
     """Which member of a fleet; by default all."""
 
 
-class StrategyTable(Table):
+class StrategyTable(BurnRuleKeys):
     name: Annotated[Literal["deadband", "cycle", "optimal"], AnyCase] = "cycle"
     """Burn at the box's edge; on a fixed cycle; or for least fuel, with any thrusters."""
     cycle: Days = 7 * DAY
@@ -56,16 +40,6 @@ class StrategyTable(Table):
     """False for inclined operation: latitude is then neither controlled nor judged."""
     acquisition: Annotated[Days, NotNegative] = 0.0
     """How long a satellite that starts outside the box may take to enter it."""
-    burn_in_eclipse: bool = True
-    """False keeps planned burns out of the Earth's shadow, penumbra included."""
-    min_burn_duration: Annotated[Duration, NotNegative] = 0.0
-    """The shortest burn, where it is longer than the thruster's own."""
-    max_burn_duration: Annotated[Duration, Positive] | None = None
-    """The longest burn, where it is shorter than the thruster's own."""
-    max_firing_per_day: Annotated[Duration, Positive] | None = None
-    """The duty limit: each thruster's planned firing time in one UTC day."""
-    forbidden: tuple[WindowTable, ...] = ()
-    """Spans in which no planned burn may fire."""
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -73,10 +47,6 @@ class StrategyTable(Table):
             raise InputError(f"a cycle lasts from 1 to {LONGEST_CYCLE_DAYS} d, not {self.cycle / DAY:g} d")
         if self.east_west_delay > self.cycle - DAY:
             raise InputError("east_west_offset must end at least a day before the cycle does")
-        if self.min_burn_duration > min(self.max_burn_duration or DAY, self.max_firing_per_day or DAY):
-            raise InputError(
-                "min_burn_duration is longer than max_burn_duration, max_firing_per_day or a day"
-            )
         return self
 
     @property

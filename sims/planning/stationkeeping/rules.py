@@ -12,7 +12,6 @@ from deadband.kernel.constants import DAY
 from deadband.kernel.earth.bodies import Bodies, shadow_margins
 from deadband.kernel.geo.linear import LATITUDE, LONGITUDE
 from deadband.kernel.geo.slot_offsets import SlotOffsets
-from deadband.kernel.time import from_julian, to_julian
 from deadband.sims.planning.stationkeeping.keys import StrategyTable
 from deadband.sims.planning.stationkeeping.planned_burn import Firing
 
@@ -107,13 +106,3 @@ class Rules:
 
     def _margin(self, track: SlotOffsets, tt: Array) -> Array:
         return shadow_margins(track.trajectory.states(tt)[..., :3], self._bodies.sun(tt))[0]
-
-
-def utc_days(tt: Array) -> np.ndarray:
-    day, fraction = to_julian(tt)
-    return np.asarray(np.floor(day + 0.5 + fraction).astype(int))
-
-
-def midnights(start: float, stop: float) -> Array:
-    first, last = utc_days(np.array([start, stop]))
-    return from_julian(np.arange(first + 1, last + 1) - 0.5)

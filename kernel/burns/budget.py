@@ -1,0 +1,74 @@
+"""Propellant by feed: what burns took, and how long the rest can last."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from deadband.kernel.dynamics.thrust import Burn
+from deadband.kernel.spacecraft.model import Vehicle
+
+
+class FeedUse(NamedTuple):
+    name: str
+    loaded_kg: float
+    used_kg: float
+    left_kg: float
+
+
+class Endurance(NamedTuple):
+    mass_ratio: float  # ln(mass now / mass when `feed` is down to its reserve); negative if it is under it
+    feed: str
+    reserve_kg: float  # of all feeds
+
+
+def propellant_for_kg(delta_v_m_s: float, exhaust_m_s: float, mass_kg: float) -> float:
+    """The rocket equation, from the mass before: m (1 - exp(-delta-v / exhaust velocity))."""
+    return -math.expm1(-delta_v_m_s / exhaust_m_s) * mass_kg
+
+
+def feed_label(feed: str) -> str:
+    """A spacecraft that describes no feeds has one, without a name."""
+    return feed or "propellant"
+
+
+def drawn_kg(burns: Iterable[Burn]) -> dict[str, float]:
+    drawn: dict[str, float] = {}
+    for burn in burns:
+        for feed, kg in burn.by_feed_kg.items():
+            drawn[feed] = drawn.get(feed, 0.0) + kg
+    return drawn
+
+
+def feed_use(vehicle: Vehicle, burns: Iterable[Burn]) -> list[FeedUse]:
+    """For a vehicle as these burns left it."""
+    drawn = drawn_kg(burns)
+    return [
+        FeedUse(feed_label(feed), max(left, 0.0) + drawn.get(feed, 0.0), drawn.get(feed, 0.0), max(left, 0.0))
+        for feed, left in vehicle.feeds_kg.items()
+    ]
+
+
+def endurance(
+    mass_kg: float,
+    held_kg: Mapping[str, float],
+    spending: Mapping[str, float],
+    reserve_ratios: Mapping[str, float] | None = None,
+) -> Endurance | None:
+    """How far the mass can fall while the feeds are drawn in the proportions of `spending`; None if none is.
+
+    A last burn is kept back, which takes `reserve_ratios` from the feeds as ln(mass before / mass after). If it
+    takes the fraction c_f of the mass from feed f, which holds L_f and gives the share s_f, the mass m can fall by
+    the least of (L_f - c_f m) / (s_f - c_f).
+    """
+    total, ratio = sum(spending.values()), sum((reserve_ratios or {}).values())
+    fraction = -math.expm1(-ratio)
+    kept = {feed: fraction * own / ratio for feed, own in (reserve_ratios or {}).items() if own}
+    falls = [
+        ((held_kg[feed] - kept.get(feed, 0.0) * mass_kg) / (kg / total - kept.get(feed, 0.0)), feed)
+        for feed, kg in spending.items()
+        if kg > total * kept.get(feed, 0.0)
+    ]
+    if not falls:
+        return None
+    fall_kg, feed = min(falls)
+    return Endurance(-math.log1p(-fall_kg / mass_kg), feed, fraction * (mass_kg - fall_kg))

@@ -1,0 +1,22 @@
+"""What a planner, or a user, asks of the thrusters."""
+
+from typing import NamedTuple
+
+from deadband.kernel.arrays import Vector
+from deadband.kernel.burns.actuators import Actuator
+from deadband.kernel.dynamics.thrust import Axes
+
+
+class BurnRequest(NamedTuple):
+    """Its size is `delta_v_m_s` or `seconds`. One that names no actuator is an impulse, along `direction`."""
+
+    tt: float
+    actuator: Actuator | None
+    delta_v_m_s: float | None = None  # along the actuator's own direction, if it names one
+    purpose: str = ""
+    seconds: float | None = None
+    is_centred: bool = True  # whether `tt` is its middle or its start
+    direction: Vector | None = None  # a unit vector: of an impulse, or in place of a turned actuator's
+    axes: Axes = "RTN"  # in which that direction is held
+    exhaust_m_s: float | None = None  # for an impulse, in place of that of the thrusters chosen for it
+    scheduled: bool = False

@@ -1,0 +1,44 @@
+"""A flight's propellant by feed, for summaries and headlines."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from deadband.kernel.burns.budget import feed_label, feed_use
+from deadband.sims.flight.record import Flight
+
+
+def feed_summary(flights: Sequence[Flight]) -> dict[str, Any]:
+    """A fleet's feeds are added by name. The limiting one ran dry, or else has spent most of its load."""
+    feeds: dict[str, dict[str, Any]] = {}
+    spent = []
+    for flight in flights:
+        for use in feed_use(flight.vehicle, (each.burn for each in flight.burns)) if flight.vehicle else ():
+            row = feeds.setdefault(use.name, {"name": use.name})
+            row |= {key: row.get(key, 0.0) + kg for key, kg in use._asdict().items() if key != "name"}
+            if use.used_kg and flight.vehicle:  # a solid motor is always spent, and limits nothing after that
+                is_liquid = use.name not in flight.vehicle.spacecraft.solid_motors
+                spent.append((is_liquid, use.used_kg / use.loaded_kg, use.name))
+    if not feeds:
+        return {}
+    dry = [feed_label(flight.dry_feed) for flight in flights if flight.dry_feed is not None]
+    return {
+        "feeds": list(feeds.values()),
+        "limiting_feed": dry[0] if dry else max(spent)[2] if spent else None,
+        "dry_mass_kg": sum(flight.vehicle.spacecraft.dry_mass_kg for flight in flights if flight.vehicle),
+    }
+
+
+def with_feed_lines(
+    headline: dict[str, str], flights: Sequence[Flight], under: str = "Propellant"
+) -> dict[str, str]:
+    """With a line for each feed, where there is more than one."""
+    vehicles = [flight.vehicle for flight in flights if flight.vehicle]
+    if len({feed for vehicle in vehicles for feed in vehicle.feeds_kg}) < 2:
+        return headline
+    lines = list(headline.items())
+    at = next((number for number, (key, _) in enumerate(lines, 1) if key == under), len(lines))
+    lines[at:at] = [
+        (f"Feed {row['name']}", f"{row['used_kg']:.2f} kg used, {row['left_kg']:.2f} kg left")
+        for row in feed_summary(flights)["feeds"]
+    ]
+    return dict(lines)
