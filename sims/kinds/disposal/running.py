@@ -11,14 +11,14 @@ from deadband.kernel.geo.elements import FLATTENING_DRIFT
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.spacecraft.model import Spacecraft
 from deadband.kernel.time import format_time
+from deadband.sims.flight.endings import MissedAim
+from deadband.sims.flight.log import FlightLog
 from deadband.sims.kinds.disposal.schema import Scenario
 from deadband.sims.planning.geo_targeting.goal import Goal
-from deadband.sims.planning.geo_targeting.pilot import MissedAim, Pilot
 from deadband.sims.planning.geo_targeting.plan import window_for
 from deadband.sims.planning.geo_targeting.results import RING_HEIGHT_KM, budget, draw_move
-from deadband.sims.planning.geo_targeting.rules import BurnRules
 from deadband.sims.planning.geo_targeting.settle import settle
-from deadband.sims.planning.geo_targeting.station import start_near_ring
+from deadband.sims.planning.geo_targeting.station import start_near_geo
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.outcome import Outcome, Plot
 
@@ -38,25 +38,26 @@ def disposal_delta_v_m_s(spacecraft: Spacecraft) -> float:
 
 
 def run(scenario: Scenario, context: Context) -> Outcome:
-    start = start_near_ring(scenario, scenario.disposal.from_longitude, context)
-    name, pilot = start.identity.name, Pilot(start, scenario.errors)
-    required = required_rise_km(pilot.vehicle.spacecraft)
+    start = start_near_geo(scenario, scenario.disposal.from_longitude, context)
+    name = start.identity.name
+    log = FlightLog(start, scenario.disposal.burn_rules(start.forces.bodies), scenario.errors)
+    required = required_rise_km(log.vehicle.spacecraft)
     verdict = ""
     try:
-        _raise_orbit(pilot, required + scenario.disposal.margin)
+        _raise_orbit(log, required + scenario.disposal.margin)
     except MissedAim as missed:
         verdict = str(missed)
-    perigee, apogee, eccentricity = _extremes(pilot.look_ahead(DAY))
+    perigee, apogee, eccentricity = _extremes(log.look_ahead(DAY))
     complies = perigee >= required and eccentricity <= MOST_ECCENTRICITY
     against = f"{perigee:.1f} km above the ring, where the IADC asks {required:.1f} km"
-    failed, when = bool(verdict) or not complies, format_time(pilot.tt, digits=0)
+    failed, when = bool(verdict) or not complies, format_time(log.tt, digits=0)
     if failed:
         verdict = (
             f"{verdict or f'{name} misses its disposal orbit on {when} UTC.'} Its perigee is then {against}."
         )
     else:
         verdict = f"{name} is retired on {when} UTC with its perigee {against}."
-    flight = pilot.flight()
+    flight = log.flight()
     headline, summary = budget(flight)
     headline["Final orbit"] = (
         f"{perigee:.1f} to {apogee:.1f} km above the ring, eccentricity {eccentricity:.5f}"
@@ -78,9 +79,9 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     )
 
 
-def _raise_orbit(pilot: Pilot, rise_km: float) -> None:
+def _raise_orbit(log: FlightLog, rise_km: float) -> None:
     for attempt in range(_MOST_TRIES):
-        now = pilot.known()
+        now = log.estimate()
         perigee, _, eccentricity = _extremes(now.path_to(now.tt + DAY))
         if perigee >= rise_km and eccentricity <= MOST_ECCENTRICITY:
             return
@@ -89,7 +90,7 @@ def _raise_orbit(pilot: Pilot, rise_km: float) -> None:
         motion = math.sqrt(GM_EARTH / radius**3)
         effort = max(abs(motion - orbit.mean_motion), 1.5 * EARTH_RATE * orbit.eccentricity)
         goal = Goal(tt=now.tt + window_for(now, effort), drift=motion - EARTH_RATE + FLATTENING_DRIFT)
-        settle(pilot, now.tt, goal, BurnRules(), "disposal")
+        settle(log, now.tt, goal, log.rules, "disposal")
 
 
 def _extremes(coast: Trajectory) -> tuple[float, float, float]:

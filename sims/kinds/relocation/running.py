@@ -10,16 +10,17 @@ from deadband.formats.schema.slot import SlotTable
 from deadband.kernel.constants import DAY, SIDEREAL_DAY, YEAR
 from deadband.kernel.errors import InputError
 from deadband.kernel.geo.elements import Geostationary
+from deadband.kernel.geo.mean_elements import eastward_travel, mean_drift
 from deadband.kernel.time import format_time
+from deadband.sims.flight.endings import MissedAim
+from deadband.sims.flight.log import FlightLog
 from deadband.sims.flight.state import FlightState
 from deadband.sims.kinds.relocation.schema import Scenario
 from deadband.sims.planning.geo_targeting.goal import Goal
-from deadband.sims.planning.geo_targeting.pilot import MissedAim, Pilot
 from deadband.sims.planning.geo_targeting.plan import plan_trims, window_for
 from deadband.sims.planning.geo_targeting.results import budget, by_axis, draw_move
-from deadband.sims.planning.geo_targeting.rules import BurnRules
 from deadband.sims.planning.geo_targeting.settle import SPARE_FOR_ERRORS_S, settle
-from deadband.sims.planning.geo_targeting.station import check_arrival, start_near_ring
+from deadband.sims.planning.geo_targeting.station import check_arrival, start_near_geo
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.outcome import Outcome, Plot
 
@@ -29,19 +30,20 @@ _PURPOSE = "relocation"
 
 def run(scenario: Scenario, context: Context) -> Outcome:
     table, slot = scenario.relocation, scenario.slot
-    start = start_near_ring(scenario, table.from_longitude, context)
+    start = start_near_geo(scenario, table.from_longitude, context)
     origin = float(Geostationary.from_state(start.tt, start.state).mean_longitude)
-    travel, pilot = table.travel(origin, slot.longitude), Pilot(start, scenario.errors)
+    travel = table.travel(origin, slot.longitude)
+    log = FlightLog(start, table.burn_rules(start.forces.bodies), scenario.errors)
     try:
         with context.blame("relocation"):
             if table.drift_rate:
-                _at_rate(pilot, slot, travel, math.copysign(table.drift_rate, travel))
+                _at_rate(log, slot, travel, math.copysign(table.drift_rate, travel))
             else:
-                _by_date(pilot, slot, travel, table.arrive_by or start.tt + (table.duration or 0.0))
+                _by_date(log, slot, travel, table.arrive_by or start.tt + (table.duration or 0.0))
         verdict = ""
     except MissedAim as missed:
         verdict = str(missed)
-    flight = pilot.flight()
+    flight = log.flight()
     headline, summary = budget(flight)
     spent = by_axis(flight)
     summary |= {"delta_v_m_s": spent, "travel_deg": math.degrees(travel)}
@@ -50,14 +52,11 @@ def run(scenario: Scenario, context: Context) -> Outcome:
             f"{spent['east_west']:.2f} m/s for the move, {spent['north_south']:.2f} m/s against inclination"
         )
         headline["Propellant"] = headline.pop("Propellant")
-    arrival = None if verdict else check_arrival(pilot, slot)
+    arrival = None if verdict else check_arrival(log, slot)
     if arrival:
         middle = (flight.trajectory.start + flight.trajectory.stop) / 2 + np.array([-0.5, 0.5]) * SIDEREAL_DAY
-        middle = np.clip(middle, flight.trajectory.start, flight.trajectory.stop)
-        moved = np.diff(
-            np.unwrap(Geostationary.from_state(middle, flight.trajectory.states(middle)).mean_longitude)
-        )
-        drift = math.degrees(moved[0] / np.ptp(middle)) * DAY
+        early, late = np.clip(middle, flight.trajectory.start, flight.trajectory.stop)
+        drift = math.degrees(mean_drift(flight.trajectory, early, late)) * DAY
         summary |= {"drift_rate_deg_day": drift, "arrival": arrival.summary}
         way = f"{abs(math.degrees(travel)):.2f} deg {'east' if travel > 0 else 'west'}"
         headline["Drift"] = f"{way}, at {abs(drift):.3f} deg/d half way"
@@ -71,13 +70,13 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     )
 
 
-def _by_date(pilot: Pilot, slot: SlotTable, travel: float, deadline: float) -> None:
-    if not DAY <= deadline - pilot.tt <= _LONGEST_S:
+def _by_date(log: FlightLog, slot: SlotTable, travel: float, deadline: float) -> None:
+    if not DAY <= deadline - log.tt <= _LONGEST_S:
         raise InputError(
-            f"a relocation lasts from 1 day to 2 years after its start, {format_time(pilot.tt)} UTC"
+            f"a relocation lasts from 1 day to 2 years after its start, {format_time(log.tt)} UTC"
         )
-    now = pilot.known()
-    stop = deadline - min(SPARE_FOR_ERRORS_S, (deadline - now.tt) / 3) * pilot.has_errors
+    now = log.estimate()
+    stop = deadline - min(SPARE_FOR_ERRORS_S, (deadline - now.tt) / 3) * log.has_errors
     span, window = stop - now.tt, 0.0
     for _ in range(4):
         window = window_for(now, travel / max(span - window, span / 2))
@@ -85,60 +84,69 @@ def _by_date(pilot: Pilot, slot: SlotTable, travel: float, deadline: float) -> N
         passing = Goal.on_station(stop - window / 2 - SIDEREAL_DAY / 2, slot, level=False)
         slack = 0.03 * abs(travel) * window / span
         # Errors in starting the drift are corrected soon after, and again half way.
-        for opens in (now.tt, now.tt + window, now.tt + span / 2) if pilot.has_errors else (now.tt,):
+        for opens in (now.tt, now.tt + window, now.tt + span / 2) if log.has_errors else (now.tt,):
             if opens <= passing.tt - window:
-                pilot.fly([], opens)
-                goal = replace(passing, drift=None, travel=travel - pilot.travelled, slack=slack)
-                trims = plan_trims(pilot.known(), (pilot.tt, opens + window), goal, BurnRules(), _PURPOSE)
+                log.fly([], opens)
+                goal = replace(passing, drift=None, travel=travel - _travelled(log), slack=slack)
+                trims = plan_trims(log.estimate(), (log.tt, opens + window), goal, log.rules, _PURPOSE)
                 if trims.reaches:
-                    pilot.fly(trims.burns)
+                    log.fly(trims.burns)
                 elif opens == now.tt:
                     window = span  # the thrusters need longer, so the whole move is planned at once
                     break
     else:
         window = span
-    _stop_in_slot(pilot, slot, travel, window, stop, deadline)
+    _stop_in_slot(log, slot, travel, window, stop, deadline)
 
 
-def _at_rate(pilot: Pilot, slot: SlotTable, travel: float, rate: float) -> None:
-    window, expected_s = window_for(pilot.known(), rate), travel / rate
+def _at_rate(log: FlightLog, slot: SlotTable, travel: float, rate: float) -> None:
+    window, expected_s = window_for(log.estimate(), rate), travel / rate
     if expected_s > _LONGEST_S:
         raise InputError(
             f"at this drift_rate the move takes {expected_s / DAY:.0f} days; the limit is 2 years"
         )
     if expected_s < 2 * window:  # too near to settle into the drift first
-        _stop_in_slot(pilot, slot, travel, math.inf, pilot.tt + expected_s + window, math.inf)
+        _stop_in_slot(log, slot, travel, math.inf, log.tt + expected_s + window, math.inf)
         return
-    drifting = Goal(tt=pilot.tt + window, drift=rate)
-    settle(pilot, pilot.tt, drifting, BurnRules(), _PURPOSE)
-    now = pilot.known()
+    drifting = Goal(tt=log.tt + window, drift=rate)
+    settle(log, log.tt, drifting, log.rules, _PURPOSE)
+    now = log.estimate()
     tt = now.tt + np.arange(0, min(3 * expected_s, _LONGEST_S) + 2 * DAY, DAY / 4)
     coast = now.path_to(tt[-1])
-    longitude = np.unwrap(Geostationary.from_state(tt, coast.states(tt)).mean_longitude)
-    past = np.flatnonzero((longitude - longitude[0] + pilot.travelled - travel) * rate >= 0)
+    past = np.flatnonzero((eastward_travel(coast, tt) + _travelled(log) - travel) * rate >= 0)
     if not past.size:
         raise MissedAim(
             f"At {abs(math.degrees(rate)) * DAY:g} deg/d the Earth's pull turns the drift of {now.identity.name} "
             "before it reaches the slot; give a faster drift_rate, or a date."
         )
-    _stop_in_slot(pilot, slot, travel, window + DAY / 4, tt[past[0]] + window / 2, math.inf)
+    _stop_in_slot(log, slot, travel, window + DAY / 4, tt[past[0]] + window / 2, math.inf)
 
 
 def _stop_in_slot(
-    pilot: Pilot, slot: SlotTable, travel: float, window: float, stop: float, deadline: float
+    log: FlightLog, slot: SlotTable, travel: float, window: float, stop: float, deadline: float
 ) -> None:
     """Coasts until `window` before `stop`; or less far, if the thrusters need longer."""
-    now = pilot.known()
+    now = log.estimate()
     goal = replace(
-        Goal.on_station(stop, slot, _needs_levelling(now, slot, stop)), travel=travel - pilot.travelled
+        Goal.on_station(stop, slot, _needs_levelling(now, slot, stop)), travel=travel - _travelled(log)
     )
     while (
         stop - window > now.tt
-        and not plan_trims(now, (stop - window, stop), goal, BurnRules(), _PURPOSE).reaches
+        and not plan_trims(now, (stop - window, stop), goal, log.rules, _PURPOSE).reaches
     ):
         window *= 2
-    pilot.fly([], stop - window)
-    settle(pilot, pilot.tt, replace(goal, travel=travel - pilot.travelled), BurnRules(), _PURPOSE, deadline)
+    log.fly([], stop - window)
+    settle(log, log.tt, replace(goal, travel=travel - _travelled(log)), log.rules, _PURPOSE, deadline)
+
+
+def _travelled(log: FlightLog) -> float:
+    """Eastward since the start."""
+    path = log.path
+    return (
+        float(eastward_travel(path, np.append(np.arange(path.start, path.stop, DAY), path.stop))[-1])
+        if path
+        else 0.0
+    )
 
 
 def _needs_levelling(now: FlightState, slot: SlotTable, stop: float) -> bool:

@@ -11,10 +11,10 @@ from deadband.kernel.constants import DAY, SIDEREAL_DAY
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.earth.frames import rtn_axes
 from deadband.kernel.geo.elements import Geostationary
+from deadband.kernel.geo.mean_elements import day_means
 
 ELEMENT_NAMES = ("longitude", "drift", "eccentricity", "eccentricity", "inclination", "inclination")
 _WIDEST_TOLERANCE = math.radians(0.05)  # a wider box is no reason to aim less well
-_SAMPLES_A_DAY = 12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,24 +43,22 @@ class Goal:
     def bands(self) -> Array:
         """The miss in each of `ELEMENT_NAMES` that is not worth a burn."""
         width = min(self.longitude_tolerance, _WIDEST_TOLERANCE)
-        tilt = 0.05 * min(self.latitude_tolerance, _WIDEST_TOLERANCE) if self.latitude_tolerance else math.inf
+        inclination = (
+            0.05 * min(self.latitude_tolerance, _WIDEST_TOLERANCE) if self.latitude_tolerance else math.inf
+        )
         longitude = math.inf if self.longitude is None else max(0.04 * width, self.slack)
         drift = math.inf if self.drift is None else 0.01 * width / DAY
-        return np.array([longitude, drift, 0.012 * width, 0.012 * width, tilt, tilt])
+        return np.array([longitude, drift, 0.012 * width, 0.012 * width, inclination, inclination])
 
     def miss(self, path: Trajectory) -> Array:
         """In bands. The path runs from the planner's present to a day past `tt`."""
-        day = self.tt + np.linspace(0, SIDEREAL_DAY, _SAMPLES_A_DAY + 1)
-        tt = np.append(np.arange(path.start, self.tt, DAY), day)
-        elements = Geostationary.from_state(tt, path.states(tt))
-        longitude = np.unwrap(elements.mean_longitude)
-        first, longitude = longitude[0], longitude[-len(day) :]
-        travel = elements.drift[0] * (self.tt - path.start) / 2 if self.travel is None else self.travel
-        wanted = first + travel + wrap_angle((self.longitude or 0.0) - first - travel)
-        e, i = (vector[-_SAMPLES_A_DAY:].mean() for vector in (elements.eccentricity, elements.inclination))
-        drift = (longitude[-1] - longitude[0]) / SIDEREAL_DAY - (self.drift or 0.0)
-        centre = np.trapezoid(longitude) / _SAMPLES_A_DAY
-        return np.asarray(np.array([centre - wanted, drift, e.real, e.imag, i.real, i.imag]) / self.bands)
+        means = day_means(path, self.tt, since=path.start)
+        travel = means.first_drift * (self.tt - path.start) / 2 if self.travel is None else self.travel
+        wanted = means.origin + travel + wrap_angle((self.longitude or 0.0) - means.origin - travel)
+        e, i, drift = means.eccentricity, means.inclination, means.drift - (self.drift or 0.0)
+        return np.asarray(
+            np.array([means.longitude - wanted, drift, e.real, e.imag, i.real, i.imag]) / self.bands
+        )
 
     def sensitivity(self, tt: Array, states: Array) -> Array:
         """Of the miss (time, axis, element), to 1 m/s along each RTN axis."""

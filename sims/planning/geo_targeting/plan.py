@@ -8,7 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from deadband.kernel.arrays import Array
-from deadband.kernel.burns.actuators import Actuator, actuators
+from deadband.kernel.burns.actuators import Actuator, actuators, turned_actuators
+from deadband.kernel.burns.firing import fire
+from deadband.kernel.burns.request import BurnRequest
+from deadband.kernel.burns.rules import BurnRules
 from deadband.kernel.constants import DAY, GEO_RADIUS, HOUR, SIDEREAL_DAY
 from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.dynamics.trajectory import Trajectory
@@ -16,10 +19,8 @@ from deadband.kernel.earth.frames import rtn_axes
 from deadband.kernel.errors import InputError
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.sims.flight.state import FlightState
-from deadband.sims.planning.geo_targeting.engine import aimed_engines
 from deadband.sims.planning.geo_targeting.goal import ELEMENT_NAMES, Goal
 from deadband.sims.planning.geo_targeting.program import Program
-from deadband.sims.planning.geo_targeting.rules import BurnRules
 
 _MOST_CELLS = 400
 _LONG_COAST_S = 45 * DAY
@@ -55,7 +56,7 @@ def plan_trims(
     """The best plan found, which may not reach the goal. All its burns lie in the window."""
     vehicle = now.require_vehicle()
     fixed = actuators(vehicle)
-    ways = [*fixed, *aimed_engines(vehicle)]
+    ways = [*fixed, *turned_actuators(vehicle)]
     path = _fly(now, goal, [])
     best = Trims([], goal.miss(path))
     if not ways or best.worst <= _GOOD_ENOUGH_BANDS or window[1] <= window[0]:
@@ -98,7 +99,9 @@ def window_for(now: FlightState, drift: float) -> float:
     vehicle = now.require_vehicle()
     delta_v, seconds = 1000 * GEO_RADIUS * abs(drift) / 3, []
     for sign in (1, -1):
-        ways = [way for way in actuators(vehicle) if sign * way.direction[1] > 0.05] or aimed_engines(vehicle)
+        ways = [way for way in actuators(vehicle) if sign * way.direction[1] > 0.05] or turned_actuators(
+            vehicle
+        )
         # A thruster that must rest fires for its longest burn, then waits for a cell.
         pushes = [
             sign * way.direction[1] * way.acceleration_m_s2(vehicle) / (1 + HOUR / way.max_duration_s)
@@ -145,7 +148,7 @@ class _Cells:
             if longest < self.edges[-1] - self.edges[0]:
                 run = max(int(longest / self.length), 1)
                 seconds[run :: run + 1, column] = 0.0  # a rest ends each longest burn
-        if self.rules.restricts:
+        if self.rules.restricts_place:
             tt = np.linspace(self.edges[0], self.edges[-1], 3 * len(self.centres) + 1)
             barred = (self.rules.margins(tt, path.states(tt)) < 0).any(axis=0)
             # The neighbours too, since a burn that waits for another may spill into them.
@@ -157,11 +160,9 @@ class _Cells:
         vehicle, free_from = self.vehicle, self.edges[0]
         for centre, column, delta_v in sorted(self._runs(amounts)):
             way = self.ways[column]
-            burn = way.fire(vehicle, centre, delta_v, purpose)
+            burn = fire(BurnRequest(centre, way, delta_v, purpose), vehicle)
             if burn.start < free_from:
-                burn = way.fire(vehicle, centre + free_from - burn.start + 1, delta_v, purpose)
-            if burn.start < free_from:  # a pulsed burn waits for its phase of the spin
-                burn = way.fire(vehicle, free_from + burn.stop - burn.start + 60, delta_v, purpose)
+                burn = fire(BurnRequest(centre + free_from - burn.start + 1, way, delta_v, purpose), vehicle)
             burns.append(burn)
             vehicle, free_from = vehicle.after([burn]), burn.stop
         return burns

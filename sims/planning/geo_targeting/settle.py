@@ -3,13 +3,14 @@
 import math
 from dataclasses import replace
 
+from deadband.kernel.burns.rules import BurnRules
 from deadband.kernel.constants import DAY, HOUR
 from deadband.kernel.time import format_time
+from deadband.sims.flight.endings import MissedAim
+from deadband.sims.flight.log import FlightLog
 from deadband.sims.flight.state import FlightState
 from deadband.sims.planning.geo_targeting.goal import Goal
-from deadband.sims.planning.geo_targeting.pilot import MissedAim, Pilot
 from deadband.sims.planning.geo_targeting.plan import Trims, plan_trims
-from deadband.sims.planning.geo_targeting.rules import BurnRules
 
 TOUCH_UP_S = 1.1 * DAY  # holds every point of the orbit once
 SPARE_FOR_ERRORS_S = 2 * TOUCH_UP_S
@@ -20,26 +21,26 @@ _MORE_DAYS = (1, 2, 4, 8, 16)
 
 
 def settle(
-    pilot: Pilot, opens: float, goal: Goal, rules: BurnRules, purpose: str, deadline: float = math.inf
+    log: FlightLog, opens: float, goal: Goal, rules: BurnRules, purpose: str, deadline: float = math.inf
 ) -> None:
     """Burns from `opens` on, and ends at the goal's time, or as soon after it as the thrusters allow."""
     for passes_left in reversed(range(_MOST_PASSES)):
         # After a burn with errors the drift is not the one planned, and more days may well be cheaper.
-        patient = pilot.has_errors and goal.travel is not None
+        patient = log.has_errors and goal.travel is not None
         latest = deadline - SPARE_FOR_ERRORS_S * patient
-        goal, trims = _best_by(latest, pilot.known(), opens, goal, rules, purpose, patient)
-        if not (pilot.has_errors and trims.burns and passes_left):
-            pilot.fly(trims.burns, goal.tt)
+        goal, trims = _best_by(latest, log.estimate(), opens, goal, rules, purpose, patient)
+        if not (log.has_errors and trims.burns and passes_left):
+            log.fly(trims.burns, goal.tt)
             return
         # Burns half a day apart are a pair; the next orbit determination comes after both.
-        pilot.fly([burn for burn in trims.burns if burn.start < trims.burns[0].start + TOUCH_UP_S])
-        opens, goal = pilot.tt + _TRACKING_S, replace(goal, travel=None)
+        log.fly([burn for burn in trims.burns if burn.start < trims.burns[0].start + TOUCH_UP_S])
+        opens, goal = log.tt + _TRACKING_S, replace(goal, travel=None)
         if opens + TOUCH_UP_S > goal.tt:
-            left = plan_trims(pilot.known(), (opens, opens), goal, rules, purpose)
+            left = plan_trims(log.estimate(), (opens, opens), goal, rules, purpose)
             if left.reaches or opens + 0.7 * DAY > deadline:
                 break
             goal = replace(goal, tt=min(opens + TOUCH_UP_S, deadline))
-    pilot.fly([], goal.tt)
+    log.fly([], goal.tt)
 
 
 def _best_by(
