@@ -7,7 +7,7 @@ from pydantic import Field
 from deadband.formats.schema.fields import Name, NotNegative, Table
 from deadband.kernel.arrays import Array
 from deadband.kernel.dynamics.atmosphere import SolarActivity
-from deadband.kernel.dynamics.forces import Forces
+from deadband.kernel.dynamics.forces import Forces, default_gravity_degree, feels_drag
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.pool import Pool
@@ -44,7 +44,7 @@ class ForcesTable(Table):
         if self.drag and not drag:
             raise InputError("drag needs a spacecraft with an area and a drag_coefficient")
         field = pool.gravity_fields[self.gravity]
-        usual = min(max(20 if perigee_km < 10_000 else 8, self.gravity_order or 0), field.max_degree)
+        usual = min(max(default_gravity_degree(perigee_km), self.gravity_order or 0), field.max_degree)
         degree = usual if self.gravity_degree is None else self.gravity_degree
         if degree > field.max_degree:
             raise InputError(f"gravity_degree {degree} is more than {field.name} holds, {field.max_degree}")
@@ -58,6 +58,6 @@ class ForcesTable(Table):
             moon=self.moon,
             bodies=pool.bodies,
             radiation_area_m2=0.0 if self.radiation_pressure is False else radiation,
-            drag_area_m2=drag if self.drag or (self.drag is None and perigee_km < 1000) else 0.0,
+            drag_area_m2=drag if self.drag or (self.drag is None and feels_drag(perigee_km)) else 0.0,
             activity=SolarActivity(self.solar_flux, self.geomagnetic_index),
         )

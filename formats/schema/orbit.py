@@ -20,7 +20,8 @@ from deadband.formats.schema.fields import (
 from deadband.kernel.arrays import Array
 from deadband.kernel.earth.frames import to_gcrf
 from deadband.kernel.errors import InputError
-from deadband.kernel.orbits.elements import Keplerian, mean_from_true
+from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.orbits.kepler import mean_from_true
 
 _CARTESIAN = ("position", "velocity")
 _KEPLERIAN = ("semi_major_axis", "eccentricity", "inclination", "raan", "argument_of_perigee")

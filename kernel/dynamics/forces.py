@@ -8,6 +8,16 @@ from deadband.kernel.earth.bodies import DEFAULT_BODIES, Bodies
 from deadband.kernel.earth.gravity import GravityField
 
 
+def default_gravity_degree(perigee_height_km: float) -> int:
+    """A term of degree n falls off as (R / r)^n, so a high orbit feels only the first few."""
+    return 20 if perigee_height_km < 10_000 else 8
+
+
+def feels_drag(perigee_height_km: float) -> bool:
+    """Whether drag is on by default. Higher up, it is far weaker than radiation pressure."""
+    return perigee_height_km < 1000
+
+
 @dataclass(frozen=True, kw_only=True)
 class Forces:
     """Each area carries its coefficient (Cr A, Cd A); zero switches that force off."""

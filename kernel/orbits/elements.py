@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, cross, dot, norm, unit, wrap_angle
+from deadband.kernel.arrays import Array, cross, dot, norm, unit
 from deadband.kernel.constants import EARTH_J2, EARTH_RADIUS, GM_EARTH
+from deadband.kernel.orbits.kepler import mean_from_true, true_from_mean
 
 _TURN = 2 * np.pi
 _UNDEFINED = 1e-11  # an eccentricity or inclination below this has no direction
@@ -153,29 +154,3 @@ def j2_rates(axis_km: Any, eccentricity: Any, cos_inclination: Any) -> tuple[Any
     perigee = scale * (5 * cos_inclination**2 - 2 * cos_inclination - 1)
     anomaly = motion + scale * np.sqrt(flat) * (3 * cos_inclination**2 - 1)
     return perigee, -2 * scale * cos_inclination, perigee + anomaly
-
-
-def mean_from_true(true_anomaly: Any, e: Any) -> Any:
-    """In [-pi, pi] for an ellipse."""
-    cosine = np.cos(true_anomaly)
-    sine = np.sqrt(np.abs(1 - e * e)) * np.sin(true_anomaly) / (1 + e * cosine)
-    elliptic = np.arctan2(sine, (e + cosine) / (1 + e * cosine)) - e * sine
-    return np.where(e < 1, elliptic, e * sine - np.arcsinh(sine))[()]
-
-
-def true_from_mean(mean_anomaly: Any, e: Any) -> Any:
-    """Kepler's equation by Newton's method, from starts that converge for every eccentricity."""
-    closed = np.asarray(e) < 1
-    mean = np.where(closed, wrap_angle(mean_anomaly), mean_anomaly)
-    anomaly = np.sign(mean) * np.where(
-        closed, np.abs(mean) + 0.85 * e, np.log(2 * np.abs(mean) / np.maximum(e, 1.0) + 1.8)
-    )
-    for _ in range(60):
-        error = np.where(closed, anomaly - e * np.sin(anomaly), e * np.sinh(anomaly) - anomaly) - mean
-        step = error / np.where(closed, 1 - e * np.cos(anomaly), e * np.cosh(anomaly) - 1)
-        anomaly = anomaly - step
-        if np.all(np.abs(step) < 1e-12):
-            break
-    sine = np.where(closed, np.sin(anomaly), np.sinh(anomaly))
-    cosine = np.where(closed, np.cos(anomaly) - e, e - np.cosh(anomaly))
-    return np.arctan2(np.sqrt(np.abs(1 - e * e)) * sine, cosine)

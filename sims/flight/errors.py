@@ -14,6 +14,7 @@ from deadband.kernel.constants import GM_EARTH
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.dynamics.thrust import Burn, Impulse, ThrustArc
 from deadband.kernel.errors import InputError
+from deadband.kernel.orbits.kepler import eccentric_anomaly
 
 _LARGEST_FRACTION = 0.5
 
@@ -131,13 +132,7 @@ def _in_plane(axis_km: float, ex: float, ey: float, mean_longitude: float) -> Ar
     e, perigee = math.hypot(ex, ey), math.atan2(ey, ex)
     if e >= 1 or axis_km <= 0:
         raise InputError("the errors of orbit knowledge are too large for this orbit")
-    mean = math.remainder(mean_longitude - perigee, math.tau)
-    anomaly = mean + math.copysign(0.85 * e, mean)
-    for _ in range(60):
-        step = (anomaly - e * math.sin(anomaly) - mean) / (1 - e * math.cos(anomaly))
-        anomaly -= step
-        if abs(step) < 1e-13:
-            break
+    anomaly = eccentric_anomaly(math.remainder(mean_longitude - perigee, math.tau), e)
     cosine, sine, flat = math.cos(anomaly), math.sin(anomaly), math.sqrt(1 - e * e)
     toward_perigee = complex(math.cos(perigee), math.sin(perigee))
     position = toward_perigee * axis_km * complex(cosine - e, flat * sine)

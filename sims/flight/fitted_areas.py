@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from deadband.formats.schema.end_state import SavedState
 from deadband.formats.schema.forces import ForcesTable
-from deadband.kernel.dynamics.forces import Forces
+from deadband.kernel.dynamics.forces import Forces, feels_drag
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.orbits.snapshot import Snapshot, StatedSnapshot
@@ -48,7 +48,7 @@ def _handed_on(orbit: OrbitSource) -> dict[str, float]:
 def _of_the_opm(orbit: OrbitSource) -> dict[str, float]:
     if not (isinstance(orbit, StatedSnapshot) and orbit.mass_kg):
         return {}
-    stated, is_low = orbit.stated.spacecraft, Keplerian.from_state(orbit.state).perigee_height_km < 1000
+    stated, is_low = orbit.stated.spacecraft, feels_drag(Keplerian.from_state(orbit.state).perigee_height_km)
     areas = {
         "drag": stated.get("DRAG_AREA", 0.0) * stated.get("DRAG_COEFF", 0.0) * float(is_low),
         "radiation": stated.get("SOLAR_RAD_AREA", 0.0) * stated.get("SOLAR_RAD_COEFF", 0.0),

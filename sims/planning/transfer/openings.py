@@ -10,7 +10,8 @@ from deadband.kernel.dynamics.events import apsides
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.earth.frames import from_gcrf, topocentric_axes
 from deadband.kernel.geo.transfer_floor import two_impulses
-from deadband.kernel.orbits.elements import Keplerian, mean_from_true
+from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.orbits.kepler import mean_from_true
 from deadband.sims.planning.transfer.problem import Problem
 
 _REVOLUTIONS, _REVOLUTIONS_UNDER_RULES = 14, 100
