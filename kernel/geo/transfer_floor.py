@@ -19,11 +19,16 @@ class Impulses(NamedTuple):
 
 
 def apsis_speed(radius_km: Any, opposite_km: Any) -> Any:
+    """In km/s, by the vis-viva equation v^2 = GM (2 / r - 1 / a), where 2 a is the sum of the two radii."""
     return np.sqrt(2 * GM_EARTH * opposite_km / (radius_km * (radius_km + opposite_km)))
 
 
 def two_impulses(radius_km: Any, climb_km_s: Any, horizontal_km_s: Any) -> Impulses:
-    """From a point over the equator: the first puts the opposite apsis on the ring, and the second stays there."""
+    """From a point over the equator to the geostationary orbit; each impulse is a difference of velocities.
+
+    The first puts the opposite apsis at the geostationary radius and turns the plane by a share of the inclination.
+    The second, at that apsis, does the rest. The share is the one with the least sum.
+    """
     radius, climb, horizontal = (
         np.asarray(each)[..., None] for each in (radius_km, climb_km_s, horizontal_km_s)
     )

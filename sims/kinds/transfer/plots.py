@@ -26,14 +26,14 @@ _MOST_STATIONS = 16
 def draw_orbit(flight: Flight, figure: "Figure") -> None:
     tt = plot_times(flight.trajectory)
     orbit, when = Keplerian.from_state(from_gcrf(tt, flight.trajectory.states(tt), "TOD")), to_datetime64(tt)
-    heights, tilt = figure.subplots(2, 1, sharex=True)
+    heights, inclination = figure.subplots(2, 1, sharex=True)
     heights.axhline(RING_HEIGHT_KM, color="0.5", linestyle=":", label="Geostationary")
     plot_series(heights, when, orbit.apogee_height_km, label="Apogee")
     plot_series(heights, when, orbit.perigee_height_km, label="Perigee")
-    plot_series(tilt, when, np.degrees(orbit.inclination))
+    plot_series(inclination, when, np.degrees(orbit.inclination))
     heights.set(ylabel="Height, km")
     heights.legend()
-    tilt.set(xlabel="UTC", ylabel="Inclination of date, deg")
+    inclination.set(xlabel="UTC", ylabel="Inclination of date, deg")
 
 
 def draw_ground_track(flight: Flight, stations: Sequence[Station], slot: float, figure: "Figure") -> None:

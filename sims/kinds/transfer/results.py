@@ -26,7 +26,7 @@ from deadband.sims.scenario.outcome import Outcome, Plot, Sheet
 
 
 @dataclass
-class Log:
+class TransferRecord:
     """Filled as the transfer is flown, so that one that fails still tells how far it came."""
 
     apsides: list[int] = field(default_factory=list)  # of the main burns
@@ -36,29 +36,42 @@ class Log:
     binding: list[str] = field(default_factory=list)
 
 
-def transfer_outcome(problem: Problem, flight: Flight, log: Log, stations: Sequence[Station]) -> Outcome:
+def transfer_outcome(
+    problem: Problem, flight: Flight, record: TransferRecord, stations: Sequence[Station]
+) -> Outcome:
     name, path = flight.identity.name, flight.trajectory
     headline, summary = budget(flight)
     floor = impulsive_floor_m_s(injection_orbit(problem.now))
-    main = [_main_burn(flown, apsis, path) for flown, apsis in zip(flight.burns, log.apsides, strict=False)]
+    main = [
+        _main_burn(flown, apsis, path) for flown, apsis in zip(flight.burns, record.apsides, strict=False)
+    ]
     trims = sum((flown.delta_v_m_s for flown in flight.burns[len(main) :]), 0.0)
     summary["delta_v_m_s"] |= {"main": summary["delta_v_m_s"]["total"] - trims, "acquisition": trims}
     summary["floor_delta_v_m_s"] = floor
-    if log.arrival:
-        spent = sum(_thrust_delta_v_m_s(flown, path) for flown in flight.burns)
-        summary |= {"thrust_delta_v_m_s": spent, "loss_m_s": spent - floor, "arrival": log.arrival.summary}
+    # What is printed is the thrust's delta-v, which the propellant paid for and the floor bounds.
+    thrusts = [flown.thrust_m_s for flown in flight.burns]
+    spent, by_trims = sum(thrusts, 0.0), sum(thrusts[len(main) :], 0.0)
+    summary |= {"main_thrust_delta_v_m_s": spent - by_trims, "acquisition_thrust_delta_v_m_s": by_trims}
+    headline["Delta-v"] = f"{spent:.2f} m/s in {len(thrusts)} burns over {summary['duration_days']:.1f} days"
+    if record.arrival:
+        summary |= {"thrust_delta_v_m_s": spent, "loss_m_s": spent - floor, "arrival": record.arrival.summary}
+        loss = round(spent, 2) - round(floor, 2)
         headline["Impulsive floor"] = (
-            f"{floor:.2f} m/s; the loss against it is {spent - floor:.2f} m/s, {spent / floor - 1:.2%}"
+            f"{floor:.2f} m/s; the loss against it is {loss:.2f} m/s, {spent / floor - 1:.2%}"
         )
-    if log.binding:
-        summary["binding_constraints"] = log.binding
-    for row, backup in zip(main, log.backups, strict=False):
+    if record.binding:
+        summary["binding_constraints"] = record.binding
+    for row, backup in zip(main, record.backups, strict=False):
         row |= _backup_columns(backup)
+    for row, flown in zip(main, flight.burns, strict=False):
+        row |= {"thrust_delta_v_m_s": flown.thrust_m_s, "engine": flown.burn.thrusters[0]}
     headline |= {f"Burn {number}": _in_words(row) for number, row in enumerate(main, 1)}
+    if count := len(thrusts) - len(main):
+        headline["Trims"] = f"{by_trims:.2f} m/s in {count} burns"
     summary["main_burns"] = main
     return Outcome(
-        verdict=log.missed or (log.arrival.verdict if log.arrival else ""),
-        failed=bool(log.missed) or not (log.arrival and log.arrival.in_box),
+        verdict=record.missed or (record.arrival.verdict if record.arrival else ""),
+        failed=bool(record.missed) or not (record.arrival and record.arrival.in_box),
         headline=headline,
         summary=summary,
         flights=[flight],
@@ -81,19 +94,6 @@ def transfer_outcome(problem: Problem, flight: Flight, log: Log, stations: Seque
                 partial(plots.draw_coverage, flight, stations),
             ),
         ],
-    )
-
-
-def _thrust_delta_v_m_s(flown: FlownBurn, path: Trajectory) -> float:
-    """By the rocket equation. It is above that of burns.csv where the thrust turns in the moving frame."""
-    return sum(
-        float(
-            np.linalg.norm(arc.force_n)
-            / arc.flow_kg_s
-            * -np.log1p(-arc.propellant_kg / path.mass_kg(arc.start))
-        )
-        for arc in flown.burn.parts
-        if isinstance(arc, ThrustArc) and arc.flow_kg_s
     )
 
 
@@ -137,7 +137,7 @@ def _apsis_name(apsis: int) -> str:
 
 
 def _in_words(row: dict[str, Any]) -> str:
-    size = f"{row['duration_s'] / MINUTE:.1f} min, {row['delta_v_m_s']:.1f} m/s"
+    size = f"{row['duration_s'] / MINUTE:.1f} min, {row['thrust_delta_v_m_s']:.2f} m/s by {row['engine']}"
     words = f"{row['at']}, {row['start_utc'][:19]} UTC, {size}"
     if row.get("backup_at"):
         return f"{words}; backup {row['backup_at']}, {row['backup_extra_m_s']:+.1f} m/s"

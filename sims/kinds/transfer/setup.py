@@ -1,22 +1,25 @@
 """Turns a scenario into the planner's problem, and refuses what is not a transfer."""
 
 import math
+from dataclasses import replace
 
+from deadband.kernel.burns.actuators import Actuator, turned_actuators
+from deadband.kernel.burns.allocation import EAST
 from deadband.kernel.errors import InputError
-from deadband.kernel.spacecraft.model import Thruster, Vehicle
+from deadband.kernel.spacecraft.model import Vehicle
 from deadband.sims.flight.state import FlightState
 from deadband.sims.kinds.transfer.schema import Scenario, TransferTable
-from deadband.sims.planning.geo_targeting.engine import Engine
-from deadband.sims.planning.geo_targeting.rules import BurnRules
 from deadband.sims.planning.geo_targeting.settle import SPARE_FOR_ERRORS_S
 from deadband.sims.planning.transfer.problem import Problem, injection_orbit
 from deadband.sims.scenario.context import Context
 
-_HIGHEST_APOGEE_KM = 200_000
+_HIGHEST_APOGEE_KM = 200_000  # half way to the Moon, whose pull the quick model leaves out
 _USUAL_BURNS = 3
+_TRIMS_AN_ERROR = 1.2  # m/s of trims for each m/s of a burn's error, which has also moved the longitude
 
 
-def pose_problem(scenario: Scenario, start: FlightState, context: Context) -> Problem:
+def pose_problems(scenario: Scenario, start: FlightState, context: Context) -> list[Problem]:
+    """One for each engine that could fly it."""
     table, orbit = scenario.transfer, injection_orbit(start)
     with context.blame("orbit"):
         if not (orbit.eccentricity < 1 and orbit.apogee_height_km < _HIGHEST_APOGEE_KM):
@@ -30,42 +33,51 @@ def pose_problem(scenario: Scenario, start: FlightState, context: Context) -> Pr
     with context.blame("satellite"):
         vehicle = start.require_vehicle()
     with context.blame("transfer", "engine"):
-        thruster = _main_engine(table, vehicle)
+        engines = _main_engines(table, vehicle, start.tt)
+    is_solid = bool(engines[0].fixed_duration_s)
     with context.blame("transfer", "burns"):
-        if thruster.is_solid and (table.burns or 1) > 1:
-            raise InputError(f"{thruster.name} is a solid motor, which burns once")
+        if is_solid and (table.burns or 1) > 1:
+            raise InputError(f"{engines[0].thrusters[0]} is a solid motor, which burns once")
     with context.blame("transfer", "stations"):
         stations = tuple(context.pool.stations[name] for name in table.stations)
         if len({station.name for station in stations}) < len(stations):
             raise InputError("a station is named twice")
-    return Problem(
+    problem = Problem(
         now=start,
         longitude=scenario.slot.longitude,
-        engine=Engine(thruster),
-        burn_count=table.burns or (1 if thruster.is_solid else _USUAL_BURNS),
-        rules=BurnRules(
-            longest_s=table.max_burn_duration or math.inf,
+        engine=engines[0],
+        burn_count=table.burns or (1 if is_solid else _USUAL_BURNS),
+        rules=replace(
+            table.burn_rules(start.forces.bodies),
             stations=stations,
             in_sight=table.stations_in_sight or len(stations),
-            sunlit_by=None if table.burn_in_eclipse else start.forces.bodies,
         ),
         min_revolutions=table.min_revolutions,
         deadline=start.tt + table.max_duration - (SPARE_FOR_ERRORS_S if scenario.errors else 0.0),
         first_apogee=table.first_apogee,
-        risk=1.2 * (scenario.errors.burn_size + scenario.errors.burn_direction) if scenario.errors else 0.0,
+        risk=_TRIMS_AN_ERROR * (scenario.errors.burn_size + scenario.errors.burn_direction)
+        if scenario.errors
+        else 0.0,
     )
+    return [replace(problem, engine=engine) for engine in engines]
 
 
-def _main_engine(table: TransferTable, vehicle: Vehicle) -> Thruster:
+def _main_engines(table: TransferTable, vehicle: Vehicle, tt: float) -> list[Actuator]:
+    """The one that is named; or else a solid motor if it is the only engine, or every liquid one that works."""
     design = vehicle.spacecraft
+    engines = [each for each in design.thrusters if each.direction is None or each.is_solid]
     if table.engine:
-        thruster = design.thruster(table.engine)
-    else:
-        engines = [each for each in design.thrusters if each.direction is None or each.is_solid]
-        if len(engines) != 1:
-            raise InputError(
-                f"{design.identity.name} has {len(engines)} steered engines and solid motors; name the one to use"
-            )
-        (thruster,) = engines
-    vehicle.require_working([thruster])
-    return thruster
+        engines = [design.thruster(table.engine)]
+    usable = [
+        each
+        for each in engines
+        if vehicle.works([each.name], tt) and (vehicle.available_kg(each) or not each.is_solid)
+    ]
+    if not usable:
+        vehicle.require_working(sorted(engines, key=lambda each: each.name))
+    if not usable or (len(usable) > 1 and any(each.is_solid for each in usable)):
+        raise InputError(
+            f"{design.identity.name} has {len(usable)} steered engines and solid motors; name the one to use"
+        )
+    liquid = [each for each in turned_actuators(vehicle, tt) if each.direction == EAST]
+    return liquid if len(usable) > 1 and liquid else [Actuator.turned(vehicle, usable[0])]

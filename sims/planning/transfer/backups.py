@@ -30,19 +30,17 @@ def find_backups(problem: Problem, plan: Plan, progress: Progress) -> list[Backu
         period = float(Keplerian.from_state(ignition).period_s)
         missed = replace(
             problem,
-            now=replace(now, tt=burn.start, state=ignition),
+            now=now.after([], burn.start, ignition),
             burn_count=len(plan.burns) - index,
             first_apogee=1,
-            earliest=middle + 0.7 * period,
+            earliest=middle + 0.7 * period,  # past the opposite apsis
         )
         other = plan_transfer(missed, compared=2 if len(plan.burns) <= 5 else 1)
         if other:
             other = renumbered(other, aim.apsis, burn, missed.now)
         backups.append(_compared(missed, other, plan, nominal_m_s) if other else None)
         state = final_state(now.forces, burn.start, ignition, burn.stop, mass_kg=now.mass_kg, burns=[burn])
-        problem = replace(
-            problem, now=replace(now, tt=burn.stop, state=state, vehicle=now.require_vehicle().after([burn]))
-        )
+        problem = replace(problem, now=now.after([burn], burn.stop, state))
         nominal_m_s -= problem.exhaust_m_s * math.log(now.mass_kg / problem.now.mass_kg)
     return backups
 

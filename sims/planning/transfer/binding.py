@@ -3,21 +3,23 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from deadband.kernel.burns.actuators import Actuator
+from deadband.kernel.burns.rules import planned_duty
 from deadband.kernel.constants import DAY, MINUTE
 from deadband.kernel.geo.elements import Geostationary
 from deadband.kernel.geo.transfer_floor import impulsive_floor_m_s
 from deadband.kernel.time import format_time
-from deadband.sims.planning.geo_targeting.engine import Engine
-from deadband.sims.planning.geo_targeting.pilot import MissedAim
+from deadband.sims.flight.endings import MissedAim
 from deadband.sims.planning.transfer.planner import Plan, plan_transfer
 from deadband.sims.planning.transfer.problem import MOST_BURNS, MOST_DAYS, Problem, injection_orbit
 
 
 class Bound(MissedAim):
-    """`keys` are those of [transfer] that bind."""
+    """`keys` are those of [transfer], or of the engine, that bind."""
 
     def __init__(self, message: str, keys: list[str]) -> None:
         super().__init__(message)
@@ -61,14 +63,15 @@ def why_no_plan(problem: Problem) -> Bound:
 
 
 def _each_lifted(problem: Problem) -> Iterator[tuple[str, Problem]]:
-    rules, thruster = problem.rules, problem.engine.thruster
-    if problem.longest_s < (problem.engine.fixed_duration_s or math.inf):
-        endless = problem.engine if thruster.is_solid else Engine(replace(thruster, max_duration_s=math.inf))
-        yield "max_burn_duration", replace(problem, engine=endless, rules=replace(rules, longest_s=math.inf))
-    if not thruster.is_solid and problem.burn_count < MOST_BURNS:
-        needed = math.ceil(_burn_seconds(problem) / problem.longest_s) + 1
-        if problem.burn_count < (count := min(max(needed, 2), MOST_BURNS)):
-            yield "burns", replace(problem, burn_count=count)
+    rules, engine = problem.rules, problem.engine
+    if min(engine.max_duration_s, rules.longest_s) < (engine.fixed_duration_s or math.inf):
+        endless = _with_engine(problem, max_duration_s=math.inf)
+        yield "max_burn_duration", replace(endless, rules=replace(rules, longest_s=math.inf))
+    if problem.shortest_s > (engine.fixed_duration_s or 0.0):
+        brief = _with_engine(problem, min_duration_s=0.0)
+        yield "min_burn_duration", replace(brief, rules=replace(rules, shortest_s=0.0))
+    if not engine.fixed_duration_s and (count := _better_count(problem)):
+        yield "burns", replace(problem, burn_count=count)
     if problem.first_apogee > 1:
         yield "first_apogee", replace(problem, first_apogee=1)
     if problem.min_revolutions > 1:
@@ -77,15 +80,41 @@ def _each_lifted(problem: Problem) -> Iterator[tuple[str, Problem]]:
         yield "max_duration", replace(problem, deadline=problem.now.tt + MOST_DAYS * DAY)
     if rules.stations:
         yield "stations", replace(problem, rules=replace(rules, stations=()))
+    if rules.forbidden:
+        yield "forbidden", replace(problem, rules=replace(rules, forbidden=()))
+    if rules.daily_s:
+        yield "max_firing_per_day", replace(problem, rules=replace(rules, daily_s=None))
+    if engine.restart_delay_s:
+        yield "restart_delay", _with_engine(problem, restart_delay_s=0.0)
     if rules.sunlit_by:
         yield "burn_in_eclipse", replace(problem, rules=replace(rules, sunlit_by=None))
 
 
+def _with_engine(problem: Problem, **limits: Any) -> Problem:
+    """A solid motor's length is not a limit that can be eased."""
+    if problem.engine.fixed_duration_s:
+        limits = {key: limit for key, limit in limits.items() if key == "restart_delay_s"}
+    thruster = replace(problem.engine.group.thrusters[0], **limits)
+    return replace(problem, engine=Actuator.turned(problem.now.require_vehicle(), thruster))
+
+
+def _better_count(problem: Problem) -> int | None:
+    """Of burns: more if they are too long or too few, fewer if they are too short."""
+    seconds = _burn_seconds(problem)
+    if seconds < problem.burn_count * problem.shortest_s:
+        return int(seconds / problem.shortest_s) or None
+    count = min(max(math.ceil(seconds / problem.longest_s) + 1, 2), MOST_BURNS)
+    return count if count > problem.burn_count else None
+
+
 def _what_it_takes(key: str, plan: Plan, problem: Problem) -> str:
-    needed = sum(burn.stop - burn.start for burn in plan.burns) / MINUTE
+    lengths = [(burn.stop - burn.start) / MINUTE for burn in plan.burns]
+    needed, busiest_s = sum(lengths), max(planned_duty(plan.burns).values())
     allowed = f"{problem.burn_count} times {problem.longest_s / MINUTE:.1f} min is allowed"
     return {
         "max_burn_duration": f"the engine must fire for {needed:.1f} min, and {allowed}",
+        "min_burn_duration": f"there is a plan whose shortest burn is {min(lengths):.1f} min",
+        "max_firing_per_day": f"there is a plan that fires for {busiest_s / MINUTE:.1f} min on its busiest day",
         "burns": f"there is a plan with {len(plan.burns)}",
         "first_apogee": f"there is a plan from apogee {(plan.guess.aims[0].apsis + 1) // 2}",
         "min_revolutions": "there is a plan with 1",
@@ -95,12 +124,11 @@ def _what_it_takes(key: str, plan: Plan, problem: Problem) -> str:
 
 def _burn_seconds(problem: Problem) -> float:
     floor = impulsive_floor_m_s(injection_orbit(problem.now))
-    flow = problem.engine.thrust_and_flow(problem.now.require_vehicle())[1]
-    return -math.expm1(-floor / problem.exhaust_m_s) * problem.now.mass_kg / flow
+    return float(problem.seconds_for(floor, problem.now.mass_kg))
 
 
 def _engine_against_need(problem: Problem) -> str:
-    thruster, floor = problem.engine.thruster, impulsive_floor_m_s(injection_orbit(problem.now))
+    thruster, floor = problem.engine.group.thrusters[0], impulsive_floor_m_s(injection_orbit(problem.now))
     need = f"The orbit needs at least {floor:.0f} m/s"
     if thruster.is_solid:
         gives = -problem.exhaust_m_s * math.log1p(-thruster.solid_propellant_kg / problem.now.mass_kg)

@@ -1,21 +1,25 @@
 """A sequence of main burns in the quick model, with corrections that make it agree with the full forces."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, wrap_angle
+from deadband.kernel.arrays import Array, as_vector, wrap_angle
+from deadband.kernel.burns.firing import fire
+from deadband.kernel.burns.request import BurnRequest
 from deadband.kernel.constants import EARTH_RATE
 from deadband.kernel.dynamics import gauss
 from deadband.kernel.dynamics.propagator import final_state
-from deadband.kernel.dynamics.thrust import Axes, Burn, ThrustArc
+from deadband.kernel.dynamics.thrust import Burn, ThrustArc
 from deadband.kernel.earth.frames import rotation_to
 from deadband.kernel.earth.orientation import sidereal_time
-from deadband.kernel.spacecraft.model import Vehicle
-from deadband.sims.planning.transfer.problem import InitialGuess, Problem
+from deadband.sims.flight.state import FlightState
+from deadband.sims.planning.transfer.problem import Aim, InitialGuess, Problem
 
-_TOLERANCE = 1e-10
+_TOLERANCE = 1e-10  # of the integrator: metres, which the trims take up
+_STEP_SWEEP = 0.1  # radians of the orbit in a step of the quick model; the corrections take up its error
 
 
 class Ending(NamedTuple):
@@ -27,7 +31,8 @@ class Ending(NamedTuple):
     last_place: Array
     last_longitude: Array  # east of Greenwich, with whole turns
     delta_v_m_s: Array  # (burn, plan)
-    margins: Array  # (any number, plan), of the rules
+    margins: Array  # (any number, plan), of the rules of place, in radians
+    time_margins: Array  # (any number, plan), of the rules of time, in seconds
 
 
 class Campaign:
@@ -39,62 +44,84 @@ class Campaign:
         self._epoch = guess.first_time
         self._to_date = rotation_to(self._epoch, "TOD")
         self._greenwich = float(sidereal_time(self._epoch))
-        state = final_state(
-            now.forces, now.tt, now.state, self._epoch, mass_kg=now.mass_kg, tolerance=_TOLERANCE
-        )
-        self._origin = self._orbit_of(state, guess.aims[0].place)
+        self._origin = self._orbit_of(_state_at(now, self._epoch), guess.aims[0].place)
         self._defects = [np.zeros((4, 1), complex) for _ in range(len(guess.aims) + 1)]
-        self._engine = [problem.engine.thrust_and_flow(now.require_vehicle())] * len(guess.aims)
+        self._engine = [problem.thrust_and_flow] * len(guess.aims)  # each burn's mean, as last corrected
+        self._spins = bool(now.require_vehicle().facing.spin_rate)
 
     def greenwich(self, seconds: Any) -> Any:
         return self._greenwich + EARTH_RATE * seconds
 
     def fly(self, controls: Array, correct: bool = False) -> Ending:
         """With `correct`, one plan is flown under the full forces too, which renews `burns` and the corrections."""
-        truth = _Truth(self.problem) if correct else None
+        flown, burns = self.problem.now if correct else None, []
         orbits, clock, mass = self._origin, np.zeros(controls.shape[-1]), self.problem.now.mass_kg
         delta_v, times, positions = [], [], []
         for index, (aim, (place, seconds, yaw, pitch)) in enumerate(
             zip(self.guess.aims, controls, strict=True)
         ):
             wait = gauss.time_to(orbits, place) - seconds / 2
-            orbits, clock = self._coast(orbits, clock, wait, index, truth), clock + wait
+            orbits, clock = self._coast(orbits, clock, wait, index, flown), clock + wait
             wait = gauss.time_to(orbits, place) - seconds / 2
             orbits, clock = gauss.coast(orbits, wait), clock + wait
             flat, north = np.sin(pitch) + 1j * np.cos(pitch) * np.cos(yaw), np.cos(pitch) * np.sin(yaw)
-            # An apogee burn holds its attitude in space. A perigee burn sweeps too far for that, and follows the orbit.
-            if aim.at_apogee:
+            if inertial := self._is_inertial(aim):
                 flat, north = gauss.in_space(orbits[2], flat * np.exp(1j * place), north)
-            if truth:
+            if flown:
                 direction = np.array([flat[0].real, flat[0].imag, north[0]])
-                direction = direction @ self._to_date if aim.at_apogee else direction
-                self._engine[index] = truth.fire(self._epoch + clock[0], seconds[0], direction, aim.at_apogee)
+                burn = self._fire(flown, aim, self._epoch + clock[0], float(seconds[0]), direction)
+                flown = flown.after([burn], burn.stop, _state_at(flown, burn.stop, [burn]))
+                self._engine[index] = _mean_thrust_and_flow(burn, seconds[0])
+                burns.append(burn)
             thrust, flow = self._engine[index]
-            steps = int(np.clip(math.ceil(aim.sweep / 0.1), 4 if self.problem.rules.restricts else 3, 10))
+            steps = int(
+                np.clip(
+                    math.ceil(aim.sweep / _STEP_SWEEP), 4 if self.problem.rules.restricts_place else 3, 10
+                )
+            )
             push, masses = (flat * thrust / 1000, north * thrust / 1000), (mass, mass - flow * seconds)
-            orbits, path = gauss.burn(orbits, push, aim.at_apogee, masses, seconds, steps)
+            orbits, path = gauss.burn(orbits, push, inertial, masses, seconds, steps)
             times.append(clock + seconds * np.linspace(0, 1, steps + 1)[:, None])
             positions.append(path)
             delta_v.append(thrust / flow * np.log(mass / masses[1]))
             clock, mass = clock + seconds, masses[1]
-        if truth:
-            self.burns = truth.burns
+        if flown:
+            self.burns = burns
         return Ending(
-            orbits=self._coast(orbits, clock, self.guess.acquisition_s + 0 * clock, -1, truth),
+            orbits=self._coast(orbits, clock, self.guess.acquisition_s + 0 * clock, -1, flown),
             ignition=times[0][0],
             cut_off=clock,
             last_place=controls[-1, 0],
             last_longitude=orbits[3].real - self.greenwich(clock),
             delta_v_m_s=np.array(delta_v),
             margins=self._margins(np.concatenate(times), np.concatenate(positions)),
+            time_margins=self._time_margins(times),
         )
 
+    def _fire(self, now: FlightState, aim: Aim, start: float, seconds: float, direction: Array) -> Burn:
+        """`direction` is in the axes of date if the burn is held in space, and otherwise in RTN."""
+        inertial = self._is_inertial(aim)
+        request = BurnRequest(
+            start,
+            self.problem.engine,
+            purpose="apogee" if aim.at_apogee else "perigee",
+            seconds=seconds,
+            is_centred=False,
+            direction=as_vector(direction @ self._to_date if inertial else direction),
+            axes="GCRF" if inertial else "RTN",
+        )
+        return fire(request, now.vehicle)
+
+    def _is_inertial(self, aim: Aim) -> bool:
+        """A perigee burn sweeps too far to hold its attitude in space, and follows the orbit; a spinner cannot."""
+        return aim.at_apogee or self._spins
+
     def _coast(
-        self, orbits: gauss.Orbits, clock: Array, wait: Array, leg: int, truth: "_Truth | None"
+        self, orbits: gauss.Orbits, clock: Array, wait: Array, leg: int, flown: FlightState | None
     ) -> gauss.Orbits:
         orbits = gauss.coast(orbits, wait)
-        if truth:
-            real = self._orbit_of(truth.state_at(self._epoch + clock[0] + wait[0]), orbits[3, 0].real)
+        if flown:
+            real = self._orbit_of(_state_at(flown, self._epoch + clock[0] + wait[0]), orbits[3, 0].real)
             self._defects[leg] = real - orbits
             self._defects[leg][3] = wrap_angle(self._defects[leg][3].real)
         return np.asarray(orbits + self._defects[leg])
@@ -104,34 +131,26 @@ class Campaign:
 
     def _margins(self, seconds: Array, positions: Array) -> Array:
         problem = self.problem
-        if not problem.rules.restricts:
+        if not problem.rules.restricts_place:
             return seconds[:0]
         tt = np.clip(np.nan_to_num(self._epoch + seconds), problem.now.tt, problem.deadline)
         states = np.concatenate([positions @ self._to_date, 0 * positions], axis=-1)
         return problem.rules.margins(tt, states).reshape(-1, seconds.shape[-1])
 
+    def _time_margins(self, times: list[Array]) -> Array:
+        starts, stops = (self._epoch + np.array([each[edge] for each in times]) for edge in (0, -1))
+        if not self.problem.restricts_time:
+            return starts[:0]
+        return self.problem.time_margins(starts, stops).reshape(-1, starts.shape[-1])
 
-class _Truth:
-    """The flight under the full forces, up to the end of its latest burn."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.burns: list[Burn] = []
-        self._problem, self._tt, self._state = problem, problem.now.tt, problem.now.state
-        self._vehicle: Vehicle = problem.now.require_vehicle()
+def _mean_thrust_and_flow(burn: Burn, seconds: float) -> tuple[float, float]:
+    arcs = [part for part in burn.parts if isinstance(part, ThrustArc)]
+    impulse = sum(math.hypot(*arc.force_n) * (arc.stop - arc.start) for arc in arcs)
+    return impulse / seconds, burn.propellant_kg / seconds
 
-    def state_at(self, tt: float, burns: tuple[Burn, ...] = ()) -> Array:
-        forces, mass = self._problem.now.forces, self._vehicle.mass_kg
-        return final_state(forces, self._tt, self._state, tt, mass_kg=mass, burns=burns, tolerance=_TOLERANCE)
 
-    def fire(self, start: float, seconds: float, direction: Array, at_apogee: bool) -> tuple[float, float]:
-        """Returns the burn's mean thrust and flow."""
-        x, y, z = direction.tolist()
-        axes: Axes = "GCRF" if at_apogee else "RTN"
-        purpose = "apogee" if at_apogee else "perigee"
-        burn = self._problem.engine.burn(self._vehicle, start, seconds, (x, y, z), axes, purpose)
-        self._state, self._tt = self.state_at(burn.stop, (burn,)), burn.stop
-        self._vehicle = self._vehicle.after([burn])
-        self.burns.append(burn)
-        arcs = [part for part in burn.parts if isinstance(part, ThrustArc)]
-        impulse = sum(math.hypot(*arc.force_n) * (arc.stop - arc.start) for arc in arcs)
-        return impulse / seconds, burn.propellant_kg / seconds
+def _state_at(now: FlightState, tt: float, burns: Sequence[Burn] = ()) -> Array:
+    return final_state(
+        now.forces, now.tt, now.state, tt, mass_kg=now.mass_kg, burns=burns, tolerance=_TOLERANCE
+    )

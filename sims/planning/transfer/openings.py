@@ -14,9 +14,11 @@ from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.orbits.kepler import mean_from_true
 from deadband.sims.planning.transfer.problem import Problem
 
-_REVOLUTIONS, _REVOLUTIONS_UNDER_RULES = 14, 100
-_WIDEST_OFFSET = np.radians(75)
-_DETOURS = np.radians([-20, -14, -8, 8, 14, 20])  # from the apsis, to leave a shadow or reach a station
+_REVOLUTIONS, _REVOLUTIONS_UNDER_RULES = 14, 100  # a week offers every longitude; a shadow lasts for weeks
+_WIDEST_OFFSET = np.radians(75)  # from the apsis toward the node
+_DETOURS = np.radians(
+    [-20, -14, -8, 8, 14, 20]
+)  # from the apsis, to leave a shadow or a window, or reach a station
 
 
 class Openings(NamedTuple):
@@ -29,19 +31,19 @@ class Openings(NamedTuple):
     radius_km: Array
     climb: Array
     horizontal: np.ndarray
-    between: np.ndarray  # the velocity that puts the opposite apsis on the ring
+    between: np.ndarray  # the velocity that puts the opposite apsis at the geostationary radius
     first: Array  # the impulse to that velocity
-    second: Array  # the impulse that then stays on the ring
+    second: Array  # the impulse that then makes the orbit geostationary
     stray: Array  # the trim for the inclination that a burn off the equator leaves
 
 
 def find_openings(problem: Problem) -> Openings | None:
     now = problem.now
-    revolutions = problem.first_apogee + (
-        _REVOLUTIONS_UNDER_RULES if problem.rules.restricts else _REVOLUTIONS
-    )
+    restricted = bool(problem.rules.restricts_place or problem.rules.forbidden)
+    revolutions = problem.first_apogee + (_REVOLUTIONS_UNDER_RULES if restricted else _REVOLUTIONS)
     stop = min(
-        max(now.tt, problem.earliest) + revolutions * Keplerian.from_state(now.state).period_s,
+        max(now.tt, problem.earliest, problem.rested_at)
+        + revolutions * Keplerian.from_state(now.state).period_s,
         problem.deadline,
     )
     if stop <= now.tt + 1:
@@ -58,7 +60,7 @@ def find_openings(problem: Problem) -> Openings | None:
     to_node = np.clip(
         wrap_angle(-2 * (orbit.argument_of_perigee + anomaly)) / 2, -_WIDEST_OFFSET, _WIDEST_OFFSET
     )
-    offsets = np.array([0 * tt, to_node, *(0 * tt + each for each in _DETOURS if problem.rules.restricts)])
+    offsets = np.array([0 * tt, to_node, *(0 * tt + each for each in _DETOURS if restricted)])
     tt = tt + wrap_angle(mean_from_true(anomaly + offsets, e) - orbit.mean_anomaly) / orbit.mean_motion
     inside = (tt > max(now.tt, problem.earliest)) & (tt < coast.stop)
     if not inside.any():

@@ -6,16 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from deadband.kernel.arrays import Array, wrap_angle
-from deadband.kernel.constants import DAY, EARTH_RATE, GEO_RADIUS, GEO_SPEED
+from deadband.kernel.burns.allocation import EAST
+from deadband.kernel.constants import DAY, EARTH_RATE
 from deadband.kernel.dynamics import gauss
+from deadband.kernel.geo.linear import DELTA_V_PER_DRIFT, SPEED, ImpulseResponse
 from deadband.sims.planning.transfer.campaign import Campaign, Ending
 from deadband.sims.planning.transfer.problem import COST_OF_A_DAY_M_S, HALF_DAY, InitialGuess, Problem
 
 RULE_MARGIN = np.radians(0.3)  # covers a shadow's edge between two of the points that are checked
-_SPEED_M_S = 1000 * GEO_SPEED
-_EQUALITIES = 6
-_TRIM_UNIT_M_S, _LARGEST_TRIM_M_S, _SPARE_TRIMS_M_S = 4.0, 200.0, 25.0
-_STEP = 1e-5
+# A plan may miss a constraint by a quarter of its unit, which leaves half of the spare.
+_SPARE_S, _TIME_UNIT_S = 10.0, 20.0
+_EQUALITIES = 6  # longitude, drift, and the eccentricity and inclination vectors
+_TRIM_UNIT_M_S = 4.0  # makes a trim's variable about as strong as a main burn's
+_LARGEST_TRIM_M_S = 200.0  # beyond this the linear theory is no guide
+_SPARE_TRIMS_M_S = 25.0  # over those of the guess, before they cost extra
+_REACH = [1.2, 0.0, 1.5, 1.2]  # radians from the guess: it keeps to its apsis, and does not turn round
+_ROUNDING_S = 2e-3  # of a burn's two edges
+_STEP = 1e-5  # of the finite differences
 
 
 class Optimiser:
@@ -32,7 +39,12 @@ class Optimiser:
         self._units = np.repeat(sizes[:, None] ** -0.5, 4, axis=1)
         self._units[:, 1] = self._centre[:, 1] * np.minimum(15 / sizes, 0.2)
         self._half_days = np.unique([1, 1.5, 2, guess.half_days - 1, guess.half_days])
-        self._x = np.zeros(self._centre.size + 2 * (len(self._half_days) + 2))
+        count = len(self._half_days)
+        trims = ImpulseResponse.of(self._half_days * HALF_DAY, np.tile(EAST, (count, 1)), np.zeros(count))
+        # What an eastward m/s of each does; the eccentricity vector counts from the last main burn's place.
+        self._to_longitude = trims.mean_longitude(guess.acquisition_s)
+        self._to_eccentricity = trims.eccentricity(np.pi * self._half_days)
+        self._x = np.zeros(self._centre.size + 2 * (count + 2))
         self._cached: tuple[bytes, Array, Array] = (b"", self._x, self._x)
         with np.errstate(all="ignore"):
             arrival = float(self._ending(self._x[:, None]).last_longitude[0]) + guess.travel
@@ -51,7 +63,7 @@ class Optimiser:
 
     @property
     def violation(self) -> float:
-        """In m/s or degrees, whichever constraint is worst; infinite if the model broke down."""
+        """In m/s, degrees or units of time, whichever constraint is worst; infinite if the model broke down."""
         values = self._evaluate(self._x)[0]
         worst = np.max([*np.abs(values[1 : 1 + _EQUALITIES]), *-values[1 + _EQUALITIES :]])
         return float(worst) if np.isfinite(worst) else np.inf
@@ -98,14 +110,12 @@ class Optimiser:
             self._x = result.x
 
     def _bounds(self) -> Array:
-        reach = np.tile([1.2, 0.0, 1.5, 1.2], (len(self._centre), 1))
+        reach = np.tile(_REACH, (len(self._centre), 1))
         low, high = self._centre - reach, self._centre + reach
         if not self.problem.engine.fixed_duration_s:
-            high[:, 1] = np.minimum(4 * self._centre[:, 1], self.problem.longest_s - 2e-3)
-            shortest = np.maximum(
-                0.1 * self._centre[:, 1], self.problem.engine.thruster.min_duration_s + 2e-3
-            )
-            low[:, 1] = np.minimum(shortest, high[:, 1])
+            shortest, longest = self.problem.shortest_s + _ROUNDING_S, self.problem.longest_s - _ROUNDING_S
+            high[:, 1] = np.minimum(np.maximum(4 * self._centre[:, 1], shortest), longest)
+            low[:, 1] = np.minimum(np.maximum(0.1 * self._centre[:, 1], shortest), high[:, 1])
         controls = np.column_stack([((edge - self._centre) / self._units).ravel() for edge in (low, high)])
         trims = np.tile([0, _LARGEST_TRIM_M_S / _TRIM_UNIT_M_S], (len(self._x) - len(controls), 1))
         return np.vstack([controls, trims])
@@ -135,15 +145,11 @@ class Optimiser:
         net = trims[::2] - trims[1::2]
         along, across = net[:-2], net[-2] + 1j * net[-1]
         stop = ending.cut_off + guess.acquisition_s
-        lever = guess.acquisition_s - self._half_days * HALF_DAY
-        longitude = (
-            ending.orbits[3].real - self.campaign.greenwich(stop) - 3e-3 / GEO_RADIUS * (lever @ along)
-        )
-        drift = (gauss.secular_rates(ending.orbits)[2] - EARTH_RATE) * 1000 * GEO_RADIUS / 3 - along.sum(
-            axis=0
-        )
-        kicks = np.exp(1j * ending.last_place) * (np.exp(1j * np.pi * self._half_days) @ along)
-        e, tilt = ending.orbits[1] * _SPEED_M_S / 2 + kicks, 2 * ending.orbits[2] * _SPEED_M_S + across
+        longitude = ending.orbits[3].real - self.campaign.greenwich(stop) + self._to_longitude @ along
+        # The drift and the two vectors that are left, each as the m/s that would remove it.
+        drift = (gauss.secular_rates(ending.orbits)[2] - EARTH_RATE) * DELTA_V_PER_DRIFT - along.sum(axis=0)
+        e = (ending.orbits[1] + np.exp(1j * ending.last_place) * (self._to_eccentricity @ along)) * SPEED / 2
+        i = 2 * ending.orbits[2] * SPEED + across
         # The linear theory flatters large trims, which small thrusters could hardly fly.
         excess = np.maximum(trims.sum(axis=0) - guess.trims_m_s - _SPARE_TRIMS_M_S, 0)
         elapsed = guess.first_time - problem.now.tt
@@ -152,9 +158,10 @@ class Optimiser:
         return np.vstack(
             [
                 cost + COST_OF_A_DAY_M_S * (elapsed + stop) / DAY,
-                *(np.degrees(longitude - self._target) / 5, drift, e.real, e.imag, tilt.real, tilt.imag),
+                *(np.degrees(longitude - self._target) / 5, drift, e.real, e.imag, i.real, i.imag),
                 (elapsed + ending.ignition - 60) / 600,
                 (problem.deadline - guess.first_time - stop) / 3600,
                 np.degrees(ending.margins - RULE_MARGIN),
+                (ending.time_margins - _SPARE_S) / _TIME_UNIT_S,
             ]
         )

@@ -1,7 +1,10 @@
 """Plans the main burns: guesses several sequences, optimises each, and fits the best to the full forces."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from deadband.kernel.burns.allocation import preference
+from deadband.kernel.burns.budget import drawn_kg, propellant_for_kg
 from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.elements import Keplerian
@@ -11,9 +14,9 @@ from deadband.sims.planning.transfer.problem import InitialGuess, Problem
 from deadband.sims.planning.transfer.search import initial_guesses
 
 _CLOSE_ENOUGH, _ACCEPTABLE = 0.03, 0.25  # in m/s, or degrees of the rules' margin
-_MOST_CORRECTIONS = 8
-_SPARE_GUESSES = 6
-_WORTH_A_NEW_SEQUENCE_M_S = 1.0
+_MOST_CORRECTIONS = 8  # a plan that has not settled by then is dropped for the next
+_SPARE_GUESSES = 6  # for sequences that turn out to break a constraint
+_WORTH_A_NEW_SEQUENCE_M_S = 1.0  # a smaller saving is within what the next burn's error will change
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,23 @@ def plan_transfer(problem: Problem, compared: int = 5) -> Plan | None:
         if len(found) == compared:
             break
     return next(filter(None, map(_exactly, sorted(found, key=lambda each: each.cost))), None)
+
+
+def plan_with_best_engine(problems: Sequence[Problem]) -> tuple[Problem, Plan | None]:
+    """Of problems that differ in their engine, that which takes least propellant; with no plan, the strongest.
+
+    Each is planned, since a weak engine can lose more in its long burns than its Isp saves.
+    """
+
+    def rank(problem: Problem, plan: Plan) -> tuple[bool, bool, bool, float]:
+        held = problem.now.require_vehicle().feeds_kg
+        is_short = any(kg > held[feed] for feed, kg in drawn_kg(plan.burns).items())
+        needed_kg = propellant_for_kg(plan.fuel_m_s, problem.exhaust_m_s, problem.now.mass_kg)
+        return preference(is_short=is_short, too_long=False, turns=True, propellant=needed_kg)
+
+    problems = sorted(problems, key=lambda each: (-each.thrust_and_flow[0], each.engine.thrusters))
+    planned = [(problem, plan) for problem in problems if (plan := plan_transfer(problem))]
+    return min(planned, key=lambda pair: rank(*pair)) if planned else (problems[0], None)
 
 
 def plan_rest(problem: Problem, plan: Plan, now: FlightState) -> tuple[Problem, Plan | None]:

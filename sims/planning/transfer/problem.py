@@ -1,28 +1,35 @@
 """What the planner is asked, and a rough answer for it to refine."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from deadband.kernel.burns.actuators import actuators
-from deadband.kernel.constants import SIDEREAL_DAY
+import numpy as np
+
+from deadband.kernel.arrays import Array
+from deadband.kernel.burns.actuators import Actuator, actuators
+from deadband.kernel.burns.allocation import EAST, WEST, allocate, useful_exhaust_m_s
+from deadband.kernel.burns.rules import BurnRules, Duty, planned_duty
+from deadband.kernel.constants import DAY, SIDEREAL_DAY
 from deadband.kernel.earth.frames import from_gcrf
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.sims.flight.state import FlightState
-from deadband.sims.planning.geo_targeting.engine import Engine
-from deadband.sims.planning.geo_targeting.rules import BurnRules
 
 MOST_BURNS = 12
 MOST_DAYS = 120
 HALF_DAY = SIDEREAL_DAY / 2
-SAFE_LAST_BURN_M_S = 100.0
+SAFE_LAST_BURN_M_S = 100.0  # enough to undo an error of a few per cent in the burns before it
 COST_OF_A_DAY_M_S = 0.1  # of two plans that are this close, the shorter wins
+# Over 1, so that the engine does what it can; and limited, so that poor thrusters do not bend the main burns.
+_TRIM_PRICES = 1.05, 2.0
+_TRIM_ALIGNMENT = 0.5  # the cosine under which a thruster does not count as an east-west one
 
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
     now: FlightState
     longitude: float
-    engine: Engine
+    engine: Actuator  # the spacecraft turns to aim it
     burn_count: int
     rules: BurnRules
     min_revolutions: float
@@ -36,24 +43,59 @@ class Problem:
         return self.risk * (delta_v_m_s + SAFE_LAST_BURN_M_S**2 / delta_v_m_s)
 
     @property
+    def shortest_s(self) -> float:
+        return self.rules.shortest(self.engine)
+
+    @property
     def longest_s(self) -> float:
-        return min(self.engine.thruster.max_duration_s, self.rules.longest_s)
+        return self.rules.longest(self.engine)
+
+    @cached_property
+    def thrust_and_flow(self) -> tuple[float, float]:
+        """In N and kg/s, at the start. Of a spinner's thrust, only the part along its axis counts."""
+        return self.engine.thrust_and_flow(self.now.require_vehicle())
 
     @property
     def exhaust_m_s(self) -> float:
-        thrust, flow = self.engine.thrust_and_flow(self.now.require_vehicle())
+        thrust, flow = self.thrust_and_flow
         return thrust / flow
 
-    @property
+    def seconds_for(self, delta_v_m_s: Any, mass_kg: Any) -> Any:
+        """The rocket equation at a constant flow: m (1 - exp(-delta-v / exhaust velocity)) / flow."""
+        thrust, flow = self.thrust_and_flow
+        return -np.expm1(-delta_v_m_s * flow / thrust) * mass_kg / flow
+
+    @cached_property
     def trim_price(self) -> float:
-        """A trim's delta-v in that of the engine. It is above 1, so that the engine does what it can."""
+        """The propellant of a trim's m/s, over that of the engine's."""
         vehicle = self.now.require_vehicle()
-        along = [
-            way.exhaust_velocity_m_s(vehicle) * abs(way.direction[1])
-            for way in actuators(vehicle)
-            if abs(way.direction[1]) > 0.5
+        held = actuators(vehicle, self.now.tt)
+        exhausts = [
+            useful_exhaust_m_s(chosen, direction, vehicle)
+            for direction in (EAST, WEST)
+            if (chosen := allocate(direction, vehicle, held, least_alignment=_TRIM_ALIGNMENT))
         ]
-        return min(max(self.exhaust_m_s / max(along, default=self.exhaust_m_s), 1.05), 2.0)
+        return float(np.clip(self.exhaust_m_s / max(exhausts, default=self.exhaust_m_s), *_TRIM_PRICES))
+
+    @cached_property
+    def rested_at(self) -> float:
+        return self.now.require_vehicle().rested_at(self.engine.group.thrusters)
+
+    @property
+    def restricts_time(self) -> bool:
+        return bool(self.rules.forbidden or self.rules.daily_s or self.engine.restart_delay_s)
+
+    def time_margins(self, starts: Array, stops: Array) -> Array:
+        """Seconds (rule, burn, plan) by which main burns keep the rules of time."""
+        # A wild trial may have any times, and those far outside the run have no UTC day.
+        starts, stops = (
+            np.clip(np.nan_to_num(tt), self.now.tt - DAY, self.deadline + DAY) for tt in (starts, stops)
+        )
+        return self.rules.time_margins(self.engine, starts, stops, self.rested_at, self._duty)
+
+    @cached_property
+    def _duty(self) -> Duty:
+        return planned_duty(self.now.recent) if self.rules.daily_s and self.now.recent else {}
 
 
 class Aim(NamedTuple):
@@ -86,6 +128,7 @@ class InitialGuess:
 
 
 def acquisition_s(half_days: Any) -> Any:
+    """From the last main burn to the end, which is late enough for the last trim to slip by a quarter orbit."""
     return (half_days + 0.6) * HALF_DAY
 
 
