@@ -12,6 +12,7 @@ import numpy as np
 from deadband.kernel.arrays import Array, wrap_angle
 from deadband.kernel.constants import GM_EARTH
 from deadband.kernel.orbits.elements import Equinoctial, j2_rates
+from deadband.kernel.orbits.kepler import true_longitude
 
 Orbits = np.ndarray
 
@@ -24,23 +25,10 @@ def orbit_of(state: Array, near: float) -> Orbits:
 
 
 def mean_longitude(place: Any, eccentricity: Any) -> Any:
-    """At the true longitude `place`."""
+    """At the true longitude `place`: Kepler's equation M = E - e sin E, in a form that is smooth through e = 0."""
     toward = np.conj(eccentricity) * np.exp(1j * place)
     root = np.sqrt(1 - np.abs(eccentricity) ** 2)
     return place - 2 * np.angle(1 + root + toward) - root * toward.imag / (1 + toward.real)
-
-
-def true_longitude(mean: Any, eccentricity: Any) -> Any:
-    size = np.abs(eccentricity)
-    toward = np.conj(eccentricity) * np.exp(1j * mean)
-    ahead = 0.85 * size * np.sign(toward.imag)  # the eccentric anomaly less the mean
-    for _ in range(30):
-        turned = toward * np.exp(1j * ahead)
-        step = (ahead - turned.imag) / (1 - turned.real)
-        ahead = ahead - step
-        if not np.abs(step).max() > 1e-9:
-            break
-    return mean + ahead - 2 * np.angle(1 + np.sqrt(1 - size**2) - toward * np.exp(1j * ahead))
 
 
 def secular_rates(orbits: Orbits) -> tuple[Any, Any, Any]:

@@ -22,7 +22,7 @@ def _within_limit(seconds: float) -> float:
 
 class TransferTable(BurnRuleKeys):
     engine: Name | None = None
-    """The steered engine or solid motor that flies the main burns; by default the working engine that takes least propellant."""
+    """The steered engine or solid motor for the main burns; by default the one that takes least propellant."""
     burns: Annotated[int, Field(ge=1, le=MOST_BURNS)] | None = None
     """How many main burns, not counting the trims that acquire the slot. By default 3, or 1 for a solid motor."""
     first_apogee: Annotated[int, Field(ge=1, le=200)] = 1
