@@ -13,7 +13,7 @@ from deadband.kernel.solvers.solution import Prior
 WIDEST_KM = 3000.0  # a footprint's size: a prior that only keeps a hopeless geometry finite
 _MOST_ROUNDS = 6
 _MOST_MODELS = 40
-_LEAST_LOG_SHARE = -8.0
+_LEAST_LOG_SHARE = -8.0  # a model under 1/3000 as likely as the best adds nothing
 _SHARED_ORBIT_ERROR = 0.5  # the correlation between one satellite's errors in two passes
 
 

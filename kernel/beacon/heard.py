@@ -120,7 +120,7 @@ class Heard:
 
 
 def plain_doppler(fixed_states: Array, points: Array, frequency_hz: float | Array) -> tuple[Array, Array]:
-    """The first-order loss of frequency (..., time) between ITRF states and points, and its slopes."""
+    """f (range rate) / c in Hz, (..., time), between ITRF states and points; and its slopes in Hz/km."""
     line, velocity = fixed_states[:, :3] - points[..., None, :], fixed_states[:, 3:]
     distance, scale = norm(line), frequency_hz / LIGHT_SPEED
     rate = dot(line, velocity) / distance

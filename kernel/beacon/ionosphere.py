@@ -5,7 +5,7 @@ import numpy as np
 from deadband.kernel.arrays import Array, Floats, dot, norm
 from deadband.kernel.constants import EARTH_RADIUS, LIGHT_SPEED
 
-SHELL_RADIUS_KM = EARTH_RADIUS + 350.0
+SHELL_RADIUS_KM = EARTH_RADIUS + 350.0  # near the peak of the F layer
 _ADVANCE_KM_HZ2 = 40.308e16 / 1000  # of the carrier's phase, for one TECU
 
 

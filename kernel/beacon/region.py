@@ -14,6 +14,7 @@ from deadband.kernel.arrays import Array, norm
 from deadband.kernel.beacon.candidate import WIDEST_KM, Candidate
 
 CONFIDENCE = 0.95
+# A plane Gaussian holds 1 - exp(-r^2 / 2) within r sigmas.
 RADIUS_IN_SIGMAS = math.sqrt(-2 * math.log(1 - CONFIDENCE))
 _ALONG = np.sinh(np.linspace(-4.2, 4.2, 35))  # in sigmas: fine in the middle, and far-reaching
 _ACROSS = np.sinh(np.linspace(-3.3, 3.3, 17))

@@ -10,7 +10,7 @@ from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.orbits.source import Motion
 from deadband.kernel.solvers.roots import Event, crossings, positive_spans
 
-_SAMPLES_A_RADIAN = 4
+_SAMPLES_A_RADIAN = 4  # of the orbit at perigee, where it turns fastest
 
 
 def apsides(motion: Motion, start: float, stop: float) -> list[Event]:

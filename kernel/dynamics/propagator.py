@@ -20,7 +20,7 @@ from deadband.kernel.earth.gravity import acceleration_terms
 from deadband.kernel.errors import InputError
 from deadband.kernel.time import eop, format_time
 
-TOLERANCE = 1e-11
+TOLERANCE = 1e-11  # of each step's error in the elements; docs/performance.md gives its accuracy
 REENTRY_HEIGHT_KM = 80.0  # above the equatorial radius; without drag, a path ends at that radius itself
 _STEPS_AT_ONCE = 2048
 _NO_AIR = np.zeros((1, 1, 1))

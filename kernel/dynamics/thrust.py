@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 Axes = Literal["RTN", "GCRF"]
 _FIRST_COLUMN = {"RTN": 0, "GCRF": 3}
+# Gauss-Legendre quadrature of thrust over mass along an arc.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 

@@ -40,7 +40,11 @@ DEFAULT_BODIES = ErfaBodies()
 
 
 def shadow_margins(positions: Array, sun: Array) -> tuple[Array, Array]:
-    """Angles by which a satellite is outside the Earth's penumbra and umbra; negative inside."""
+    """Angles by which a satellite is outside the Earth's penumbra and umbra; negative inside.
+
+    Seen from it, the discs have radii asin(R / distance). The penumbra begins where their centres are the sum
+    of those apart, and the umbra at the difference. The Earth is a sphere without air.
+    """
     to_sun = sun - positions
     separation = angle_between(to_sun, -positions)
     earth_size = np.arcsin(np.minimum(EARTH_RADIUS / norm(positions), 1.0))

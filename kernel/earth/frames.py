@@ -40,7 +40,10 @@ def rotation_to(tt: Floats, frame: str) -> Array:
 
 
 def from_gcrf(tt: Floats, states: Array, frame: str) -> Array:
-    """GCRF states in another frame. Frames of date count as inertial at each instant, as in astropy."""
+    """GCRF states in another frame. Frames of date count as inertial at each instant, as in astropy.
+
+    In ITRF the velocity loses w x r, with w the Earth's rate about the celestial pole.
+    """
     frame = frame_name(frame)
     if frame == "GCRF":
         return states
@@ -63,7 +66,7 @@ def to_gcrf(tt: Floats, states: Array, frame: str) -> Array:
 
 
 def rtn_axes(states: Array) -> Array:
-    """Rows: the radial, along-track and orbit-normal directions of each state."""
+    """Rows: the radial (r), along-track (N x R) and orbit-normal (r x v) directions of each state."""
     radial = unit(states[..., :3])
     normal = unit(cross(states[..., :3], states[..., 3:]))
     return np.stack([radial, cross(normal, radial), normal], axis=-2)

@@ -59,6 +59,7 @@ def acceleration_terms(field: GravityField, degree: int, order: int) -> Array:
 
 
 def _recursion(n: int, m: int) -> tuple[float, float]:
+    """a and b of P(n, m) = a sin(latitude) P(n - 1, m) - b P(n - 2, m), for fully normalised functions."""
     span = n * n - m * m
     second = (2 * n + 1) * ((n - 1) ** 2 - m * m) / (abs(2 * n - 3) * span)
     return math.sqrt((4 * n * n - 1) / span), math.sqrt(second)

@@ -21,6 +21,7 @@ _pole = Sampled(_pole_series, DAY)
 
 
 def rotation_angle(tt: Floats) -> Array:
+    """The Earth rotation angle in radians, which is linear in UT1."""
     return np.asarray(erfa.ufunc.era00(*to_julian(tt, "UT1")))
 
 

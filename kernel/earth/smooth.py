@@ -7,11 +7,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from deadband.kernel.arrays import Array, Floats
 
-POINTS = 8
+POINTS = 8  # nodes to a polynomial; the compiled tables are read at this degree, 7
 _OFFSETS = np.arange(POINTS) - (POINTS // 2 - 1)
 _TO_COEFFICIENTS = np.linalg.inv(np.vander(_OFFSETS.astype(float), increasing=True))
 _BLOCK = 8  # nodes computed together
-_MOST_BLOCKS = 20_000
+_MOST_BLOCKS = 20_000  # bounds the memory
 
 
 def cell_polynomials(node_values: Array) -> Array:

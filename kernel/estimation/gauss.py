@@ -6,7 +6,7 @@ from deadband.kernel.arrays import Array, angle_between, cross, dot, norm, unit
 from deadband.kernel.constants import EARTH_RADIUS, GM_EARTH
 from deadband.kernel.orbits.elements import Keplerian
 
-_HEIGHTS_KM = np.geomspace(100.0, 400_000.0, 400)
+_HEIGHTS_KM = np.geomspace(100.0, 400_000.0, 400)  # from re-entry to the Moon
 _SHORT_ARC = np.radians(5.0)  # below this Herrick's series beats Gibbs's geometry
 
 
@@ -64,7 +64,11 @@ def circular_orbits(tt: Array, sites: Array, directions: Array) -> list[Array]:
 
 
 def orbit_from_positions(tt: Array, positions: Array) -> Array:
-    """The state at `tt[1]`, by Gibbs's method or, on a short arc, Herrick's."""
+    """The state at `tt[1]`, by Gibbs's method or, on a short arc, Herrick's.
+
+    Gibbs: v = sqrt(GM / (N . D)) (D x r1 / |r1| + S). D sums the cross products of successive positions, N
+    weights each by the third radius, and S weights each position by the difference of the other two radii.
+    """
     first, middle, last = positions
     radii = norm(positions)
     if dot(unit(first), unit(last)) > np.cos(_SHORT_ARC):

@@ -16,7 +16,7 @@ from deadband.kernel.solvers.least_squares import OUTLIER_SIGMAS, by_differences
 
 _HEIGHT, _NEAREST, _CLOSEST, _RATE, _SENT, _DRIFT = range(6)
 _STEPS = np.array([1e-2, 1e-2, 1e-3, 1e-9, 1e-2, 1e-3])
-_GRID_HEIGHTS_KM = np.geomspace(200.0, 25_000.0, 16)
+_GRID_HEIGHTS_KM = np.geomspace(200.0, 25_000.0, 16)  # from low orbit to navigation satellites
 _GRID_POINTS = 25
 
 

@@ -16,7 +16,7 @@ from deadband.kernel.orbits.tle import ElementSet
 
 MOST_RANKED = 100
 _SIEVE_POINTS = 16  # of each track, for a first look at a large catalogue
-_LOWEST_HEARD = np.radians(-3.0)
+_LOWEST_HEARD = np.radians(-3.0)  # allows for refraction, and for a candidate's stale orbit
 
 
 class Match(NamedTuple):

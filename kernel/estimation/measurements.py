@@ -18,9 +18,10 @@ from deadband.kernel.ground.station import Station
 Stations = Mapping[str | None, Station]
 AROUND = ("azimuth", "right_ascension")
 _ANGLES = (*AROUND, "elevation", "declination")
+# A counted Doppler value is the mean over its count, by Gauss-Legendre quadrature.
 _COUNT_NODES, _COUNT_WEIGHTS = np.polynomial.legendre.leggauss(3)
 _ZENITH_DELAY_KM = 0.0024  # of a standard atmosphere, at sea level
-_AIR_SCALE_HEIGHT_KM = 8.0
+_AIR_SCALE_HEIGHT_KM = 8.0  # of the pressure, with which the dry delay goes
 _SPIN = np.array([0.0, 0.0, EARTH_RATE])
 
 
@@ -142,7 +143,10 @@ class View:
         return angle + refraction(angle, self._station.height_km) if is_bent else angle
 
     def _air_delay(self, states: Array) -> tuple[Array, Array]:
-        """The troposphere's extra path and its rate, by Black and Eisner's mapping function."""
+        """The troposphere's extra path in km and its rate, by Black and Eisner's mapping function.
+
+        At elevation E it is the zenith delay times 1.001 / sqrt(0.002001 + sin^2 E).
+        """
         line, up = states[:, :3] - self._ground[:, :3], self._to_local[:, 2]
         motion, distance = states[:, 3:] - cross(_SPIN, states[:, :3]), norm(line)
         sine = np.maximum(dot(up, line) / distance, 0.0)

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 Sampler = Callable[[Array], Array]  # from parameters to GCRF states; InputError if they are no orbit
 SIZE, PHASE = 0, 5
-_MOST_ECCENTRIC = 0.97
+_MOST_ECCENTRIC = 0.97  # beyond this, a step of the fit could open the orbit
 _BSTAR_STEP = 1e-5
 
 

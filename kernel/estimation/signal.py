@@ -32,7 +32,11 @@ class Leg(NamedTuple):
 
 
 def leg(emitter: Array, receiver: Array, light_time: bool = True) -> Leg:
-    """From states (..., 6), which broadcast, at the instant of reception."""
+    """From states (..., 6), which broadcast, at the instant of reception.
+
+    The light time t solves |r_emitter(-t) - r_receiver| = c t. With u the unit line to the emitter, the range
+    rate is u . (v_emitter - v_receiver) / (1 + u . v_emitter / c).
+    """
     line = emitter[..., :3] - receiver[..., :3]
     distance = norm(line)
     if not light_time:
@@ -48,7 +52,10 @@ def leg(emitter: Array, receiver: Array, light_time: bool = True) -> Leg:
 
 
 def advance(states: Array, seconds: Floats) -> Array:
-    """The states of a satellite, or of a point on the ground, a light time later or earlier."""
+    """The states of a satellite, or of a point on the ground, a light time later or earlier.
+
+    r + v t + a t^2 / 2, with a = -GM r / |r|^3 in orbit and w x v on the ground.
+    """
     position, velocity = states[..., :3], states[..., 3:]
     radius, step = norm(position)[..., None], np.asarray(seconds)[..., None]
     pull = np.where(radius < _HIGHEST_GROUND_KM, velocity @ _TURN, -GM_EARTH / radius**3 * position)

@@ -14,17 +14,17 @@ from deadband.kernel.estimation.tle_fit_solver import (
     EX,
     EXACT_KM2,
     EY,
+    INCLINATION,
     MOTION,
     NODE,
-    TILT,
     Model,
     Residuals,
     descend,
 )
 from deadband.kernel.estimation.tle_fit_starts import (
     DEEP_SPACE_MOTION,
-    LEAST_RETROGRADE_TILT,
-    SINGULAR_TILT,
+    LEAST_RETROGRADE_INCLINATION,
+    SINGULAR_INCLINATION,
     equatorial_starts,
     osculating_unknowns,
     retrograde_starts,
@@ -36,7 +36,7 @@ from deadband.kernel.time import parse_times
 
 BSTAR_PER_M2_KG = 0.15696615 / 2  # from Cd A / m, by SGP4's reference density
 _BSTAR_PULL_KM = 100.0  # per unit of B* and sample: a weak prior, for spans that drag hardly shapes
-_TILT_TICK = math.radians(1e-4)
+_INCLINATION_TICK = math.radians(1e-4)  # the last digit of a TLE's inclination
 _ROUNDING_KM2 = 0.04**2  # what half a tick costs at geostationary height
 _LOST_KM = 30.0
 _MOST_STARTS = 6
@@ -105,9 +105,12 @@ def _fit(
     model: Model, target: Target, since: Array, anchor: float, guess: Array, quick: bool
 ) -> tuple[float, Array]:
     starts = [guess]
-    is_equatorial = math.hypot(guess[TILT], guess[NODE]) < SINGULAR_TILT
+    is_equatorial = math.hypot(guess[INCLINATION], guess[NODE]) < SINGULAR_INCLINATION
     if is_equatorial and model.sense < 0:
-        model.polar, model.tilt_limits = True, (LEAST_RETROGRADE_TILT, model.tilt_limits[1])
+        model.polar, model.inclination_limits = (
+            True,
+            (LEAST_RETROGRADE_INCLINATION, model.inclination_limits[1]),
+        )
         starts = retrograde_starts(guess)
     elif is_equatorial and guess[MOTION] < DEEP_SPACE_MOTION:
         model.polar = True
@@ -147,24 +150,28 @@ def _match_state(model: Model, state: Array, since: Array, starts: list[Array]) 
     for start in [*starts, None, None]:
         if model.polar and start is not None:
             # Or what a step wins within the plane would hide its throwing the plane off a narrow solution.
-            flat = replace(model, tilt_limits=(start[TILT], start[TILT]), node_is_held=True)
+            flat = replace(
+                model, inclination_limits=(start[INCLINATION], start[INCLINATION]), node_is_held=True
+            )
             start = descend(flat, residuals, start, 6, 0.1)[1]
         found = descend(model, residuals, best[1] if start is None else start, 6, 1e-4, leap=start is None)
         if model.polar and found[0] < best[0]:
-            found = _with_written_tilt(model, residuals, found[1])
+            found = _with_written_inclination(model, residuals, found[1])
         best = found if found[0] < best[0] else best
         if best[0] <= (_ROUNDING_KM2 if model.polar else 100 * EXACT_KM2):
             break
     return best
 
 
-def _with_written_tilt(model: Model, residuals: Residuals, unknowns: Array) -> tuple[float, Array]:
+def _with_written_inclination(model: Model, residuals: Residuals, unknowns: Array) -> tuple[float, Array]:
     """Where SGP4 folds, the last digit of the inclination can swing the plane; so round it, and fit the rest."""
-    ticks, tried = unknowns[TILT] / _TILT_TICK, []
+    ticks, tried = unknowns[INCLINATION] / _INCLINATION_TICK, []
     for rounded in (round(ticks), round(ticks) + (1 if round(ticks) <= ticks else -1)):
         held = unknowns.copy()
-        held[TILT] = tilt = rounded * _TILT_TICK
-        tried.append(descend(replace(model, tilt_limits=(tilt, tilt)), residuals, held, 6, 1e-2))
+        held[INCLINATION] = inclination = rounded * _INCLINATION_TICK
+        tried.append(
+            descend(replace(model, inclination_limits=(inclination, inclination)), residuals, held, 6, 1e-2)
+        )
         if tried[-1][0] <= _ROUNDING_KM2:
             break
     return min(tried, key=lambda found: found[0])

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from deadband.kernel.arrays import Array, angle_between, norm, unit
 from deadband.kernel.constants import DAY, EARTH_J2, EARTH_RADIUS, GM_EARTH
 from deadband.kernel.dynamics.events import search_grid
+from deadband.kernel.dynamics.forces import feels_drag
 from deadband.kernel.earth.frames import from_gcrf
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.estimation.tle_fit import BSTAR_PER_M2_KG, Target, fit_set
@@ -18,7 +19,6 @@ from deadband.kernel.orbits.source import Identity, Motion
 from deadband.kernel.orbits.tle import ElementSet, run_sgp4
 from deadband.kernel.time import format_time
 
-DRAG_HEIGHT_KM = 1000.0
 POOR_DEG = 1.0
 _ECCENTRIC = 0.1
 _TELLING_MOTION_ERROR = 1e-4  # as a share of the mean motion
@@ -104,13 +104,13 @@ def perigee_warning(tt: float, state: Array) -> str | None:
 
 def bstar_for(drag_area_m2: float, mass_kg: float, state: Array) -> float:
     """From the drag coefficient times the area; zero for an orbit clear of the air."""
-    is_low = drag_area_m2 and Keplerian.from_state(state).perigee_height_km < DRAG_HEIGHT_KM
+    is_low = drag_area_m2 and feels_drag(Keplerian.from_state(state).perigee_height_km)
     return BSTAR_PER_M2_KG * drag_area_m2 / mass_kg if is_low else 0.0
 
 
 def drag_shows(perigee_height_km: float, period_s: float, span_s: float) -> bool:
     """Over a shorter span B* would take up the errors of SGP4's gravity instead."""
-    return bool(perigee_height_km < DRAG_HEIGHT_KM and span_s > max(DAY / 2 - 1, 2 * period_s))
+    return bool(feels_drag(perigee_height_km) and span_s > max(DAY / 2 - 1, 2 * period_s))
 
 
 def range_from_below_km(states: Array) -> Array:

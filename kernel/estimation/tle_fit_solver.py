@@ -15,7 +15,7 @@ from sgp4.api import WGS72, Satrec
 from deadband.kernel.arrays import Array
 from deadband.kernel.constants import DAY
 
-MOTION, EX, EY, TILT, NODE, LONGITUDE, BSTAR = range(7)
+MOTION, EX, EY, INCLINATION, NODE, LONGITUDE, BSTAR = range(7)
 EXACT_KM2 = 1e-10
 Residuals = Callable[[Array], Array]
 _NUDGES = (1e-10, 1e-7, 1e-7, 1e-7, 1e-7, 1e-7, 1e-7)
@@ -25,30 +25,30 @@ _MOST_STEPS = 40
 
 @dataclass
 class Model:
-    """`sense` is -1 for a retrograde orbit, whose tilt is counted from 180 deg.
+    """`sense` is -1 for a retrograde orbit, whose inclination is counted from 180 deg.
 
-    The plane is the tilt times (cos, sin) of the node. Near the equator, SGP4's lunar and solar terms depend
-    on the node even at no tilt, so there it is `polar`: the tilt and the node themselves.
+    The plane is the inclination times (cos, sin) of the node. Near the equator, SGP4's lunar and solar
+    terms depend on the node even at zero inclination, so there it is `polar`: the two angles themselves.
     """
 
     days: float  # of the epoch, as `sgp4_days`
     sense: float
     polar: bool = False
-    tilt_limits: tuple[float, float] = (0.0, 0.1)  # where it is polar
+    inclination_limits: tuple[float, float] = (0.0, 0.1)  # where it is polar
     node_is_held: bool = False
     record: Any = field(default_factory=Satrec)
 
     def classical(self, unknowns: Array) -> tuple[float, float, float, float, float, float, float]:
         """B*, eccentricity, perigee, inclination, mean anomaly, mean motion and node: SGP4's order."""
-        motion, ex, ey, tilt, node, longitude, bstar = unknowns.tolist()
+        motion, ex, ey, inclination, node, longitude, bstar = unknowns.tolist()
         if not self.polar:
-            tilt, node = math.hypot(tilt, node), math.atan2(node, tilt)
+            inclination, node = math.hypot(inclination, node), math.atan2(node, inclination)
         perigee = math.atan2(ey, ex)
         return (
             bstar,
             math.hypot(ex, ey),
             (perigee - self.sense * node) % math.tau,
-            tilt if self.sense > 0 else math.pi - tilt,
+            inclination if self.sense > 0 else math.pi - inclination,
             (longitude - perigee) % math.tau,
             motion,
             node % math.tau,
@@ -85,14 +85,14 @@ def descend(
     nudges = np.array(_NUDGES[:count])
     nudges[NODE] = _NODE_NUDGE if model.polar else nudges[NODE]
     shifts, identity = np.eye(count, len(unknowns)) * nudges[:, None], np.eye(count)
-    least, most = model.tilt_limits
+    least, most = model.inclination_limits
     for _ in range(_MOST_STEPS):
         if not cost > EXACT_KM2:
             break
         slopes = np.array([residuals(nudged) for nudged in unknowns + shifts]) - miss
         gradient, normal = slopes @ miss, slopes @ slopes.T
-        if model.polar and unknowns[TILT] == (least if gradient[TILT] > 0 else most):
-            gradient[TILT] = normal[TILT] = normal[:, TILT] = 0.0
+        if model.polar and unknowns[INCLINATION] == (least if gradient[INCLINATION] > 0 else most):
+            gradient[INCLINATION] = normal[INCLINATION] = normal[:, INCLINATION] = 0.0
         if model.node_is_held:
             gradient[NODE] = normal[NODE] = normal[:, NODE] = 0.0
         scale = identity * (normal.diagonal() + 1e-18)
@@ -103,7 +103,7 @@ def descend(
                 return (cost if math.isfinite(cost) else math.inf), unknowns
             trial = unknowns + step @ shifts
             if model.polar:
-                trial[TILT] = min(max(trial[TILT], least), most)
+                trial[INCLINATION] = min(max(trial[INCLINATION], least), most)
             trial_miss = residuals(trial)
             trial_cost = float(trial_miss @ trial_miss)
             if trial_cost < cost or (leap and math.isfinite(trial_cost)):

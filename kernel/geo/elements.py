@@ -11,6 +11,7 @@ from deadband.kernel.earth.frames import from_gcrf, to_gcrf
 from deadband.kernel.earth.orientation import sidereal_time
 from deadband.kernel.orbits.elements import Equinoctial
 
+# rad/s: what J2 adds to the rate of the mean longitude, from `j2_rates` at zero e and i.
 FLATTENING_DRIFT = 3 * EARTH_J2 * (EARTH_RADIUS / GEO_RADIUS) ** 2 * EARTH_RATE
 
 

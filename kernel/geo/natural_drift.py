@@ -29,6 +29,7 @@ SUN_RATE = math.tau / YEAR
 PRECESSION = math.tau / (53 * YEAR)  # of the perigee forward, and of the node backward
 # The largest size of each periodic term.
 SOLAR_TILT, LUNAR_TILT, LUNAR_ECCENTRICITY = math.radians(0.026), math.radians(0.0045), 5.5e-5
+# Means are over whole periods of the terms that they remove: a year, or three lunar months.
 _YEAR_DAYS, _THREE_MONTHS_DAYS, _BLOCK_DAYS = 365, 83, 1024
 
 
@@ -40,20 +41,31 @@ class NaturalDrift:
         self._radiation_area_m2 = forces.radiation_area_m2
 
     def tilt_rate(self, tt: Any) -> Any:
-        """The secular drift of the inclination vector, at zero inclination."""
+        """The secular drift of the inclination vector in rad/s, at zero inclination.
+
+        A body at distance r in the unit direction (x, y, z) gives di/dt = 3 GM z (x + iy) / (2 n r^3) over a day,
+        with n the Earth's rate. This is its mean over a year.
+        """
         return self.sun * _read("solar rate", tt) + self.moon * _read("lunar rate", tt)
 
     def periodic_tilt(self, tt: Any, solar_share: float = 1.0, lunar_share: float = 1.0) -> Any:
+        """In radians: the half-yearly and fortnightly swings that the secular drift leaves out."""
         return solar_share * self.sun * _read("solar tilt", tt) + lunar_share * self.moon * _read(
             "lunar tilt", tt
         )
 
     def circle_radius(self, mass_kg: float) -> float:
-        """Of the yearly circle on which radiation pressure drives the eccentricity vector."""
+        """Of the yearly circle on which radiation pressure drives the eccentricity vector.
+
+        It is 3 P Cr A / (2 m V w): P is the solar pressure, V the geostationary speed and w the Sun's rate.
+        """
         return 1.5 * SOLAR_PRESSURE * self._radiation_area_m2 / mass_kg / (SPEED * SUN_RATE)
 
     def cheapest_circle(self, mass_kg: float) -> float:
-        """The burns that hold the drift can shrink that circle at no cost; half of it is kept, to face the Sun."""
+        """The burns that hold the drift can shrink that circle at no cost; half of it is kept, to face the Sun.
+
+        Against a longitude acceleration L they move the vector by 2 |L| / (3 n) a second, off the circumference.
+        """
         free = self.circle_radius(mass_kg)
         return max(free - abs(self.acceleration) * YEAR / (3 * math.pi * EARTH_RATE), free / 2)
 
@@ -63,7 +75,12 @@ class NaturalDrift:
 
 
 def longitude_acceleration(field: GravityField, degree: int, order: int, longitude: float) -> float:
-    """In rad/s2, from the field's eastward pull on the equator."""
+    """In rad/s2, from the field's eastward pull f on the equator: -3 f / r, as a push east slows the orbit.
+
+        f = GM / r^2 sum (R / r)^n P_nm(0) m (S_nm cos(m longitude) - C_nm sin(m longitude))
+
+    P, C and S are fully normalised, and P_nm(0) is zero for odd n - m. Past degree 8, (R / r)^n is under 1e-7.
+    """
     pull = 0.0
     for n in range(2, min(degree, 8) + 1):
         for m in range(2 - n % 2, min(n, order) + 1, 2):
@@ -84,6 +101,10 @@ def _read(name: str, tt: Any) -> Any:
 
 @functools.lru_cache(maxsize=128)
 def _block(block: int) -> dict[str, list[complex]]:
+    """Daily values of each series. Symbols are those of `tilt_rate`, and a is the geostationary radius.
+
+    The Moon's third-degree term drives de/dt = 15/16 i GM a (4 - 5 (x^2 + y^2)) (x + iy) / (n r^4).
+    """
     margin = _YEAR_DAYS // 2
     tt: Any = (block * _BLOCK_DAYS + np.arange(-margin, _BLOCK_DAYS + margin + 1)) * DAY
     (sun, sun_z, sun_km), (moon, moon_z, moon_km) = map(

@@ -16,7 +16,7 @@ from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.earth.bodies import Bodies
 from deadband.kernel.geo.linear import LATITUDE, LONGITUDE, RADIUS, ImpulseResponse, SmallBurn
 
-SAMPLES_A_DAY = 24
+SAMPLES_A_DAY = 24  # between two of them, a daily swing peaks under 1% higher
 STEP = SIDEREAL_DAY / SAMPLES_A_DAY
 
 
@@ -56,20 +56,24 @@ class SlotOffsets:
         return float(earliest + (phase - self.phase(earliest)) % math.tau / EARTH_RATE)
 
     def mean_longitude(self, tt: float) -> float:
+        """From the slot, in radians: a day's mean, carried from its middle (11.5 steps in) to `tt`."""
         day = self._day(tt)
         values = self.rows[LONGITUDE, day.start : day.stop + 1]
         drift = (values[-1] - values[0]) / SIDEREAL_DAY
         return float(values[:-1].sum() / SAMPLES_A_DAY + drift * (tt - self.tt[day.start] - 11.5 * STEP))
 
     def drift(self, tt: float) -> float:
+        """In rad/s, eastward."""
         return (
             self.mean_longitude(tt + SIDEREAL_DAY / 2) - self.mean_longitude(tt - SIDEREAL_DAY / 2)
         ) / SIDEREAL_DAY
 
     def eccentricity(self, tt: float) -> complex:
+        """The mean vector e, from the radius: dr / a = -Re(conj(e) exp(i s)) at right ascension s."""
         return -2 * self._harmonic(RADIUS, tt)
 
     def inclination(self, tt: float) -> complex:
+        """The mean vector i in radians, from the latitude: Im(conj(i) exp(i s))."""
         return -2j * self._harmonic(LATITUDE, tt)
 
     def first_exit(self, row: int, limit: Any, since: float = -math.inf) -> float:

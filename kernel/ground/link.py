@@ -8,7 +8,7 @@ import numpy as np
 from deadband.kernel.constants import EARTH_RADIUS, EARTH_RATE, GM_EARTH, LIGHT_SPEED
 
 BOLTZMANN_DBW = -228.5992  # per K and Hz
-REFERENCE_K = 290.0
+REFERENCE_K = 290.0  # by which noise figures are defined
 _BEAM_FACTOR = np.radians(70.0)  # a dish with the usual taper
 
 
@@ -21,18 +21,22 @@ def ratio_of(level_db: Any) -> Any:
 
 
 def doppler_shift_hz(frequency_hz: float, range_rate_km_s: Any) -> Any:
-    """One way, to first order; positive while the satellite approaches."""
+    """-f (range rate) / c: one way, to first order; positive while the satellite approaches."""
     return -frequency_hz * range_rate_km_s / LIGHT_SPEED
 
 
 def largest_doppler_hz(frequency_hz: float, height_km: float) -> tuple[float, float]:
-    """At the horizon of an overhead pass in a circular orbit; and the most that the Earth's rotation adds."""
+    """At the horizon of an overhead pass in a circular orbit; and the most that the Earth's rotation adds.
+
+    They are f R n / c and f R w / c, with n the orbit's rate and w the Earth's.
+    """
     rate = np.sqrt(GM_EARTH / (EARTH_RADIUS + height_km) ** 3)
     per_rate = frequency_hz * EARTH_RADIUS / LIGHT_SPEED
     return float(per_rate * rate), per_rate * EARTH_RATE
 
 
 def slant_range_km(height_km: float, elevation: float) -> float:
+    """Over a sphere of radius R: sqrt((R + h)^2 - (R cos E)^2) - R sin E, at elevation E."""
     radius = EARTH_RADIUS + height_km
     return float(
         np.sqrt(radius**2 - (EARTH_RADIUS * np.cos(elevation)) ** 2) - EARTH_RADIUS * np.sin(elevation)
@@ -49,18 +53,22 @@ def half_power_beamwidth(diameter_km: float, frequency_hz: float) -> float:
 
 
 def dish_gain_db(diameter_km: float, frequency_hz: float, efficiency: float) -> float:
+    """On the axis, over an isotropic antenna: efficiency (pi D / wavelength)^2."""
     return float(decibels(efficiency * (np.pi * diameter_km / wavelength_km(frequency_hz)) ** 2))
 
 
 def free_space_loss_db(frequency_hz: float, range_km: Any) -> Any:
+    """Between isotropic antennas, as in Friis's equation: (4 pi range / wavelength)^2."""
     return 2 * decibels(4 * np.pi * range_km / wavelength_km(frequency_hz))
 
 
 def carson_bandwidth_hz(deviation_hz: float, baseband_hz: float, doppler_hz: float) -> float:
+    """Carson's rule for FM, 2 (deviation + baseband), widened by the Doppler shift on either side."""
     return 2 * (deviation_hz + baseband_hz + doppler_hz)
 
 
 def noise_temperature_k(noise_figure_db: float) -> float:
+    """T = 290 K (F - 1), with F the noise figure as a ratio."""
     return float(REFERENCE_K * (ratio_of(noise_figure_db) - 1))
 
 
@@ -116,6 +124,7 @@ class Budget:
 
     @property
     def allowed_system_k(self) -> Any:
+        """From the noise power, k T B."""
         return ratio_of(self.allowed_noise_dbw - BOLTZMANN_DBW) / self.bandwidth_hz
 
     @property
@@ -135,5 +144,6 @@ class Budget:
 
     @property
     def _other_noise_k(self) -> float:
+        """A feeder that passes the share g adds (1 - g) 290 K of its own."""
         passed = ratio_of(-self.feeder_loss_db)
         return float(passed * self.antenna_temperature_k + (1 - passed) * REFERENCE_K + self.later_stages_k)

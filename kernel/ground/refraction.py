@@ -10,8 +10,9 @@ _LOWEST_DEG = -1.5  # the formula turns round a little below this
 
 
 def refraction(elevation: Floats, height_km: float = 0.0) -> Array:
-    """Apparent less geometric elevation: Saemundsson's formula, scaled to the refractivity for radio.
+    """Apparent less geometric elevation in radians: Saemundsson's formula, scaled to the refractivity for radio.
 
+    At a geometric elevation of h degrees it is 1.02 / tan(h + 10.3 / (h + 5.11)) arcminutes.
     Weather moves the true value by a fifth, and by more below 3 deg. The ionosphere is left out.
     """
     degrees = np.maximum(np.degrees(elevation), _LOWEST_DEG)

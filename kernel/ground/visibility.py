@@ -18,8 +18,8 @@ from deadband.kernel.solvers.roots import positive_spans
 from deadband.kernel.time import to_julian
 
 _Looker = Callable[[Array], Look]
-_FINEST_S = 0.05
-_MOST_REFRACTION = np.radians(1.0)
+_FINEST_S = 0.05  # the search splits no span shorter than this
+_MOST_REFRACTION = np.radians(1.0)  # more than `refraction` gives at the horizon
 _WIDEST_AZIMUTH_STEP = np.radians(2.0)
 
 

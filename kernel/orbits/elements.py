@@ -28,8 +28,8 @@ class Keplerian:
     def from_state(cls, states: Array) -> "Keplerian":
         position, velocity = states[..., :3], states[..., 3:]
         normal = unit(cross(position, velocity))
-        tilt = np.hypot(normal[..., 0], normal[..., 1])
-        raan = np.where(tilt > _UNDEFINED, np.arctan2(normal[..., 0], -normal[..., 1]), 0.0)
+        sine = np.hypot(normal[..., 0], normal[..., 1])
+        raan = np.where(sine > _UNDEFINED, np.arctan2(normal[..., 0], -normal[..., 1]), 0.0)
         node = np.stack([np.cos(raan), np.sin(raan), np.zeros_like(raan)], axis=-1)
         ahead = cross(normal, node)
         toward_perigee = eccentricity_vector(states)
@@ -40,22 +40,22 @@ class Keplerian:
         return cls(
             semi_major_axis_km=semi_major_axis(states),
             eccentricity=e,
-            inclination=np.arctan2(tilt, normal[..., 2]),
+            inclination=np.arctan2(sine, normal[..., 2]),
             raan=raan % _TURN,
             argument_of_perigee=perigee % _TURN,
             mean_anomaly=np.where(e < 1, mean_anomaly % _TURN, mean_anomaly)[()],
         )
 
     def to_state(self) -> Array:
-        e, node, tilt = self.eccentricity, self.raan, self.inclination
+        e, node, i = self.eccentricity, self.raan, self.inclination
         anomaly = self.true_anomaly
         p = self.semi_major_axis_km * (1 - e * e)
         u = self.argument_of_perigee + anomaly
 
         def direction(angle: Any) -> Array:
-            x = np.cos(node) * np.cos(angle) - np.sin(node) * np.sin(angle) * np.cos(tilt)
-            y = np.sin(node) * np.cos(angle) + np.cos(node) * np.sin(angle) * np.cos(tilt)
-            return np.stack(np.broadcast_arrays(x, y, np.sin(angle) * np.sin(tilt)), axis=-1)
+            x = np.cos(node) * np.cos(angle) - np.sin(node) * np.sin(angle) * np.cos(i)
+            y = np.sin(node) * np.cos(angle) + np.cos(node) * np.sin(angle) * np.cos(i)
+            return np.stack(np.broadcast_arrays(x, y, np.sin(angle) * np.sin(i)), axis=-1)
 
         radial, along = direction(u), direction(u + np.pi / 2)
         speed, closeness = np.sqrt(GM_EARTH / p), 1 + e * np.cos(anomaly)
@@ -71,6 +71,7 @@ class Keplerian:
 
     @property
     def mean_motion(self) -> Any:
+        """n = sqrt(GM / |a|^3), in rad/s."""
         return np.sqrt(GM_EARTH / np.abs(self.semi_major_axis_km) ** 3)
 
     @property
@@ -139,16 +140,25 @@ class Equinoctial:
 
 
 def semi_major_axis(states: Array) -> Any:
+    """In km, by the vis-viva equation: 1 / a = 2 / r - v^2 / GM."""
     return 1 / (2 / norm(states[..., :3]) - dot(states[..., 3:], states[..., 3:]) / GM_EARTH)
 
 
 def eccentricity_vector(states: Array) -> Array:
+    """e = v x (r x v) / GM - r / |r|, which points to perigee."""
     position, velocity = states[..., :3], states[..., 3:]
     return cross(velocity, cross(position, velocity)) / GM_EARTH - unit(position)
 
 
 def j2_rates(axis_km: Any, eccentricity: Any, cos_inclination: Any) -> tuple[Any, Any, Any]:
-    """The secular rates of the longitudes of perigee and node, and of the mean longitude, mean motion included."""
+    """The secular rates in rad/s of the longitudes of perigee and node, and of the mean longitude.
+
+    To first order in J2, with k = 3/4 J2 n (R / p)^2 and p = a (1 - e^2):
+
+        node                 -2 k cos i
+        argument of perigee  k (5 cos^2 i - 1)
+        mean anomaly         n + k sqrt(1 - e^2) (3 cos^2 i - 1)
+    """
     flat, motion = np.abs(1 - eccentricity**2), np.sqrt(GM_EARTH / np.abs(axis_km) ** 3)
     scale = 0.75 * EARTH_J2 * motion * (EARTH_RADIUS / (axis_km * flat)) ** 2
     perigee = scale * (5 * cos_inclination**2 - 2 * cos_inclination - 1)

@@ -14,7 +14,7 @@ _MOST_STEPS = 60  # a guard: rounding can keep the step from shrinking on a near
 def eccentric_anomaly(mean_anomaly: Any, e: Any) -> Any:
     """Solves M = E - e sin E, for an ellipse and M in [-pi, pi].
 
-    The start, 0.85 e beyond M, converges for every eccentricity.
+    The start, 0.85 e beyond M, is Danby's (Celestial Mechanics 40, 1987), and serves every eccentricity.
     """
     return _newton(
         mean_anomaly + np.sign(mean_anomaly) * 0.85 * e,

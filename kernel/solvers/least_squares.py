@@ -11,8 +11,8 @@ from deadband.kernel.errors import InputError
 from deadband.kernel.solvers.descent import Descent, Function
 from deadband.kernel.solvers.solution import Prior, Solution
 
-OUTLIER_SIGMAS = 4.0
-_HUBER_SIGMAS = 1.5
+OUTLIER_SIGMAS = 4.0  # Gaussian noise passes this once in 16,000 values
+_HUBER_SIGMAS = 1.5  # keeps over 95% of least squares' efficiency on Gaussian noise
 _MOST_ROUNDS = 10
 _FEW_CHANGES = 0.002  # of the rows; real data have tails that no list of outliers ever quite settles
 _LEAST_NOISE = 1e-6

@@ -39,6 +39,7 @@ def mass_properties(
     """`structure` goes by the mass that is not in `tanks`, and `fuel` by the volume in one of them.
 
     Without `fuel`, each tank's propellant is a point at the tank. A tank with no position counts as structure.
+    The centre is sum(m r) / sum(m), and a point adds m d^2 to the inertia about an axis that is d from it.
     """
     placed = [pair for pair in zip(tanks, states, strict=True) if fuel or pair[0].position_m]
     rest_kg = mass_kg - sum(state.propellant_kg for _, state in placed)

@@ -84,7 +84,7 @@ class PulseCalibration:
         return max(interpolate(self.cooldown_s, self.restart_counts, rested_s), 1.0)
 
     def pulse(self, first: float, last: float, pressure_pa: float, spin_rate: float) -> Pulse:
-        """The mean pulse between two counts."""
+        """The mean pulse between two counts a and b: (b Q(b) - a Q(a)) / (b - a), for a train's average Q."""
         slowest, fastest = self.spin_rates[0], self.spin_rates[-1]
         if not slowest / _SPIN_MARGIN <= spin_rate <= fastest * _SPIN_MARGIN:
             raise InputError(

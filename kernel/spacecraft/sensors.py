@@ -30,7 +30,11 @@ class Sensor:
         return np.asarray(np.minimum(aspect - low, high - aspect))
 
     def trigger_angle(self, aspect: float, radius: float) -> float:
-        """How far the line of sight is past the disc's centre, about the spin axis, when it triggers."""
+        """How far the line of sight is past the disc's centre, about the spin axis, when it triggers.
+
+        By the spherical law of cosines, the half chord h has cos radius = cos c cos a + sin c sin a cos h, where
+        the line of sight is c from the axis and the disc's centre is a.
+        """
         cone = sum(self.field) / 2 if self.target == "earth" else aspect
         across = max(math.sin(cone) * math.sin(aspect), 1e-12)
         cosine = (math.cos(radius) - math.cos(cone) * math.cos(aspect)) / across

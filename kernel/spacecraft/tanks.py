@@ -9,7 +9,7 @@ from deadband.kernel.errors import InputError
 from deadband.kernel.spacecraft.curves import Polynomial, describe_pressure
 
 ZERO_CELSIUS = 273.15
-HYDRAZINE = Polynomial((1025.817, -0.8742, -0.0005), origin=ZERO_CELSIUS)  # kg/m3
+HYDRAZINE = Polynomial((1025.817, -0.8742, -0.0005), origin=ZERO_CELSIUS)  # kg/m3, against kelvin
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +37,7 @@ class Tank:
     position_m: Vector | None = None
 
     def ullage_m3(self, propellant_kg: float, temperature_k: float) -> float:
+        """The gas's room: the volume less the propellant's mass over its density."""
         ullage = self.volume_m3 - propellant_kg / self.feed.density(temperature_k)
         if not 0 < ullage <= self.volume_m3:
             raise InputError(
@@ -46,7 +47,7 @@ class Tank:
         return ullage
 
     def weighed(self, propellant_kg: float, temperature_k: float) -> TankState:
-        """With the pressure that the gas loaded into it then has."""
+        """With the pressure that the gas loaded into it then has: P U / T is constant, for the ullage U."""
         ullage = self.ullage_m3(propellant_kg, temperature_k)
         pressure = self.loaded.pressure_pa if self.feed.regulated else self._gas * temperature_k / ullage
         return TankState(propellant_kg, pressure, temperature_k)
@@ -61,6 +62,7 @@ class Tank:
 
     @property
     def _gas(self) -> float:
+        """P U / T as loaded, in J/K: the ideal gas's n R."""
         propellant, pressure, temperature = self.loaded
         return pressure * self.ullage_m3(propellant, temperature) / temperature
 
@@ -95,5 +97,6 @@ def drawn(tanks: Sequence[Tank], states: Sequence[TankState], mass_kg: float) ->
 
 
 def feed_pressure_pa(states: Sequence[TankState]) -> float:
+    """The mean of the tanks that still hold propellant."""
     live = [state for state in states if state.propellant_kg > 0] or states
     return sum(state.pressure_pa for state in live) / len(live)

@@ -48,7 +48,7 @@ class Thruster:
         return bool(self.thrust_curve or self.isp_curve or self.calibration)
 
     def steady(self, pressure_pa: float) -> tuple[float, float]:
-        """Thrust and specific impulse."""
+        """Thrust in N and specific impulse in s, at this inlet pressure."""
         thrust = self.thrust_curve(pressure_pa) if self.thrust_curve else self.thrust_n
         isp = self.isp_curve(pressure_pa) if self.isp_curve else self.isp_s
         self._require_positive(thrust, isp, pressure_pa)
@@ -63,7 +63,10 @@ class Thruster:
         return self.pulse_width
 
     def pulse(self, first: float, last: float, pressure_pa: float, spin_rate: float) -> Pulse:
-        """The mean pulse between two counts. Without a calibration, steady thrust swept through the width."""
+        """The mean pulse between two counts. Without a calibration, steady thrust swept through the width.
+
+        A thrust F through the angle w gives the impulse F w / spin rate, and the turn leaves sin(w/2) / (w/2) of it.
+        """
         if self.calibration:
             pulse = self.calibration.pulse(first, last, pressure_pa, spin_rate)
             self._require_positive(pulse.impulse_n_s, pulse.isp_s, pressure_pa)
@@ -73,6 +76,7 @@ class Thruster:
 
     @property
     def solid_burn_time_s(self) -> float:
+        """Its total impulse, m Isp g0, over its constant thrust."""
         return self.solid_propellant_kg * self.isp_s * STANDARD_GRAVITY / self.thrust_n
 
     def _require_positive(self, push: float, isp: float, pressure_pa: float) -> None:

@@ -12,13 +12,13 @@ from deadband.formats.tle.tle_file import format_sets
 from deadband.formats.tle.tle_lines import FIRST_YEAR, LAST_YEAR, tle_number
 from deadband.kernel.arrays import Array, norm
 from deadband.kernel.constants import DAY, EARTH_RADIUS, GM_EARTH, HOUR
+from deadband.kernel.dynamics.forces import feels_drag
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.earth.frames import from_gcrf
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.estimation.tle_fit import BSTAR_PER_M2_KG, Target, fit_sets
 from deadband.kernel.estimation.tle_fit_path import (
-    DRAG_HEIGHT_KM,
     POOR_DEG,
     drag_shows,
     range_from_below_km,
@@ -180,7 +180,7 @@ def _targets(flight: Flight, epochs: Array, burns: _Burns) -> list[Target]:
             tt=tt,
             states=teme[first:last],
             weights=nearness[first:last] / nearness[first:last].max() if e > _ROUND else None,
-            bstar=BSTAR_PER_M2_KG * forces.drag_area_m2 / mass if perigee < DRAG_HEIGHT_KM else 0.0,
+            bstar=BSTAR_PER_M2_KG * forces.drag_area_m2 / mass if feels_drag(perigee) else 0.0,
             fit_bstar=forces.drag_area_m2 > 0 and drag_shows(perigee, period, tt[-1] - tt[0]),
         )
         for tt, first, last, e, perigee, period, mass in zip(
