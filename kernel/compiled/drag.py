@@ -11,7 +11,7 @@ from deadband.kernel.constants import EARTH_FLATTENING, EARTH_RADIUS, EARTH_RATE
 
 @compiled
 def density(position: Vector, pole: Vector, sun: Vector, table: Array) -> float:
-    """In kg/m3, from the table of `earth.atmosphere.density_table`; zero above its top."""
+    """In kg/m3, from the table of `dynamics.atmosphere.density_table`; zero above its top."""
     radius = math.sqrt(dot(position, position))
     z = dot(position, pole) / radius
     height = max(radius - EARTH_RADIUS * (1 - EARTH_FLATTENING * z * z), layout.LOWEST_AIR_KM)
@@ -32,7 +32,10 @@ def density(position: Vector, pole: Vector, sun: Vector, table: Array) -> float:
 
 @compiled
 def drag(position: Vector, velocity: Vector, pole: Vector, sun: Vector, table: Array) -> Vector:
-    """The acceleration in km/s2 for a Cd A/m of 1 m2/kg."""
+    """The acceleration in km/s2 for a Cd A/m of 1 m2/kg: -density |u| u / 2, with u = v - w x r.
+
+    The 500 is that half, times 1000 m to the km.
+    """
     wind = mix(1.0, velocity, -EARTH_RATE, cross(pole, position))
     scale = -500.0 * density(position, pole, sun, table) * math.sqrt(dot(wind, wind))
     return scale * wind[0], scale * wind[1], scale * wind[2]

@@ -1,5 +1,8 @@
 """Modified equinoctial elements (p, f, g, h, k, L) of Walker, Ireland and Owens (1985).
 
+p = a (1 - e^2), (f, g) = e (cos, sin)(node + perigee), (h, k) = tan(i/2) (cos, sin)(node), and L is the true
+longitude.
+
 They are singular only at an inclination of 180 degrees. A retrograde orbit therefore has `sense` -1, and its
 elements refer to GCRF turned half a turn about x. Hyperbolas need no special case.
 """
@@ -41,6 +44,7 @@ def plane_axes(h: float, k: float, sense: float) -> tuple[Vector, Vector]:
 
 @compiled
 def to_cartesian(elements: Array, sense: float, gm: float) -> tuple[Vector, Vector]:
+    """Position and velocity, in km and km/s. r = p / (1 + f cos L + g sin L)."""
     p, f, g = elements[0], elements[1], elements[2]
     cosine, sine = math.cos(elements[5]), math.sin(elements[5])
     first, second = plane_axes(elements[3], elements[4], sense)

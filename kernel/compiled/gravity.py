@@ -28,7 +28,10 @@ def earth_axes(tt: float, sky: Array) -> tuple[Vector, Vector, Vector]:
 
 @compiled
 def harmonics(position: Vector, radius: float, degree: int, terms: Array) -> Vector:
-    """The acceleration in ITRF, from the rows of `earth.gravity.acceleration_terms`."""
+    """The acceleration in ITRF, from the rows of `earth.gravity.acceleration_terms`.
+
+    In km/s2. It is the gradient of GM / r sum (R / r)^n P_nm(sin lat) (C_nm cos(m lon) + S_nm sin(m lon)), n > 1.
+    """
     scale = radius / dot(position, position)
     x, y, z, ratio = position[0] * scale, position[1] * scale, position[2] * scale, radius * scale
     # Each lane holds one order m, whose harmonics are all (x + iy)^m times a real factor.

@@ -29,6 +29,7 @@ def vector_at(values: Array, column: int) -> Vector:
 
 @compiled
 def _third_body(position: Vector, body: Vector, gm: float) -> Vector:
+    """Its pull on the satellite less that on the Earth, in km/s2: GM ((s - r) / |s - r|^3 - s / |s|^3)."""
     toward = mix(1.0, body, -1.0, position)
     near, far = dot(toward, toward), dot(body, body)
     return mix(gm / (near * math.sqrt(near)), toward, -gm / (far * math.sqrt(far)), body)
@@ -36,6 +37,10 @@ def _third_body(position: Vector, body: Vector, gm: float) -> Vector:
 
 @compiled
 def _perturbation(tt: float, position: Vector, velocity: Vector, mass: float, model: Model) -> Vector:
+    """Every acceleration but the central one and thrust, in GCRF and km/s2.
+
+    Radiation pressure is that on a sphere: sunlight P (1 au / d)^2 Cr A / m, away from the Sun at distance d.
+    """
     settings, sky = model.settings, model.sky
     read_sky(tt, model.sky_table, settings[layout.FIRST_DAY], sky)
     x, y, z = earth_axes(tt, sky)
@@ -59,6 +64,15 @@ def _perturbation(tt: float, position: Vector, velocity: Vector, mass: float, mo
 
 @compiled
 def element_rates(tt: float, elements: Array, cursor: Array, leg: Array, model: Model, rates: Array) -> None:
+    """Gauss's equations, for accelerations R, T and N. With q = sqrt(p / GM), w = 1 + f cos L + g sin L and
+    z = h sin L - k cos L:
+
+        dp/dt = 2 q p T / w
+        df/dt = q (R sin L + ((w + 1) cos L + f) T / w - g z N / w)
+        dg/dt = q (-R cos L + ((w + 1) sin L + g) T / w + f z N / w)
+        d(h, k)/dt = q (1 + h^2 + k^2) (cos L, sin L) N / (2 w)
+        dL/dt = w^2 / (q p) + q z N / w
+    """
     p, f, g, h, k = elements[0], elements[1], elements[2], elements[3], elements[4]
     cosine, sine = math.cos(elements[5]), math.sin(elements[5])
     first, second = plane_axes(h, k, cursor[layout.SENSE])
@@ -73,9 +87,9 @@ def element_rates(tt: float, elements: Array, cursor: Array, leg: Array, model: 
     up = (dot(total, radial) + per_newton * leg[layout.LEG_FORCE]) / speed
     ahead = (dot(total, along) + per_newton * leg[layout.LEG_FORCE + 1]) / (speed * w)
     out = (dot(total, cross(first, second)) + per_newton * leg[layout.LEG_FORCE + 2]) / (speed * w)
-    twist, tilt = (h * sine - k * cosine) * out, 0.5 * (1 + h * h + k * k) * out
+    twist, tipping = (h * sine - k * cosine) * out, 0.5 * (1 + h * h + k * k) * out
     rates[0] = 2 * p * ahead
     rates[1] = up * sine + ((w + 1) * cosine + f) * ahead - g * twist
     rates[2] = -up * cosine + ((w + 1) * sine + g) * ahead + f * twist
-    rates[3], rates[4] = tilt * cosine, tilt * sine
+    rates[3], rates[4] = tipping * cosine, tipping * sine
     rates[5] = speed * w * w / p + twist

@@ -8,7 +8,7 @@ from deadband.kernel.compiled.equinoctial import dot, mean_longitude, mix, plane
 from deadband.kernel.constants import EARTH_RADIUS, SUN_RADIUS
 
 _AT_EDGE = 1e-5  # radians of orbit; an edge nearer than this is the one just reached
-_SHORTEST_STRIDE = 3e-3
+_SHORTEST_STRIDE = 3e-3  # radians; a third of the Sun's width, so no penumbra is stepped over
 
 
 @compiled
@@ -22,9 +22,13 @@ def _discs(position: Vector, sun: Vector) -> tuple[float, float, float]:
 
 @compiled
 def sunlight(position: Vector, sun: Vector) -> float:
-    """The visible fraction of the Sun's disc."""
+    """The visible fraction of the Sun's disc: one less the overlap of two flat discs, over the Sun's area.
+
+    The Sun is evenly bright. Montenbruck and Gill, Satellite Orbits, have the same conical model.
+    """
     squared = dot(position, position)
     sunward = dot(position, sun) / math.sqrt(dot(sun, sun))
+    # Surely lit: on the day side, or outside a cone a little wider than the penumbra's 0.0047 rad.
     if sunward > 100.0 or squared - sunward * sunward > (EARTH_RADIUS + 1.0 + 0.005 * abs(sunward)) ** 2:
         return 1.0
     separation, earth, disc = _discs(position, sun)
