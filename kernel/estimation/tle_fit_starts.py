@@ -43,8 +43,8 @@ def equatorial_starts(
     """Polar unknowns whose plane, once SGP4 has perturbed it, is nearest that of `states`. The best is first.
 
     With the node along u, SGP4 adds E.u to the inclination and turns the node as a push D would,
-    for two vectors E and D of up to 0.04 deg. So some planes come from several sets and some from none. Two runs measure E and
-    D, and then every node can be tried at once.
+    for two vectors E and D of up to 0.04 deg. So some planes come from several sets and some from none.
+    Two runs measure E and D, and then every node can be tried at once.
     """
     run, probed, rates = model.at(since_epoch_s), [], []
     probe_inclination = (
