@@ -22,6 +22,7 @@ class Violation(NamedTuple):
     stop: float
     constraint: str  # its key in a scenario, or in a thruster
     message: str
+    scheduled: bool = False  # of a burn that the user gave
 
     def summary(self) -> dict[str, Any]:
         times = {"start_utc": format_time(self.start), "stop_utc": format_time(self.stop)}
@@ -39,9 +40,10 @@ def violations(
     thrusters = {each.name: each for each in vehicle.spacecraft.thrusters}
     for burn in burns:
         own = [thrusters[name] for name in burn.thrusters]
-        found += timing_violations(
+        broken = timing_violations(
             own_limits if burn.scheduled else rules, own, burn.start, burn.stop, stopped
         )
+        found += [each._replace(scheduled=burn.scheduled) for each in broken]
         stopped.update(dict.fromkeys(burn.thrusters, burn.stop))
     if planned := [burn for burn in burns if not burn.scheduled]:
         found += [*_of_duty(rules, [*earlier, *planned]), *_of_place(rules, planned, path)]

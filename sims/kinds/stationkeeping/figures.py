@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from deadband.kernel.burns.budget import Endurance, drawn_kg, endurance
 from deadband.kernel.constants import DAY, EARTH_RATE, YEAR
 from deadband.kernel.geo.linear import SPEED
 from deadband.kernel.geo.natural_drift import SUN_RATE
@@ -16,13 +17,13 @@ from deadband.sims.planning.stationkeeping.planned_burn import EAST_WEST, NORTH_
 
 
 def satellite_figures(loop: ControlLoop, flight: Flight) -> dict[str, Any]:
-    planned = [each for each in flight.burns if loop.is_planned(each.burn)]
+    planned = [each for each in flight.burns if not each.burn.scheduled]
     total = sum((each.delta_v_m_s for each in flight.burns), 0.0)
     by_axis = {
         axis: sum((each.delta_v_m_s for each in planned if each.burn.purpose == axis), 0.0)
         for axis in (EAST_WEST, NORTH_SOUTH)
     }
-    scheduled = sum((each.delta_v_m_s for each in flight.burns if not loop.is_planned(each.burn)), 0.0)
+    scheduled = sum((each.delta_v_m_s for each in flight.burns if each.burn.scheduled), 0.0)
     floor = fuel_floor(loop, flight, planned)
     floor = None if floor is None else floor + scheduled
     budget = _analytic_budget(loop, flight)
@@ -41,7 +42,7 @@ def satellite_figures(loop: ControlLoop, flight: Flight) -> dict[str, Any]:
         "floor_delta_v_m_s": floor,
         "excess_over_floor_percent": 100 * (total / floor - 1) if floor else None,
         "propellant_kg": sum((each.burn.propellant_kg for each in flight.burns), 0.0),
-        "propellant_left_kg": loop.vehicle.propellant_kg,
+        "propellant_left_kg": loop.log.vehicle.propellant_kg,
         "burn_count": len(flight.burns),
         **({"pulses": pulses} if pulses else {}),
     }
@@ -70,13 +71,20 @@ def _analytic_budget(loop: ControlLoop, flight: Flight) -> dict[str, float]:
 
 
 def _life_years(loop: ControlLoop, figures: dict[str, Any]) -> float | None:
-    """From the run's start until the tank is dry."""
-    first, flown = loop.start.require_vehicle(), loop.now - loop.start.tt
-    if loop.dry_at is not None:
+    """From the run's start until the first feed that it draws on is dry."""
+    log, first = loop.log, loop.start.require_vehicle()
+    flown = log.tt - loop.start.tt
+    if log.dry:
         return flown / YEAR
-    spent = math.log(first.mass_kg / loop.vehicle.mass_kg)
-    if spent <= 0 or flown < DAY or loop.exit:
+    spent, lasts = math.log(first.mass_kg / log.vehicle.mass_kg), feed_endurance(loop)
+    if spent <= 0 or flown < DAY or loop.exit or not lasts:
         return None
-    once, again = spending_shares(figures, loop.vehicle)
-    usable = math.log(first.mass_kg / (first.mass_kg - first.propellant_kg)) - once * spent
-    return flown / YEAR * usable / (again * spent) if again else None
+    once, again = spending_shares(figures, log.vehicle)
+    return flown / YEAR * (lasts.mass_ratio - once * spent) / (again * spent) if again else None
+
+
+def feed_endurance(loop: ControlLoop) -> Endurance | None:
+    """From the run's start. A feed that the satellite has learnt to do without no longer counts."""
+    first = loop.start.require_vehicle()
+    drawn = {feed: kg for feed, kg in drawn_kg(loop.log.burns).items() if feed not in loop.dry_feeds}
+    return endurance(first.mass_kg, first.feeds_kg, drawn)

@@ -15,7 +15,7 @@ from deadband.sims.flight.record import Flight
 from deadband.sims.kinds.stationkeeping.verdict import slot_name
 from deadband.sims.planning.stationkeeping.box import Box
 from deadband.sims.planning.stationkeeping.collocation import separations
-from deadband.sims.products.plots import plot_series
+from deadband.sims.products.plots import plot_propellant, plot_series
 from deadband.sims.scenario.outcome import Plot
 
 if TYPE_CHECKING:
@@ -85,10 +85,13 @@ class StationPlots:
             )
             tt = np.clip(tt, centres[0], centres[-1])
             elements = Geostationary.from_state(tt, flight.trajectory.states(tt))
-            tilt = (
+            inclined = (
                 Geostationary.from_state(centres, flight.trajectory.states(centres)).inclination * 180 / np.pi
             )
-            for axes, path in ((eccentricity, 1e4 * elements.eccentricity.mean(axis=1)), (inclination, tilt)):
+            for axes, path in (
+                (eccentricity, 1e4 * elements.eccentricity.mean(axis=1)),
+                (inclination, inclined),
+            ):
                 (line,) = axes.plot(path.real, path.imag, linewidth=0.8, label=flight.identity.name)
                 axes.plot(path.real[0], path.imag[0], "o", color=line.get_color())
         if self._box.holds_latitude:
@@ -114,17 +117,13 @@ class StationPlots:
                 tt = np.array([path.start, *(each.burn.start for each in burns), path.stop])
                 total = np.cumsum([0, *(each.delta_v_m_s for each in burns), 0])
                 spent.step(to_datetime64(tt), total, where="post", label=purpose or flight.identity.name)
-            tt = np.array([path.start, *(each.burn.start for each in flight.burns), path.stop])
-            used = np.cumsum([0, *(each.burn.propellant_kg for each in flight.burns), 0])
-            left.step(
-                to_datetime64(tt),
-                (flight.vehicle.propellant_kg if flight.vehicle else 0) + used[-1] - used,
-                where="post",
-            )
+            plot_propellant(left, flight, "" if alone else flight.identity.name)
         spent.set(ylabel="Delta-v, m/s")
         left.set(ylabel="Propellant left, kg", xlabel="UTC")
         if spent.lines:
             spent.legend(loc="upper left")
+        if len(left.lines) > len(self._flights):
+            left.legend(loc="lower left")
 
     def _draw_separation(self, figure: "Figure") -> None:
         tt, distances = separations(self._flights, -math.inf)

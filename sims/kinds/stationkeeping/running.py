@@ -7,7 +7,7 @@ from typing import Any
 from deadband.kernel.constants import DAY
 from deadband.kernel.time import format_time
 from deadband.sims.flight.record import Flight
-from deadband.sims.kinds.stationkeeping.figures import satellite_figures
+from deadband.sims.kinds.stationkeeping.figures import feed_endurance, satellite_figures
 from deadband.sims.kinds.stationkeeping.plots import StationPlots
 from deadband.sims.kinds.stationkeeping.starts import prepare_loops
 from deadband.sims.kinds.stationkeeping.verdict import failures, headline, slot_name
@@ -16,6 +16,7 @@ from deadband.sims.planning.stationkeeping.collocation import (
     Approach,
     closest_approaches,
 )
+from deadband.sims.planning.stationkeeping.control_loop import ControlLoop
 from deadband.sims.planning.stationkeeping.keys import Scenario
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.outcome import Outcome, Sheet
@@ -23,9 +24,8 @@ from deadband.sims.scenario.outcome import Outcome, Sheet
 
 def run(scenario: Scenario, context: Context) -> Outcome:
     loops = prepare_loops(scenario, context)
-    start, box = loops[0].now, loops[0].box
-    with context.blame("duration"):
-        stop = scenario.stop_after(start)
+    start, box = loops[0].start.tt, loops[0].box
+    stop = scenario.stop_after(start)
     if box.judged_from >= stop:
         raise context.document.error(
             ["strategy", "acquisition"], "this is as long as the run, so nothing is judged"
@@ -35,7 +35,7 @@ def run(scenario: Scenario, context: Context) -> Outcome:
         flights.append(loop.fly(stop, partial(context.progress, f"Flying {loop.start.identity.name}")))
     separation_km = scenario.slot.min_separation or USUAL_SEPARATION_KM
     approaches = closest_approaches(flights, box.judged_from, separation_km) if len(flights) > 1 else []
-    faults = failures(loops, approaches, separation_km)
+    faults = failures(loops, flights, approaches, separation_km)
     each = {
         flight.identity.name: satellite_figures(loop, flight)
         for loop, flight in zip(loops, flights, strict=True)
@@ -45,7 +45,7 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     held = (
         f"{who} stayed in the box at {slot_name(box.centre)} for {(stop - box.judged_from) / DAY:.6g} days."
     )
-    lines = headline(figures)
+    lines = headline(figures, _life_limit(loops, each))
     summary = {
         "strategy": scenario.strategy.name,
         "slot": {
@@ -77,6 +77,13 @@ def run(scenario: Scenario, context: Context) -> Outcome:
         sheets=_pulse_sheets(flights),
         plots=StationPlots(flights, box, separation_km).all(),
     )
+
+
+def _life_limit(loops: list[ControlLoop], each: dict[str, dict[str, Any]]) -> str | None:
+    """The feed that ends the shortest life, where there is more than one."""
+    loop = min(loops, key=lambda loop: each[loop.log.name]["life_years"] or math.inf)
+    limit = loop.log.dry or feed_endurance(loop)
+    return limit.feed if limit and len(loop.log.vehicle.spacecraft.feeds) > 1 else None
 
 
 def _pulse_sheets(flights: list[Flight]) -> list[Sheet]:

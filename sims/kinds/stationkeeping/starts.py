@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 from deadband.kernel.catalog import name_key
-from deadband.kernel.constants import DAY
 from deadband.kernel.earth.frames import rtn_axes
 from deadband.kernel.errors import InputError, nearest_hint, warn
 from deadband.kernel.geo.elements import Geostationary
@@ -19,6 +18,7 @@ from deadband.sims.planning.stationkeeping.on_station import on_station, require
 from deadband.sims.planning.stationkeeping.planner_state import PlannerState
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.lookup import find_orbit
+from deadband.sims.scenario.schedule import schedule_of
 from deadband.sims.scenario.start import start_from
 
 _MOST_AXIS_TILT_DEG = 2.0
@@ -30,15 +30,23 @@ def prepare_loops(scenario: Scenario, context: Context) -> list[ControlLoop]:
     starts = [_start_of(member, index, scenario, context) for index, member in enumerate(members)]
     if max(start.tt for start, _ in starts) - min(start.tt for start, _ in starts) > 1e-3:
         raise context.document.error(["fleet"], "its orbits have different epochs; give one start for all")
+    with context.blame("duration"):
+        stop = scenario.stop_after(starts[0][0].tt)
     loops = [
-        ControlLoop(scenario, start, PlannerState.recalled(scenario, start, context), index)
+        ControlLoop(
+            scenario,
+            start,
+            PlannerState.recalled(scenario, start, context),
+            schedule_of(scenario.burn, start, stop, context, must_fit=False),
+            index,
+        )
         for index, (start, _) in enumerate(starts)
     ]
     if len(loops) > 1:
         assign_places(loops, scenario.slot.min_separation or USUAL_SEPARATION_KM)
     for loop, (_, has_orbit) in zip(loops, starts, strict=True):
         if not has_orbit:
-            loop.state = on_station(loop.view(), loop.strategy)
+            loop.begin_at(on_station(loop.context(), loop.strategy))
     return loops
 
 
@@ -117,11 +125,4 @@ def _start_of(
         )
     require_geostationary(start)
     _warn_of_tilted_axis(start)
-    for number, table in enumerate(scenario.burn):
-        with context.blame("burn", number):
-            table.fire(start.tt, start.vehicle)
-            stop = scenario.stop_after(start.tt)
-            table.times(start.tt, stop + DAY)
-            if not table.times(start.tt, stop):
-                warn(f"burn {number + 1} is not inside the run, and is not flown")
     return start, own_orbit is not None

@@ -7,10 +7,11 @@ from deadband.kernel.constants import DAY
 from deadband.kernel.geo.linear import LONGITUDE
 from deadband.kernel.time import format_time
 from deadband.kernel.wording import east_or_west
+from deadband.sims.flight.record import Flight
 from deadband.sims.planning.stationkeeping.collocation import Approach
 from deadband.sims.planning.stationkeeping.control_loop import ControlLoop
 from deadband.sims.planning.stationkeeping.periodic import Periodic
-from deadband.sims.planning.stationkeeping.targets import eccentricity_room, tilt_room
+from deadband.sims.planning.stationkeeping.targets import eccentricity_room, inclination_room
 
 
 def slot_name(longitude: float) -> str:
@@ -18,20 +19,19 @@ def slot_name(longitude: float) -> str:
 
 
 def failures(
-    loops: list[ControlLoop], approaches: list[Approach], separation_km: float
+    loops: list[ControlLoop], flights: list[Flight], approaches: list[Approach], separation_km: float
 ) -> list[tuple[float, str]]:
     """Each with its time, earliest first."""
     found = []
-    for loop in loops:
+    for loop, flight in zip(loops, flights, strict=True):
         name = loop.start.identity.name
-        if loop.dry_at is not None:
-            left = f"{loop.vehicle.propellant_kg:.3g} kg of propellant"
+        if dry := loop.log.dry:
+            left = f"{dry.left_kg:.3g} kg of {dry.propellant}"
             found.append(
-                (
-                    loop.dry_at,
-                    f"{name} ran dry on {_date(loop.dry_at)}: {left} is too little for the next burn.",
-                )
+                (dry.tt, f"{name} ran dry on {_date(dry.tt)}: {left} is too little for the next burn.")
             )
+        if broken := next((each for each in flight.violations if not each.scheduled), None):
+            found.append((broken.start, f"{name} breaks {broken.constraint}: {broken}."))
         if leaving := loop.exit:
             side = (("west", "east"), ("south", "north"))[leaving.row][leaving.offset > 0]
             axis = ("longitude", "latitude")[leaving.row]
@@ -57,7 +57,7 @@ def failures(
     return sorted(found)
 
 
-def headline(figures: dict[str, Any]) -> dict[str, str]:
+def headline(figures: dict[str, Any], life_limit: str | None) -> dict[str, str]:
     spent, budget, floor = (
         figures["delta_v_m_s"],
         figures["analytic_delta_v_m_s"],
@@ -78,7 +78,10 @@ def headline(figures: dict[str, Any]) -> dict[str, str]:
         f"{figures['propellant_kg']:.2f} kg used, {figures['propellant_left_kg']:.2f} kg left"
     )
     if figures["life_years"]:
-        lines["Life at this rate"] = f"{figures['life_years']:.1f} years from the start, with no reserve"
+        until = f", until {life_limit} is dry" if life_limit else ""
+        lines["Life at this rate"] = (
+            f"{figures['life_years']:.1f} years from the start{until}, with no reserve"
+        )
     lines["Largest offsets"] = (
         f"{figures['max_longitude_offset_deg']:.4f} deg in longitude, {figures['max_latitude_deg']:.4f} deg in latitude"
     )
@@ -90,19 +93,21 @@ def _date(tt: float) -> str:
 
 
 def _cause(loop: ControlLoop, row: int) -> str:
-    strategy, view = loop.strategy, loop.view()
-    pushes = [way.direction[row + 1] for way in view.actuators]
+    strategy, context = loop.strategy, loop.context()
+    pushes = [each.direction[row + 1] for each in context.actuators]
     if row == LONGITUDE and not (min(pushes, default=0) < -0.02 and max(pushes, default=0) > 0.02):
         return "it lacks a working thruster that pushes east, or one that pushes west"
     if row != LONGITUDE and max(map(abs, pushes), default=0) < 0.02:
         return "it has no working thruster that pushes north or south"
     if row == LONGITUDE and loop.box.figure_of_eight > 0.6 * loop.box.half_widths[row]:
         return "the inclination swings the longitude twice a day by too much of the box; widen it"
-    if loop.now < loop.box.judged_from + DAY:
+    if loop.log.tt < loop.box.judged_from + DAY:
         return "it started too near the edge, or too fast, to be caught; set strategy.acquisition to allow it time"
-    if isinstance(strategy, Periodic) and loop.rules.strategy.name == "cycle":
-        room = (eccentricity_room, tilt_room)[row](loop.box, strategy.guard, loop.natural, strategy.cycle)
+    if isinstance(strategy, Periodic) and loop.table.name == "cycle":
+        room = (eccentricity_room, inclination_room)[row](
+            loop.box, strategy.guard, loop.natural, strategy.cycle
+        )
         if room < 0:
             return f"the box has no room for the drift in a cycle of {strategy.cycle / DAY:g} d; shorten it"
-    errors = ", or the errors were too large" if view.has_errors else ""
+    errors = ", or the errors were too large" if context.has_errors else ""
     return f"no burns that the thrust and the strategy allow could hold it{errors}"

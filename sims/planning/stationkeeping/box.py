@@ -56,7 +56,7 @@ class GuardBand:
     position: float = 0.0
     drift: float = 0.0
     coupling: float = 0.0  # the longitude error that a north-south burn leaves before it can be corrected
-    tilt: float = 0.0
+    inclination: float = 0.0
 
     @classmethod
     def against(
@@ -72,7 +72,7 @@ class GuardBand:
                 per_m_s * pulse_m_s / SIGMAS,
             ),
             coupling=per_m_s * errors.burn_direction * north_south_m_s * REACTION_TIME,
-            tilt=math.hypot(errors.burn_size, errors.burn_direction) * north_south_m_s / SPEED,
+            inclination=math.hypot(errors.burn_size, errors.burn_direction) * north_south_m_s / SPEED,
         )
 
     def width(self, row: int, age: Any, box: Box) -> Any:
@@ -80,5 +80,5 @@ class GuardBand:
         if row == LONGITUDE:
             variance = 5 * self.position**2 + (self.drift * age) ** 2 + (self.coupling * settled) ** 2
         else:
-            variance = self.position**2 + (self.tilt * settled) ** 2
+            variance = self.position**2 + (self.inclination * settled) ** 2
         return np.minimum(SIGMAS * np.sqrt(variance), box.half_widths[row] / 2)

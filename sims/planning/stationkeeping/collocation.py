@@ -13,11 +13,15 @@ from deadband.kernel.arrays import Array, norm
 from deadband.kernel.constants import GEO_RADIUS
 from deadband.kernel.geo.natural_drift import LUNAR_TILT, SOLAR_TILT
 from deadband.sims.flight.record import Flight
-from deadband.sims.planning.stationkeeping.context import NORMAL
+from deadband.sims.planning.stationkeeping.context import NORMAL, PlanningContext
 from deadband.sims.planning.stationkeeping.control_loop import ControlLoop
 from deadband.sims.planning.stationkeeping.optimal import Optimal
 from deadband.sims.planning.stationkeeping.periodic import Periodic
-from deadband.sims.planning.stationkeeping.targets import CollocationOffset, eccentricity_room, tilt_room
+from deadband.sims.planning.stationkeeping.targets import (
+    CollocationOffset,
+    eccentricity_room,
+    inclination_room,
+)
 
 USUAL_SEPARATION_KM = 5.0
 _ROOMY, _TIGHT = 2.0, 1.4  # neighbours' design distance over the least allowed
@@ -34,26 +38,37 @@ class Approach(NamedTuple):
 def assign_places(loops: list[ControlLoop], separation_km: float) -> None:
     """On the corners of a polygon about one common path, as far apart as the box has room for."""
     strategies = [loop.strategy for loop in loops if isinstance(loop.strategy, Periodic)]
-    views, first = [loop.view() for loop in loops], strategies[0]
-    terms = (views[0].box, first.guard, first.natural, first.cycle)
-    room = min(0.7 * eccentricity_room(*terms), tilt_room(*terms) - SOLAR_TILT - LUNAR_TILT)
+    contexts, first = [loop.context() for loop in loops], strategies[0]
+    terms = (contexts[0].box, first.guard, first.natural, first.cycle)
+    room = min(0.7 * eccentricity_room(*terms), inclination_room(*terms) - SOLAR_TILT - LUNAR_TILT)
     side = 2 * math.sin(math.pi / len(loops))
     least = separation_km / GEO_RADIUS
-    blur = 6 * math.hypot(first.guard.tilt, first.guard.position)
+    blur = 6 * math.hypot(first.guard.inclination, first.guard.position)
     spacing = min(max(room * side, _TIGHT * least + blur), _ROOMY * least + blur)
     for index, strategy in enumerate(strategies):
         strategy.place = CollocationOffset(
             cmath.rect(spacing / side, math.tau * index / len(loops)), (spacing - least) / 3.2
         )
     radius = float(
-        np.mean([strategy.aims(view).circle_radius for strategy, view in zip(strategies, views, strict=True)])
+        np.mean(
+            [
+                strategy.aims(context).circle_radius
+                for strategy, context in zip(strategies, contexts, strict=True)
+            ]
+        )
     )
-    shared = [sign for sign in (1, -1) if all(view.pusher(NORMAL, sign) for view in views)]
+    shared = [sign for sign in (1, -1) if all(context.cheapest(NORMAL, sign) for context in contexts)]
     for strategy in strategies:
         strategy.place = replace(strategy.place, circle_radius=radius)
-        strategy.fleet_sign = shared[0] if shared else 0
+        strategy.fleet_sign = min(shared, key=lambda sign: _normal_cost(contexts, sign), default=0)
         if isinstance(strategy, Optimal) and isinstance(first, Optimal) and strategy is not first:
             strategy.leader = first
+
+
+def _normal_cost(contexts: list[PlanningContext], sign: int) -> float:
+    return round(
+        sum(context.vehicle.mass_kg / context.useful_exhaust_m_s(NORMAL, sign) for context in contexts), 9
+    )
 
 
 def separations(flights: list[Flight], since: float) -> tuple[Array, dict[tuple[str, str], Array]]:

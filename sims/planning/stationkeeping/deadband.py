@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from deadband.kernel.constants import DAY, EARTH_RATE, HOUR, SIDEREAL_DAY, YEAR
+from deadband.kernel.errors import warn
 from deadband.kernel.geo.linear import LATITUDE, LONGITUDE, SPEED, ImpulseResponse
 from deadband.kernel.geo.natural_drift import LUNAR_ECCENTRICITY, PRECESSION, SUN_RATE, NaturalDrift
 from deadband.kernel.geo.slot_offsets import SlotOffsets
@@ -15,7 +16,8 @@ from deadband.sims.flight.errors import ErrorsTable
 from deadband.sims.planning.stationkeeping.box import GuardBand
 from deadband.sims.planning.stationkeeping.context import TRACKING_TIME, Plan, PlanningContext
 from deadband.sims.planning.stationkeeping.least_fuel import box_bounds, least_fuel, vector_goals
-from deadband.sims.planning.stationkeeping.planned_burn import Firing
+from deadband.sims.planning.stationkeeping.openings import permitted
+from deadband.sims.planning.stationkeeping.planned_burn import PlannedBurn
 from deadband.sims.planning.stationkeeping.program import Goal
 from deadband.sims.planning.stationkeeping.targets import CollocationOffset, TargetElements
 
@@ -38,88 +40,105 @@ class _Choice:
 
 class Deadband:
     def __init__(
-        self, view: PlanningContext, natural: NaturalDrift, errors: ErrorsTable, memory: dict[str, Any]
+        self, context: PlanningContext, natural: NaturalDrift, errors: ErrorsTable, memory: dict[str, Any]
     ) -> None:
         self.natural = natural
-        limit, circle = view.box.limit(LONGITUDE), natural.circle_radius(view.vehicle.mass_kg)
+        if canted := context.cheaper_canted:
+            warn(
+                f"{'+'.join(canted.thrusters)} would hold latitude for less propellant, but is too canted for the "
+                'deadband strategy; use "cycle" or "optimal"'
+            )
+        limit, circle = context.box.limit(LONGITUDE), natural.circle_radius(context.vehicle.mass_kg)
         # The daily swing gets at most half the box, and the parabola the rest.
         self._swing_room = min(limit / 2, 2 * circle + 2 * LUNAR_ECCENTRICITY + math.radians(0.004))
         self._height = max(limit - self._swing_room, limit / 10)
         pull = max(abs(natural.acceleration), 1e-30)
         longest = min(90 * DAY + 300 * DAY * math.degrees(limit), 240 * DAY)
         self.period = min(4 * math.sqrt(self._height / pull), longest)
-        tilt_burn = 2 * SPEED * view.box.half_widths[LATITUDE] if view.box.holds_latitude else 0.0
-        guard = GuardBand.against(errors, SPEED * pull * self.period / (3 * EARTH_RATE), tilt_burn)
+        normal_burn = 2 * SPEED * context.box.half_widths[LATITUDE] if context.box.holds_latitude else 0.0
+        guard = GuardBand.against(errors, SPEED * pull * self.period / (3 * EARTH_RATE), normal_burn)
         # The drift that a north-south burn causes is too large to guard against; it is corrected at once.
-        self.guard = GuardBand(guard.position, guard.drift, 0.0, guard.tilt)
+        self.guard = GuardBand(guard.position, guard.drift, 0.0, guard.inclination)
 
-    def aims(self, view: PlanningContext) -> TargetElements:
+    def aims(self, context: PlanningContext) -> TargetElements:
         allowed = max(self._swing_room / 2 - LUNAR_ECCENTRICITY, 0.0)
-        radius = min(0.8 * allowed, self.natural.cheapest_circle(view.vehicle.mass_kg))
-        share = float(np.clip(view.box.half_widths[LATITUDE] / math.radians(0.02) - 0.6, 0, 1))
+        radius = min(0.8 * allowed, self.natural.cheapest_circle(context.vehicle.mass_kg))
+        share = float(np.clip(context.box.half_widths[LATITUDE] / math.radians(0.02) - 0.6, 0, 1))
         return TargetElements(
             self.natural, CollocationOffset(), radius, share, share, max(allowed - radius, 1e-5), 0.0
         )
 
-    def wanted_longitude(self, view: PlanningContext) -> tuple[float, float]:
+    def wanted_longitude(self, context: PlanningContext) -> tuple[float, float]:
         """From the centre, a parabola to near the far edge."""
         pull = self.natural.acceleration
         climb = min(math.sqrt(1.2 * self._height / max(abs(pull), 1e-30)), self.period / 2)
-        return view.now + climb, -pull * climb**2 / 2
+        return context.now + climb, -pull * climb**2 / 2
 
     def memory(self) -> dict[str, Any]:
         return {}
 
-    def plan(self, view: PlanningContext) -> Plan:
-        free = view.forecast(view.now + _LOOK_AHEAD)
-        if view.now < view.box.held_from and self._exit(view, free, LONGITUDE) < view.box.held_from + DAY:
-            return self._by_program(view, free)
-        firings: list[Firing] = []
-        rows, due = list(view.box.rows), view.now + _NOTICE
+    def plan(self, context: PlanningContext) -> Plan:
+        free = context.forecast(context.now + _LOOK_AHEAD)
+        if (
+            context.now < context.box.held_from
+            and self._exit(context, free, LONGITUDE) < context.box.held_from + DAY
+        ):
+            return self._by_program(context, free)
+        firings: list[PlannedBurn] = []
+        rows, due = list(context.box.rows), context.now + _NOTICE
         while rows:
-            track = free.plus(firings)
-            leaves, row = min((self._exit(view, track, row), row) for row in rows)
+            forecast = free.plus(firings)
+            leaves, row = min((self._exit(context, forecast, row), row) for row in rows)
             if leaves > due:
                 break
             rows.remove(row)
-            more = (self.east_west if row == LONGITUDE else self.north_south)(view, leaves, firings)
+            more = (self.east_west if row == LONGITUDE else self.north_south)(context, leaves, firings)
             if not more:
-                return self._by_program(view, free)
+                return self._by_program(context, free)
             firings += more
             due = max(firing.stop for firing in firings) + 1.5 * DAY
         if not firings:
-            return Plan([], min(leaves - _NOTICE + DAY / 2, view.now + (4 if view.has_errors else 15) * DAY))
+            return Plan(
+                [], min(leaves - _NOTICE + DAY / 2, context.now + (4 if context.has_errors else 15) * DAY)
+            )
         firings.sort(key=lambda firing: firing.centre)
         until = firings[-1].stop + TRACKING_TIME
-        if view.has_errors:
+        if context.has_errors:
             until = min(
                 [
                     until,
                     *(each.stop + TRACKING_TIME for each in firings if abs(each.actuator.direction[2]) > 0.8),
                 ]
             )
-        track = free.plus(firings)
-        leaves = min(track.first_exit(row, view.box.limit(row), view.box.held_from) for row in view.box.rows)
-        if leaves < until + DAY or not view.rules.permit(firings, free, view.box.half_widths[0]):
-            return self._by_program(view, free)
+        forecast = free.plus(firings)
+        leaves = min(
+            forecast.first_exit(row, context.box.limit(row), context.box.held_from)
+            for row in context.box.rows
+        )
+        if leaves < until + DAY or not permitted(context, free, firings):
+            return self._by_program(context, free)
         return Plan([firing for firing in firings if firing.start < until], until)
 
-    def north_south(self, view: PlanningContext, leaves: float, earlier: list[Firing]) -> list[Firing] | None:
+    def north_south(
+        self, context: PlanningContext, leaves: float, earlier: list[PlannedBurn]
+    ) -> list[PlannedBurn] | None:
         """At the last node before the exit, across the circle, aimed to drift back through its centre."""
-        earliest = max(leaves - SIDEREAL_DAY - 2 * HOUR, view.now + 60)
-        track = view.forecast(earliest + _LOOK_AHEAD, earlier)
-        radius = view.box.limit(LATITUDE) * (1 - _CUSHION) - self.guard.width(LATITUDE, _NOTICE, view.box)
+        earliest = max(leaves - SIDEREAL_DAY - 2 * HOUR, context.now + 60)
+        forecast = context.forecast(earliest + _LOOK_AHEAD, earlier)
+        radius = context.box.limit(LATITUDE) * (1 - _CUSHION) - self.guard.width(
+            LATITUDE, _NOTICE, context.box
+        )
         when, firings = earliest + DAY, None
         for _ in range(8):
-            change = self._far_side(when, radius) - track.inclination(when)
+            change = self._far_side(when, radius) - forecast.inclination(when)
             firings = (
-                view.tilt(track, change, earliest)
+                context.inclination_burns(forecast, change, earliest)
                 if not firings
-                else view.tilt(track, change, firings[0].centre - HOUR)
+                else context.inclination_burns(forecast, change, firings[0].centre - HOUR)
             )
             if not firings:
                 return None
-            after = track.plus(firings).rows[LATITUDE, track.tt > firings[-1].stop]
+            after = forecast.plus(firings).rows[LATITUDE, forecast.tt > firings[-1].stop]
             # Off-loading, and the Moon, may at first carry it outward.
             overshoot = (
                 np.abs(after[: 24 * min(round(radius / math.radians(0.004)) + 1, 15)]).max(initial=0.0)
@@ -131,34 +150,38 @@ class Deadband:
         return firings
 
     def east_west(
-        self, view: PlanningContext, leaves: float, earlier: list[Firing], pairs: bool = True
-    ) -> list[Firing] | None:
+        self, context: PlanningContext, leaves: float, earlier: list[PlannedBurn], pairs: bool = True
+    ) -> list[PlannedBurn] | None:
         """In the last days before the exit, at the hour that also brings the perigee toward the Sun."""
         horizon = leaves + 1.15 * self.period + 5 * DAY
-        track, aims = view.forecast(horizon, earlier), self.aims(view)
-        circle = max(self.natural.circle_radius(view.vehicle.mass_kg), 1e-9)
+        forecast, aims = context.forecast(horizon, earlier), self.aims(context)
+        circle = max(self.natural.circle_radius(context.vehicle.mass_kg), 1e-9)
         middle = leaves + min(self.period / 2, aims.spare_eccentricity / (circle * SUN_RATE) + 5 * DAY)
-        change = aims.eccentricity(middle) - track.eccentricity(middle)
-        days = dict.fromkeys(max(leaves - back * SIDEREAL_DAY - HOUR, view.now + 60) for back in (1, 2, 3))
+        change = aims.eccentricity(middle) - forecast.eccentricity(middle)
+        days = dict.fromkeys(max(leaves - back * SIDEREAL_DAY - HOUR, context.now + 60) for back in (1, 2, 3))
         choices = [
-            choice for opens in days for choice in self._choices(view, track, opens, change, aims, pairs)
+            choice
+            for opens in days
+            for choice in self._choices(context, forecast, opens, change, aims, pairs)
         ]
-        choices.append(self._longest(view, track, ((min(days), 0.0),), False))
-        best = max(choice.lasts_until for choice in choices) - view.now
-        good = [choice for choice in choices if choice.lasts_until - view.now >= 0.85 * best]
+        choices.append(self._longest(context, forecast, ((min(days), 0.0),), False))
+        best = max(choice.lasts_until for choice in choices) - context.now
+        good = [choice for choice in choices if choice.lasts_until - context.now >= 0.85 * best]
         choice = next((each for each in good if each.holds_eccentricity), good[0])
         # The pull changes along the way, so fly the choice and correct it.
         for _ in range(2):
-            firings = view.along_track(choice.with_more())
+            firings = context.along_track(choice.with_more())
             if not firings:
                 return None
-            track = view.forecast(horizon, [*earlier, *firings])
+            forecast = context.forecast(horizon, [*earlier, *firings])
             flown = tuple((each.centre, each.delta_v * each.actuator.direction[1]) for each in firings)
-            choice = self._longest(view, track, flown, True, already_flown=True)
-        return self._in_whole_pulses(view, track, firings or [], choice)
+            choice = self._longest(context, forecast, flown, True, already_flown=True)
+        return self._in_whole_pulses(context, forecast, firings or [], choice)
 
-    def _exit(self, view: PlanningContext, track: SlotOffsets, row: int) -> float:
-        return track.first_exit(row, view.limit(row, self.guard, track, _NOTICE), view.box.held_from)
+    def _exit(self, context: PlanningContext, forecast: SlotOffsets, row: int) -> float:
+        return forecast.first_exit(
+            row, context.limit(row, self.guard, forecast, _NOTICE), context.box.held_from
+        )
 
     def _far_side(self, tt: float, radius: float) -> complex:
         """The point of the circle from which the free drift leads through the centre."""
@@ -176,32 +199,32 @@ class Deadband:
 
     def _choices(
         self,
-        view: PlanningContext,
-        track: SlotOffsets,
+        context: PlanningContext,
+        forecast: SlotOffsets,
         opens: float,
         change: complex,
         aims: TargetElements,
         pairs: bool,
     ) -> list[_Choice]:
-        east, west = (track.time_of_phase(cmath.phase(sign * change), opens) for sign in (1, -1))
-        rough = self._longest(view, track, ((opens, 0.0),), False).more
+        east, west = (forecast.time_of_phase(cmath.phase(sign * change), opens) for sign in (1, -1))
+        rough = self._longest(context, forecast, ((opens, 0.0),), False).more
         shortfall = abs(change) - 2 * abs(rough) / SPEED
         is_enough = abs(shortfall) <= aims.spare_eccentricity
-        choices = [self._longest(view, track, ((east if rough > 0 else west, 0.0),), is_enough)]
+        choices = [self._longest(context, forecast, ((east if rough > 0 else west, 0.0),), is_enough)]
         if pairs:
             half = abs(change) * SPEED / 4
-            choices.append(self._longest(view, track, ((east, half), (west, -half)), True))
+            choices.append(self._longest(context, forecast, ((east, half), (west, -half)), True))
         return choices
 
-    def _limit_after(self, view: PlanningContext, track: SlotOffsets, burn: float) -> Any:
-        limit = view.box.limit(LONGITUDE)
-        far = _CUSHION * limit + 2 * self.guard.width(LONGITUDE, self.period / 2, view.box)
-        return limit - min(far, limit / 2) * np.clip((track.tt - burn - DAY) / (self.period / 4), 0, 1)
+    def _limit_after(self, context: PlanningContext, forecast: SlotOffsets, burn: float) -> Any:
+        limit = context.box.limit(LONGITUDE)
+        far = _CUSHION * limit + 2 * self.guard.width(LONGITUDE, self.period / 2, context.box)
+        return limit - min(far, limit / 2) * np.clip((forecast.tt - burn - DAY) / (self.period / 4), 0, 1)
 
     def _longest(
         self,
-        view: PlanningContext,
-        track: SlotOffsets,
+        context: PlanningContext,
+        forecast: SlotOffsets,
         pushes: tuple[tuple[float, float], ...],
         holds_eccentricity: bool,
         already_flown: bool = False,
@@ -209,10 +232,12 @@ class Deadband:
         """Each sample allows a range of delta-v; the coast lasts as long as the ranges so far overlap."""
         times, amounts = np.array(pushes).T
         effects = ImpulseResponse.of(times, np.tile([0.0, 1.0, 0.0], (len(times), 1)), 0 * times).motion(
-            track.tt
+            forecast.tt
         )[LONGITUDE]
-        path, slope = track.rows[LONGITUDE] + effects @ amounts * (not already_flown), effects.mean(axis=1)
-        limit = np.where(track.tt < view.box.held_from, np.inf, self._limit_after(view, track, times.max()))
+        path, slope = forecast.rows[LONGITUDE] + effects @ amounts * (not already_flown), effects.mean(axis=1)
+        limit = np.where(
+            forecast.tt < context.box.held_from, np.inf, self._limit_after(context, forecast, times.max())
+        )
         ends = np.array([-limit - path, limit - path]) / np.where(slope == 0, 1e-30, slope)
         low, high = np.maximum.accumulate(ends.min(axis=0)), np.minimum.accumulate(ends.max(axis=0))
         # Past 3 m/s a burn is no longer station-keeping.
@@ -220,43 +245,40 @@ class Deadband:
         least = np.clip(-amounts.sum(), low[last], max(high[last], low[last]))
         more = least if last == len(low) - 1 else (low[last] + high[last]) / 2
         return _Choice(
-            pushes, float(np.clip(np.nan_to_num(more), -3, 3)), float(track.tt[last]), holds_eccentricity
+            pushes, float(np.clip(np.nan_to_num(more), -3, 3)), float(forecast.tt[last]), holds_eccentricity
         )
 
     def _in_whole_pulses(
-        self, view: PlanningContext, track: SlotOffsets, flown: list[Firing], choice: _Choice
-    ) -> list[Firing] | None:
+        self, context: PlanningContext, forecast: SlotOffsets, flown: list[PlannedBurn], choice: _Choice
+    ) -> list[PlannedBurn] | None:
         """Rounding to pulses must not carry the parabola over the far edge."""
         undone = [firing._replace(delta_v=-firing.delta_v) for firing in flown]
         pushes, options = choice.with_more(), []
         nudge = 0.004 * sum(abs(eastward) for _, eastward in pushes)
         for step in (0, -1, 1, -2, 2, -4, 4):
-            firings = view.along_track(
+            firings = context.along_track(
                 [(tt, eastward + step * nudge / len(pushes)) for tt, eastward in pushes]
             )
             if firings:
-                lasts = track.plus([*undone, *firings]).first_exit(
-                    LONGITUDE, view.box.limit(LONGITUDE) * (1 - _CUSHION / 3), firings[-1].stop + 2 * DAY
+                lasts = forecast.plus([*undone, *firings]).first_exit(
+                    LONGITUDE, context.box.limit(LONGITUDE) * (1 - _CUSHION / 3), firings[-1].stop + 2 * DAY
                 )
                 options.append((lasts, firings))
                 if lasts >= choice.lasts_until - DAY:
                     return firings
         return max(options, key=lambda option: option[0])[1] if options else None
 
-    def _by_program(self, view: PlanningContext, track: SlotOffsets) -> Plan:
+    def _by_program(self, context: PlanningContext, forecast: SlotOffsets) -> Plan:
         """For what the closed forms cannot do: a start at the edge, canted thrusters, a closed window."""
-        end = min(max(view.now, view.box.held_from) + 5 * DAY, view.now + _LOOK_AHEAD - 4 * DAY)
-        goals = [goal for goal in vector_goals(view, self.aims(view), end) if goal.element == "eccentricity"]
+        end = min(max(context.now, context.box.held_from) + 5 * DAY, context.now + _LOOK_AHEAD - 4 * DAY)
+        goals = [
+            goal for goal in vector_goals(context, self.aims(context), end) if goal.element == "eccentricity"
+        ]
         goals.append(
             Goal("drift", end, 0, abs(self.natural.acceleration) * self.period * SIDEREAL_DAY / 2, 0.1)
         )
         goals.append(Goal("longitude", end, 0, self._height, 0.3))
-        bounds = box_bounds(view, track, self.guard, (end + 2 * DAY, end + 2 * DAY))
-        until = min(
-            [
-                view.now + (1 if view.has_errors else 2) * DAY,
-                *(tt for tt in view.rules.failures.values() if tt > view.now),
-            ]
-        )
-        firings = least_fuel(view, track, bounds, goals, lambda _: (view.now, end), until)
+        bounds = box_bounds(context, forecast, self.guard, (end + 2 * DAY, end + 2 * DAY))
+        until = min(context.now + (1 if context.has_errors else 2) * DAY, context.next_failure())
+        firings = least_fuel(context, forecast, bounds, goals, lambda _: (context.now, end), until)
         return Plan([firing for firing in firings if firing.start < until], until)

@@ -63,7 +63,10 @@ def fuel_floor(loop: ControlLoop, flight: Flight, planned: list[FlownBurn]) -> f
     inside = sparse.hstack(
         [sparse.csr_array((vectors * (count - 1) * _SIDES, burns)), sparse.block_diag(sizes)]
     )
-    usable = [[loop.rules.works(way, opens) for way in actuators(loop.vehicle)] for opens in edges[:-1]]
+    usable = [
+        [loop.log.vehicle.works(each.thrusters, opens) for each in actuators(loop.log.vehicle)]
+        for opens in edges[:-1]
+    ]
     free = np.tile(np.append(np.full(2 * count - 2, np.inf), [0.0, 0.0]), vectors)
     found = optimize.milp(
         np.append(np.ones(burns), np.zeros(len(free))),
@@ -91,7 +94,7 @@ def _effects(pushes: ImpulseResponse, phases: Array) -> Any:
 
 def _offered_effects(loop: ControlLoop, normals: Any) -> Any:
     """For each actuator, a polygon that encloses the circle of what 1 m/s can do, so that the bound holds."""
-    directions = np.repeat([way.direction for way in actuators(loop.vehicle)], _SIDES, axis=0)
+    directions = np.repeat([each.direction for each in actuators(loop.log.vehicle)], _SIDES, axis=0)
     phases = np.tile(np.angle(normals) + np.pi / _SIDES, len(directions) // _SIDES)
     effects = _effects(ImpulseResponse.of(phases, directions, 0 * phases), phases)
     effects[:2] /= math.cos(np.pi / _SIDES)
@@ -116,7 +119,7 @@ def _flown_vectors(loop: ControlLoop, flight: Flight, times: Array) -> Any:
     vectors = np.zeros((2, len(times)), complex)
     for index, tt in enumerate(times.tolist()):
         mass, state = float(flight.trajectory.mass_kg(tt)), flight.trajectory.states(tt)
-        coast = propagate(loop.true_forces, tt, state, tt + 1.1 * DAY, mass_kg=mass, tolerance=1e-8)
-        track = SlotOffsets.of(coast, loop.box.centre, flight.forces.bodies)
-        vectors[:, index] = track.eccentricity(tt), track.inclination(tt)
+        coast = propagate(loop.log.true_forces, tt, state, tt + 1.1 * DAY, mass_kg=mass, tolerance=1e-8)
+        forecast = SlotOffsets.of(coast, loop.box.centre, flight.forces.bodies)
+        vectors[:, index] = forecast.eccentricity(tt), forecast.inclination(tt)
     return vectors

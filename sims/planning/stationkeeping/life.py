@@ -41,7 +41,7 @@ def spending_shares(figures: dict[str, Any], vehicle: Vehicle) -> tuple[float, f
     if not spent["total"]:
         return 0.0, 1.0
     once = figures.get("acquisition_delta_v_m_s", 0.0)
-    normal = max((abs(way.direction[2]) for way in actuators(vehicle)), default=0.0)
+    normal = max((abs(each.direction[2]) for each in actuators(vehicle)), default=0.0)
     canted = budget["north_south"] / normal if normal > _LEAST_NORMAL_PART else 0.0
     needed = max(budget["total"], canted) + spent["scheduled"]
     return once / spent["total"], max(spent["total"] - once, needed) / spent["total"]

@@ -4,6 +4,8 @@ import math
 from typing import Literal
 
 from deadband.formats.schema.slot import SlotTable
+from deadband.kernel.burns.firing import fire
+from deadband.kernel.burns.rules import BurnRules
 from deadband.kernel.constants import DAY, YEAR
 from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.errors import InputError, warn
@@ -13,12 +15,11 @@ from deadband.kernel.time import format_time
 from deadband.sims.flight.errors import ErrorsTable
 from deadband.sims.flight.state import FlightState
 from deadband.sims.planning.stationkeeping.box import Box
-from deadband.sims.planning.stationkeeping.context import PlanningContext
+from deadband.sims.planning.stationkeeping.context import LONGEST_BURN, PlanningContext
 from deadband.sims.planning.stationkeeping.deadband import Deadband
 from deadband.sims.planning.stationkeeping.keys import StrategyTable
 from deadband.sims.planning.stationkeeping.on_station import require_geostationary
 from deadband.sims.planning.stationkeeping.planned_burn import EAST_WEST
-from deadband.sims.planning.stationkeeping.rules import Rules
 
 _LOOKS = (30 * DAY, YEAR, 5 * YEAR)
 
@@ -30,29 +31,29 @@ def next_burn(start: FlightState, slot: SlotTable, axis: Literal["east-west", "n
     if row == LATITUDE and slot.latitude_tolerance is None:
         raise InputError("a north-south burn needs the slot's latitude_tolerance")
     box = Box(slot.longitude, (slot.longitude_tolerance, slot.latitude_tolerance or math.inf), start.tt)
-    rules = Rules(StrategyTable(name="deadband"), {}, start.forces.bodies)
-    view = PlanningContext(
-        start.tt, start.state, start.require_vehicle(), start.forces, box, rules, lambda _: []
+    table, rules = StrategyTable(name="deadband"), BurnRules(longest_s=LONGEST_BURN)
+    context = PlanningContext(
+        start.tt, start.state, start.require_vehicle(), start.forces, box, table, rules, lambda _: []
     )
-    tracks = (view.forecast(start.tt + look) for look in _LOOKS)
-    track = next((each for each in tracks if math.isfinite(each.first_exit(row, box.limit(row)))), None)
-    if track is None:
+    forecasts = (context.forecast(start.tt + look) for look in _LOOKS)
+    forecast = next((each for each in forecasts if math.isfinite(each.first_exit(row, box.limit(row)))), None)
+    if forecast is None:
         raise InputError(f"no {axis} burn is needed: the satellite stays in the box for five years")
-    if row == LONGITUDE and abs(offset := track.rows[row, 0]) > slot.longitude_tolerance:
+    if row == LONGITUDE and abs(offset := forecast.rows[row, 0]) > slot.longitude_tolerance:
         raise InputError(f"the satellite is outside the box, {math.degrees(offset):+.3f} deg from its centre")
-    strategy = Deadband(view, NaturalDrift(start.forces, slot.longitude), ErrorsTable(), {})
-    leaves = track.first_exit(row, box.limit(row))
+    strategy = Deadband(context, NaturalDrift(start.forces, slot.longitude), ErrorsTable(), {})
+    leaves = forecast.first_exit(row, box.limit(row))
     firings = (
-        strategy.east_west(view, leaves, [], pairs=False)
+        strategy.east_west(context, leaves, [], pairs=False)
         if row == LONGITUDE
-        else strategy.north_south(view, leaves, [])
+        else strategy.north_south(context, leaves, [])
     )
     if not firings:
         raise InputError(f"{start.identity.name} has no thruster that can make the {axis} burn alone")
     if len(firings) > 1:
         raise InputError(f"the {axis} correction needs {len(firings)} burns; use a stationkeeping scenario")
-    burn, other = view.burn(firings[0]), LATITUDE if row == LONGITUDE else LONGITUDE
-    if (sooner := track.first_exit(other, box.half_widths[other])) < burn.start:
+    burn, other = fire(firings[0].request, context.vehicle), LATITUDE if row == LONGITUDE else LONGITUDE
+    if (sooner := forecast.first_exit(other, box.half_widths[other])) < burn.start:
         warn(
             f"{start.identity.name} leaves the box in {'latitude' if other == LATITUDE else 'longitude'} from "
             f"{format_time(sooner, digits=0)} UTC, before this {axis} burn; plan a burn for that first"

@@ -16,38 +16,40 @@ from deadband.sims.planning.stationkeeping.context import PlanningContext, Strat
 _MOST_HEIGHT_ERROR_KM, _MOST_ECCENTRICITY, _MOST_INCLINATION_DEG = 1000.0, 0.05, 25.0
 
 
-def on_station(view: PlanningContext, strategy: Strategy) -> Array:
+def on_station(context: PlanningContext, strategy: Strategy) -> Array:
     """The state whose means, over the day about the start, are at the slot's centre and on the strategy's aims."""
-    now, aims = view.now, strategy.aims(view)
-    later, wanted = strategy.wanted_longitude(view)
+    now, aims = context.now, strategy.aims(context)
+    later, wanted = strategy.wanted_longitude(context)
     if later < now + DAY:
         later, wanted = now + DAY, wanted * DAY / (later - now)
-    elements, before = Geostationary.at_rest(view.box.centre), now - SIDEREAL_DAY / 2
+    elements, before = Geostationary.at_rest(context.box.centre), now - SIDEREAL_DAY / 2
     for _ in range(3):
-        state = final_state(view.forces, now, elements.to_state(now), before, mass_kg=view.vehicle.mass_kg)
-        track = replace(view, now=before, state=state, scheduled=lambda _: []).forecast(later + DAY)
-        offset = track.mean_longitude(now)
+        state = final_state(
+            context.forces, now, elements.to_state(now), before, mass_kg=context.vehicle.mass_kg
+        )
+        forecast = replace(context, now=before, state=state, scheduled=lambda _: []).forecast(later + DAY)
+        offset = forecast.mean_longitude(now)
         elements = Geostationary(
             mean_longitude=elements.mean_longitude - offset,
-            drift=elements.drift + (wanted - track.mean_longitude(later) + offset) / (later - now),
-            eccentricity=elements.eccentricity + aims.eccentricity(now) - track.eccentricity(now),
-            inclination=elements.inclination + aims.inclination(now) - track.inclination(now),
+            drift=elements.drift + (wanted - forecast.mean_longitude(later) + offset) / (later - now),
+            eccentricity=elements.eccentricity + aims.eccentricity(now) - forecast.eccentricity(now),
+            inclination=elements.inclination + aims.inclination(now) - forecast.inclination(now),
         )
     return elements.to_state(now)
 
 
 def require_geostationary(start: FlightState) -> None:
     orbit = Keplerian.from_state(start.state)
-    height_error, tilt = abs(orbit.semi_major_axis_km - GEO_RADIUS), math.degrees(orbit.inclination)
+    height_error, inclination = abs(orbit.semi_major_axis_km - GEO_RADIUS), math.degrees(orbit.inclination)
     if (
         height_error > _MOST_HEIGHT_ERROR_KM
         or orbit.eccentricity > _MOST_ECCENTRICITY
-        or tilt > _MOST_INCLINATION_DEG
+        or inclination > _MOST_INCLINATION_DEG
     ):
         raise InputError(
             f"{start.identity.name} is not near geostationary orbit "
             f"(semi-major axis {orbit.semi_major_axis_km:.0f} km, "
-            f"eccentricity {orbit.eccentricity:.3f}, inclination {tilt:.1f} deg); fly a transfer first"
+            f"eccentricity {orbit.eccentricity:.3f}, inclination {inclination:.1f} deg); fly a transfer first"
         )
     if not actuators(start.require_vehicle()):
         raise InputError(f"{start.identity.name} has no thruster with a fixed direction to keep station with")

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 from deadband.kernel.arrays import Vector
 from deadband.kernel.burns.actuators import Actuator
+from deadband.kernel.burns.request import BurnRequest
 
 EAST_WEST, NORTH_SOUTH = "east-west", "north-south"
 
 
-class Firing(NamedTuple):
-    """A burn as planned."""
+class PlannedBurn(NamedTuple):
+    """Its delta-v is along the actuator's own direction."""
 
     actuator: Actuator
     centre: float
@@ -27,6 +28,10 @@ class Firing(NamedTuple):
     @property
     def stop(self) -> float:
         return self.centre + self.duration / 2
+
+    @property
+    def request(self) -> BurnRequest:
+        return BurnRequest(self.centre, self.actuator, self.delta_v, purpose_of(self.actuator))
 
 
 def purpose_of(actuator: Actuator) -> str:

@@ -15,8 +15,21 @@ from deadband.kernel.time import format_time
 from deadband.sims.flight.state import FlightState
 from deadband.sims.planning.stationkeeping.context import Plan
 from deadband.sims.planning.stationkeeping.keys import Scenario
-from deadband.sims.planning.stationkeeping.planned_burn import Firing
+from deadband.sims.planning.stationkeeping.planned_burn import PlannedBurn
 from deadband.sims.scenario.context import Context
+
+# Stored end states hold a digest of these keys in this order. A key that is not here follows them, by name.
+_DIGEST_ORDER = (
+    "name",
+    "cycle",
+    "east_west_offset",
+    "north_south",
+    "burn_in_eclipse",
+    "min_burn_duration",
+    "max_burn_duration",
+    "max_firing_per_day",
+    "forbidden",
+)
 
 
 class _PendingTable(Table):
@@ -56,7 +69,7 @@ class PlannerState:
             raise InputError(
                 f"the end state's planner.{fault['loc'][0]} is damaged: {fault['msg']}"
             ) from None
-        failures = dict.fromkeys(saved.failed_thrusters, start.tt)
+        failures = dict(vehicle.failures)
         for index, failure in enumerate(scenario.failure):
             if failure.satellite is None or name_key(failure.satellite) in map(
                 name_key, start.identity.names
@@ -64,7 +77,8 @@ class PlannerState:
                 with context.blame("failure", index, "thruster"):
                     name = vehicle.spacecraft.thruster(failure.thruster).name
                 failures[name] = min(failure.at, failures.get(name, failure.at))
-        rules = scenario.strategy.model_dump(exclude={"acquisition"}, exclude_defaults=True)
+        given = scenario.strategy.model_dump(exclude={"acquisition"}, exclude_defaults=True)
+        rules = {key: given[key] for key in (*_DIGEST_ORDER, *sorted(given)) if key in given}
         facts = (
             scenario.slot.model_dump(exclude_defaults=True),
             rules,
@@ -111,11 +125,11 @@ def _text(tt: float) -> str:
     return f"{format_time(tt)} UTC"
 
 
-def _recalled_firing(table: _PendingTable, vehicle: Vehicle) -> Firing | None:
+def _recalled_firing(table: _PendingTable, vehicle: Vehicle) -> PlannedBurn | None:
     for actuator in actuators(vehicle):
         alignment = sum(a * b for a, b in zip(actuator.direction, table.direction, strict=True))
         if actuator.thrusters == table.thrusters and alignment > 0.99 and table.delta_v > 0:
-            return Firing(
+            return PlannedBurn(
                 actuator, table.centre, table.delta_v, table.delta_v / actuator.acceleration_m_s2(vehicle)
             )
     return None

@@ -1,4 +1,4 @@
-"""The linear program: least delta-v that keeps a forecast inside its bounds and meets its goals.
+"""The linear program: least propellant that keeps a forecast inside its bounds and meets its goals.
 
 There is a column for each thruster in each hour. The bounds would add thousands of dense rows, so only
 those that the last solution broke are added, until none is. Every row is soft, so that there is always an
@@ -6,15 +6,16 @@ answer: if the box cannot be held, the flight shows it.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from deadband.kernel.arrays import Array
 from deadband.kernel.constants import EARTH_RATE, SIDEREAL_DAY
-from deadband.kernel.geo.linear import SPEED, ImpulseResponse
+from deadband.kernel.geo.linear import LATITUDE, LONGITUDE, SPEED, ImpulseResponse
 from deadband.kernel.geo.slot_offsets import SAMPLES_A_DAY, SlotOffsets
+from deadband.sims.planning.linear_program import FiringLimits, Slack, SoftRows, minimise
 
 # Prices in m/s for each m/s that the miss is worth (an angle times the orbital speed).
 _GUARD_PRICE, _EDGE_PRICE = (0.6, 2.0, 3.0), 30.0
@@ -35,16 +36,18 @@ class Goal(NamedTuple):
 
 @dataclass
 class Bounds:
-    """For each row and sample of a track. Past `low` or `high` is a guard band `depth` deep, then the edge."""
+    """For each row and sample of a forecast. Past `low` or `high` is a guard band `depth` deep, then the edge."""
 
     low: Array
     high: Array
     depth: Array
 
     @classmethod
-    def none(cls, track: SlotOffsets) -> "Bounds":
+    def none(cls, forecast: SlotOffsets) -> "Bounds":
         return cls(
-            np.full_like(track.rows, -np.inf), np.full_like(track.rows, np.inf), np.zeros_like(track.rows)
+            np.full_like(forecast.rows, -np.inf),
+            np.full_like(forecast.rows, np.inf),
+            np.zeros_like(forecast.rows),
         )
 
 
@@ -53,16 +56,16 @@ class Columns:
     pushes: ImpulseResponse  # for 1 m/s each
     cost: Array
     most: Array
+    limits: FiringLimits
+    row_prices: tuple[float, float, float]  # what one m/s costs on each row of a motion
     least: Array | None = None  # if given, each column is either zero or at least this
-    limits: Any = None  # a sparse matrix whose rows may not exceed `allowances`
-    allowances: Array = field(default_factory=lambda: np.zeros(0))
 
 
-def solve(track: SlotOffsets, columns: Columns, bounds: Bounds, goals: list[Goal]) -> Array:
+def solve(forecast: SlotOffsets, columns: Columns, bounds: Bounds, goals: list[Goal]) -> Array:
     """The delta-v of each column."""
-    rows = _Rows(track, columns, bounds)
+    rows = _Rows(forecast, columns, bounds)
     for goal in goals:
-        _add_goal(rows, goal, track, columns.pushes)
+        _add_goal(rows, goal, forecast, columns)
     lower, upper = np.zeros(len(columns.cost)), columns.most.copy()
     _, amounts = rows.minimise(lower, upper)
     # Columns under their least are settled one by one, the earliest first, each the cheaper way. HiGHS's own
@@ -74,8 +77,8 @@ def solve(track: SlotOffsets, columns: Columns, bounds: Bounds, goals: list[Goal
         if not short.size:
             break
         settled = np.arange(len(amounts)) == short[columns.pushes.tt[short].argmin()]
-        ways = [(lower, np.where(settled, 0.0, upper)), (np.where(settled, columns.least, lower), upper)]
-        answers = [(*rows.minimise(*way), *way) for way in ways]
+        sides = [(lower, np.where(settled, 0.0, upper)), (np.where(settled, columns.least, lower), upper)]
+        answers = [(*rows.minimise(*side), *side) for side in sides]
         _, amounts, lower, upper = min(answers, key=lambda answer: answer[0])
     return amounts
 
@@ -83,11 +86,14 @@ def solve(track: SlotOffsets, columns: Columns, bounds: Bounds, goals: list[Goal
 class _Rows:
     """Each is `coefficients @ amounts <= bound`, at one price for the first `depth` of excess, then the edge's."""
 
-    def __init__(self, track: SlotOffsets, columns: Columns, bounds: Bounds) -> None:
-        self._track, self._columns, self._bounds = track, columns, bounds
+    def __init__(self, forecast: SlotOffsets, columns: Columns, bounds: Bounds) -> None:
+        self._track, self._columns, self._bounds = forecast, columns, bounds
         self._parts: list[tuple[Array, Array, Array, Array]] = []
-        self._watched = np.zeros((2, *track.rows.shape), bool)
-        self._limited = np.zeros(len(columns.allowances), bool)
+        self._watched = np.zeros((2, *forecast.rows.shape), bool)
+        self._limits, self._allowances = (
+            columns.limits.rows() if columns.limits.members else (None, np.zeros(0))
+        )
+        self._limited = np.zeros(len(self._allowances), bool)
 
     def add(self, coefficients: Array, bound: Any, price: Any, depth: Any) -> None:
         bound = np.atleast_1d(bound)
@@ -96,68 +102,58 @@ class _Rows:
 
     def minimise(self, lower: Array, upper: Array) -> tuple[float, Array]:
         """The cost and the amounts, adding the rows that turn out to matter."""
-        track, columns, bounds = self._track, self._columns, self._bounds
+        forecast, columns, bounds = self._track, self._columns, self._bounds
         for round_number in range(_MOST_ROUNDS):
             cost, amounts = self._minimise_known(lower, upper)
             used = np.flatnonzero(amounts > 1e-9)
             path = (
-                track.rows
-                + ImpulseResponse(*(part[used] for part in columns.pushes)).motion(track.tt) @ amounts[used]
+                forecast.rows
+                + ImpulseResponse(*(part[used] for part in columns.pushes)).motion(forecast.tt)
+                @ amounts[used]
             )
             broken = _worst_each_day(np.array([path - bounds.high, bounds.low - path]), self._watched)
             exceeded = ~self._limited
             if exceeded.any():
-                exceeded &= columns.limits @ amounts > columns.allowances + 1e-6
+                exceeded &= self._limits @ amounts > self._allowances + 1e-6
             if not (broken.any() or exceeded.any()):
                 break
             self._watched |= broken
             # One full limit pushes the work into the next, so all go in before the rounds run out.
             self._limited |= exceeded | (round_number == _MOST_ROUNDS - 2)
-            _add_bounds(self, broken, track, columns.pushes, bounds)
+            _add_bounds(self, broken, forecast, columns, bounds)
         return cost, amounts
 
     def _minimise_known(self, lower: Array, upper: Array) -> tuple[float, Array]:
-        from scipy import optimize, sparse
-
-        columns, count = self._columns, len(lower)
-        if not (self._parts and count):
+        columns, watched = self._columns, np.flatnonzero(self._limited)
+        if not (self._parts and len(lower)):
             return 0.0, lower
         coefficients, bound, price, depth = (np.concatenate(part) for part in zip(*self._parts, strict=True))
-        if self._limited.any():
-            coefficients = np.vstack([coefficients, columns.limits[np.flatnonzero(self._limited)].toarray()])
-            bound = np.append(bound, columns.allowances[self._limited])
-        excess = -np.eye(len(bound), len(price))
-        matrix = sparse.csc_array(np.hstack([coefficients, excess, excess]))
-        found = optimize.milp(
-            np.concatenate([columns.cost, price, np.full(len(price), _EDGE_PRICE)]),
-            constraints=optimize.LinearConstraint(matrix, ub=bound),
-            bounds=optimize.Bounds(
-                np.append(lower, np.zeros(2 * len(price))),
-                np.concatenate([upper, depth, np.full(len(price), np.inf)]),
-            ),
-            options={"presolve": False},
-        )
-        return (math.inf, np.zeros(count)) if found.x is None else (found.fun, np.asarray(found.x[:count]))
+        edge = Slack(1, _EDGE_PRICE * max(*columns.row_prices, round(columns.cost.max(), 1)))
+        soft = SoftRows(coefficients, -np.inf, bound, [Slack(1, price, depth), edge])
+        hard = [(self._limits[watched], self._allowances[watched])] if watched.size else []
+        return minimise(columns.cost, lower, upper, soft, hard)
 
 
-def _add_goal(rows: _Rows, goal: Goal, track: SlotOffsets, pushes: ImpulseResponse) -> None:
+def _add_goal(rows: _Rows, goal: Goal, forecast: SlotOffsets, columns: Columns) -> None:
+    pushes = columns.pushes
+    price = goal.price * columns.row_prices[LATITUDE if goal.element == "inclination" else LONGITUDE]
     before = pushes.tt < goal.tt
     free: complex
     effect: Any
     if goal.element == "longitude":
-        free, effect = track.mean_longitude(goal.tt), pushes.mean_longitude(goal.tt)
+        free, effect = forecast.mean_longitude(goal.tt), pushes.mean_longitude(goal.tt)
     elif goal.element == "drift":
         free, effect = (
-            track.drift(goal.tt) * SIDEREAL_DAY,
+            forecast.drift(goal.tt) * SIDEREAL_DAY,
             -3 * EARTH_RATE * SIDEREAL_DAY * pushes.along * before,
         )
     else:
-        free = getattr(track, goal.element)(goal.tt)
-        effect = getattr(pushes, goal.element)(track.phase(pushes.tt)) * before
+        free = getattr(forecast, goal.element)(goal.tt)
+        effect = getattr(pushes, goal.element)(forecast.phase(pushes.tt)) * before
     miss, effect = (free - goal.target) / goal.axis, effect / goal.axis
     for part in (np.real, np.imag) if goal.element in ("eccentricity", "inclination") else (np.real,):
         for side in (1, -1):
-            rows.add(side * part(effect), part(goal.tolerance) - side * part(miss), goal.price, np.inf)
+            rows.add(side * part(effect), part(goal.tolerance) - side * part(miss), price, np.inf)
 
 
 def _worst_each_day(excess: Array, watched: np.ndarray) -> np.ndarray:
@@ -171,16 +167,16 @@ def _worst_each_day(excess: Array, watched: np.ndarray) -> np.ndarray:
 
 
 def _add_bounds(
-    rows: _Rows, broken: np.ndarray, track: SlotOffsets, pushes: ImpulseResponse, bounds: Bounds
+    rows: _Rows, broken: np.ndarray, forecast: SlotOffsets, columns: Columns, bounds: Bounds
 ) -> None:
     side, row, sample = np.nonzero(broken)
     if not side.size:
         return
-    effect = pushes.motion(track.tt[sample])[row, np.arange(len(row))]
+    effect = columns.pushes.motion(forecast.tt[sample])[row, np.arange(len(row))]
     sign, edge = 1 - 2 * side, np.where(side, bounds.low[row, sample], bounds.high[row, sample])
     rows.add(
         sign[:, None] * effect,
-        sign * (edge - track.rows[row, sample]),
-        np.take(_GUARD_PRICE, row),
+        sign * (edge - forecast.rows[row, sample]),
+        np.multiply(_GUARD_PRICE, columns.row_prices)[row],
         bounds.depth[row, sample],
     )

@@ -36,7 +36,7 @@ class TargetElements:
     solar_share: float
     lunar_share: float
     spare_eccentricity: float
-    spare_tilt: float
+    spare_inclination: float
 
     @classmethod
     def within(
@@ -55,12 +55,12 @@ class TargetElements:
         radius = place.circle_radius
         if radius is None:
             radius = min(allowed, natural.cheapest_circle(mass_kg))
-        tilt = tilt_room(box, guard, natural, cycle) - abs(place.offset)
-        lunar_share = min(max(tilt / LUNAR_TILT, 0.0), 1.0)
-        solar_share = min(max((tilt - LUNAR_TILT) / SOLAR_TILT, 0.0), 1.0)
+        room = inclination_room(box, guard, natural, cycle) - abs(place.offset)
+        lunar_share = min(max(room / LUNAR_TILT, 0.0), 1.0)
+        solar_share = min(max((room - LUNAR_TILT) / SOLAR_TILT, 0.0), 1.0)
         spare_eccentricity = min(max(allowed - radius, 5e-6), place.tolerance)
-        spare_tilt = max(tilt - LUNAR_TILT - SOLAR_TILT, 0.0)
-        return cls(natural, place, radius, solar_share, lunar_share, spare_eccentricity, spare_tilt)
+        spare_inclination = max(room - LUNAR_TILT - SOLAR_TILT, 0.0)
+        return cls(natural, place, radius, solar_share, lunar_share, spare_eccentricity, spare_inclination)
 
     def eccentricity(self, tt: float) -> complex:
         return complex(self.natural.sun_pointing(tt, self.circle_radius)) + self.place.offset
@@ -83,7 +83,7 @@ def eccentricity_room(box: Box, guard: GuardBand, natural: NaturalDrift, cycle: 
     )
 
 
-def tilt_room(box: Box, guard: GuardBand, natural: NaturalDrift, cycle: float) -> float:
+def inclination_room(box: Box, guard: GuardBand, natural: NaturalDrift, cycle: float) -> float:
     if not box.holds_latitude:
         return math.inf
     half_drift = abs(natural.tilt_rate(box.judged_from)) * (cycle + DAY) / 2
