@@ -113,7 +113,9 @@ class Firing:
             share = min(max(vehicle.feeds_kg[feed], 0.0) / kg for feed, kg in step.by_feed_kg.items())
             if share < 1:
                 done += share * step.size
-                return math.floor(done) if self.group.pulsed else math.floor(done * 1000) / 1000
+                whole = math.floor(done) if self.group.pulsed else math.floor(done * 1000) / 1000
+                # In blowdown a step's first part flows faster than the whole, so the shorter firing is checked too.
+                return self.affordable(whole, most) if whole < size else size
             vehicle, done = step.vehicle, done + step.size
         return size
 

@@ -17,10 +17,10 @@ class CameDown(MissedAim):
 class RanDry(MissedAim):
     def __init__(self, name: str, burn: Burn, vehicle: Vehicle, feed: str) -> None:
         self.tt, self.feed, self.left_kg = burn.start, feed, max(vehicle.feeds_kg[feed], 0.0)
-        self.propellant = propellant_words(vehicle, feed)
+        self.needed_kg, self.propellant = burn.by_feed_kg[feed], propellant_words(vehicle, feed)
         super().__init__(
             f"{name} has too little {self.propellant} for the burn at {format_time(burn.start)} UTC: "
-            f"it needs {burn.by_feed_kg[feed]:.2f} kg, and {self.left_kg:.2f} kg is left."
+            f"it needs {self.needed_kg:.2f} kg, and {self.left_kg:.2f} kg is left."
         )
 
 

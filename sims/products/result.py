@@ -74,6 +74,12 @@ def flight_totals(flights: list[Flight]) -> dict[str, Any]:
     }
 
 
+def delta_v_parts(total_m_s: float, parts: dict[str, float]) -> dict[str, float]:
+    """Where there are parts, `other` makes them add up to the total."""
+    other = total_m_s - sum(parts.values())
+    return {"total": total_m_s, **parts, **({"other": other if other > 1e-9 else 0.0} if parts else {})}
+
+
 def _plain(value: Any) -> Any:
     """As JSON can hold it."""
     if isinstance(value, np.ndarray | np.generic):

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from deadband.formats.schema.end_state import SavedState
 from deadband.formats.schema.vehicle import VehicleKeys, as_loaded
@@ -16,9 +15,6 @@ from deadband.sims.flight.state import FlightState
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.keys import FlightScenario
 from deadband.sims.scenario.lookup import find_orbit, find_spacecraft, identity_of
-
-if TYPE_CHECKING:
-    pass
 
 
 def resolve_start(scenario: FlightScenario, context: Context) -> FlightState:

@@ -19,7 +19,7 @@ from deadband.sims.kinds.maneuver.steering import Steering
 
 _START_TIMES = 24
 _SKEW = np.array([0.13, 0.07, 0.11])  # keeps starts off the planes of symmetry, where slopes vanish
-_DELAY_PRICE = 1e-4  # for each radian of orbit: of two burns as cheap, the earlier
+DELAY_PRICE = 1e-4  # for each radian of orbit: of two burns as cheap, the earlier
 _NODE_LEEWAY = 0.5  # radians of mean anomaly
 _FASTEST_M_S = 30_000.0
 
@@ -136,7 +136,7 @@ def _solve(problem: Problem, firing: Firing, fixed: Consumption | None, half_s: 
 
     def cost(points: Array) -> Array:
         delay = np.abs(points[:, -1]) if problem.is_time_free else 0.0
-        return np.asarray(norm(points[:, : steering.freedom]) * (1 + _DELAY_PRICE * delay))
+        return np.asarray(norm(points[:, : steering.freedom]) * (1 + DELAY_PRICE * delay))
 
     starts, low, high = _search_space(problem, origin, radian_s, _FASTEST_M_S / scale)
     best = cheapest_root(lambda points: misses_of(*split(points)) / scale, cost, starts, low, high)

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, Floats, wrap_angle
+from deadband.kernel.arrays import Array, Floats
 from deadband.kernel.constants import EARTH_RATE, HOUR, SIDEREAL_DAY
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.dynamics.trajectory import Trajectory
-from deadband.kernel.geo.elements import Geostationary
+from deadband.kernel.geo.mean_elements import mean_drift
 from deadband.kernel.orbits.elements import Keplerian, j2_rates
 from deadband.kernel.orbits.source import OrbitSource
 from deadband.sims.flight.state import FlightState
@@ -45,7 +45,7 @@ class Coast:
 
 
 def formula_drift(orbit: Keplerian, zonal: bool = True) -> Array:
-    """The mean longitude's rate against the Earth, with the secular effect of J2 or without."""
+    """In rad/s: the mean longitude's rate less the Earth's. That is n, or with J2 the rates of M, ω and Ω added."""
     rates = j2_rates(orbit.semi_major_axis_km, orbit.eccentricity, np.cos(orbit.inclination))
     return np.asarray((rates[2] if zonal else orbit.mean_motion) - EARTH_RATE)
 
@@ -59,7 +59,5 @@ def flown_drift(forces: Forces, tt: float, state: Array, mass_kg: float) -> floa
     flown = propagate(forces, tt, state, tt + _DRIFT_SPAN, mass_kg=mass_kg)
     if flown.reentered:
         return estimate
-    times = np.linspace(tt, flown.stop, 9)
-    ahead = Geostationary.from_state(times, flown.states(times)).mean_longitude - estimate * (times - tt)
-    gained = float(wrap_angle(np.diff(ahead)).sum())
-    return estimate + gained / _DRIFT_SPAN if math.isfinite(gained) else estimate
+    drift = mean_drift(flown, tt, flown.stop, estimate)
+    return drift if math.isfinite(drift) else estimate

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from deadband.kernel.arrays import Array
+from deadband.kernel.burns.violations import Violation, timing_violations
 from deadband.kernel.dynamics.events import search_grid
 from deadband.kernel.solvers.roots import Signal, positive_spans
-from deadband.kernel.time import format_time
+from deadband.sims.flight.endings import RanDry
 from deadband.sims.kinds.maneuver.geometry import Watch, sensor_margin, sky_figures, station_figures
 from deadband.sims.kinds.maneuver.plan import Plan
 
@@ -18,34 +18,20 @@ _Check = tuple[str, str, Signal]  # the constraint's key, what is wrong, and a m
 _RANGES = ("sun_aspect", "earth_aspect", "moon_aspect", "sun_earth_separation", "antenna_aspect")
 
 
-class Finding(NamedTuple):
-    start: float
-    stop: float
-    constraint: str
-    message: str
-
-    def summary(self) -> dict[str, Any]:
-        times = {"start_utc": format_time(self.start), "stop_utc": format_time(self.stop)}
-        return {"constraint": self.constraint, **times, "message": self.message}
-
-    def __str__(self) -> str:
-        return f"{self.message} at {format_time(self.start)} UTC"
-
-
-def violations(plan: Plan, watch: Watch) -> list[Finding]:
+def violations(plan: Plan, watch: Watch) -> list[Violation]:
     return sorted([*_of_the_firing(plan, watch), *_spans(plan, _checks(plan, watch))])
 
 
-def shadows(plan: Plan) -> list[Finding]:
+def shadows(plan: Plan) -> list[Violation]:
     return list(_spans(plan, (_shadow(plan, name) for name in ("penumbra", "umbra"))))
 
 
-def _spans(plan: Plan, checks: Iterator[_Check]) -> Iterator[Finding]:
+def _spans(plan: Plan, checks: Iterator[_Check]) -> Iterator[Violation]:
     path = plan.flown.path
     grid = np.union1d(search_grid(path, path.start, path.stop), np.linspace(path.start, path.stop, 41))
     for constraint, message, margin in checks:
         for start, stop in positive_spans(partial(lambda margin, tt: -margin(tt), margin), grid):
-            yield Finding(start, stop, constraint, message)
+            yield Violation(start, stop, constraint, message)
 
 
 def _shadow(plan: Plan, name: str) -> _Check:
@@ -96,26 +82,17 @@ def _within(
     return np.asarray(np.minimum(values - low, high - values))
 
 
-def _of_the_firing(plan: Plan, watch: Watch) -> Iterator[Finding]:
-    firing, start, stop = plan.steering.firing, plan.flown.path.start, plan.flown.path.stop
-    longest = min(
-        watch.limits.max_burn_duration or math.inf, *(each.max_duration_s for each in firing.group.thrusters)
+def _of_the_firing(plan: Plan, watch: Watch) -> Iterator[Violation]:
+    firing, path = plan.steering.firing, plan.flown.path
+    yield from timing_violations(
+        watch.limits.burn_rules(), firing.group.thrusters, path.start, path.stop, firing.vehicle.last_fired
     )
-    if stop - start > longest + 1e-3:
-        yield Finding(
-            start + longest, stop, "max_burn_duration", f"the burn passes the longest allowed, {longest:g} s,"
-        )
-    for thruster in firing.group.thrusters:
-        if stop - start < thruster.min_duration_s - 1e-3:
-            message = f"the burn ends short of {thruster.name}'s shortest, {thruster.min_duration_s:g} s,"
-            yield Finding(stop, stop, "min_duration", message)
-        rested = firing.vehicle.last_fired.get(thruster.name, -math.inf) + thruster.restart_delay_s
-        if start < rested - 1e-3:
-            yield Finding(start, min(rested, stop), "restart_delay", f"{thruster.name} has not had its rest")
-    if plan.needed_kg is not None:
-        yield ran_dry(stop, plan.needed_kg, plan.flown.burn.propellant_kg)
+    if plan.dry:
+        yield ran_dry(path.stop, plan.dry, plan.flown.burn.by_feed_kg[plan.dry.feed])
 
 
-def ran_dry(tt: float, needed_kg: float, had_kg: float) -> Finding:
-    message = f"the burn needs {needed_kg:.4g} kg of propellant and gets {had_kg:.4g} kg: it runs dry"
-    return Finding(tt, tt, "propellant", message)
+def ran_dry(tt: float, dry: RanDry, given_kg: float) -> Violation:
+    message = (
+        f"the burn needs {dry.needed_kg:.4g} kg of {dry.propellant} and gets {given_kg:.4g} kg: it runs dry"
+    )
+    return Violation(tt, tt, "propellant", message)

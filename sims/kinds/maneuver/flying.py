@@ -9,6 +9,7 @@ import numpy as np
 
 from deadband.kernel.arrays import Array, as_vector, rotate
 from deadband.kernel.burns.execution import Execution, Hold, Spin, execute
+from deadband.kernel.burns.firing import step_edges
 from deadband.kernel.burns.steps import Firing, Step
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.dynamics.propagator import propagate
@@ -16,7 +17,6 @@ from deadband.kernel.dynamics.thrust import Burn, FlownBurn, Impulse, measure_bu
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.earth.frames import from_gcrf, rotation_to
 from deadband.kernel.errors import InputError
-from deadband.kernel.spacecraft.attitude import Attitude
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.kernel.time import round_time
 from deadband.sims.kinds.maneuver.coast import Coast, flown_drift
@@ -24,7 +24,7 @@ from deadband.sims.kinds.maneuver.goal_schema import GoalTable
 from deadband.sims.kinds.maneuver.goals import Effect
 
 Aim = Callable[[list[Step], float, Array], Hold | Spin]  # from the steps, and the time and state in mid-burn
-_STEPS = 20
+_STEPS = 20  # of a burn: enough for its tables and plot, and to follow a turning spin axis
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,10 @@ class Command:
     anchor: float  # the time of the start, or of the middle
     is_centred: bool
     aim: Aim
+
+    @property
+    def affordable_size(self) -> float:
+        return self.firing.affordable(self.size, self.step)
 
     def rounded(self) -> "Command":
         """To whole pulses or milliseconds."""
@@ -73,12 +77,7 @@ class Flown:
     @property
     def vehicle(self) -> Vehicle:
         """At the end of thrust."""
-        last, before = self.execution.steps[-1], self.command.firing.vehicle
-        attitude = before.attitude
-        if len(self.execution.spin_axes):
-            attitude = Attitude(spin_rate=last.spin_rate, axis=as_vector(self.execution.spin_axes[-1]))
-        fired = {**before.last_fired, **dict.fromkeys(self.burn.thrusters, self.path.stop)}
-        return replace(last.vehicle, attitude=attitude, last_fired=fired)
+        return self.command.firing.vehicle.after([self.burn])
 
     def effect(self, goal: GoalTable, with_drift: bool = True) -> Effect:
         tt, paths = self.path.stop, (self.unburnt, self.path)
@@ -110,40 +109,15 @@ class Flown:
 def fly(command: Command, coast: Coast, on_milliseconds: bool = False) -> Flown:
     firing, forces = command.firing, coast.start.forces
     steps = firing.steps(command.size, command.step)
-    elapsed = np.cumsum([0.0, *(step.duration_s for step in steps)])
-    start = command.anchor - command.is_centred * elapsed[-1] / 2
-    if on_milliseconds:
-        start, elapsed = round_time(start), elapsed * max(round(elapsed[-1], 3), 1e-3) / elapsed[-1]
-    edges = start + elapsed
-    edges[-1] = round_time(edges[-1]) if on_milliseconds else edges[-1]
+    edges = step_edges(steps, command.anchor, command.is_centred, rounded=on_milliseconds)
     start, stop = float(edges[0]), float(edges[-1])
     state, mass_kg = coast.states(start), firing.vehicle.mass_kg
     unburnt = _clear_of_ground(propagate(forces, start, state, stop, mass_kg=mass_kg))
     pointing = command.aim(steps, (start + stop) / 2, unburnt.states((start + stop) / 2))
-    execution = execute(pointing, steps, edges, unburnt, forces.bodies)
-    burn = Burn(
-        execution.arcs, firing.group.names, pulses=round(command.size) if firing.group.pulsed else None
-    )
+    execution = execute(firing.group, pointing, steps, edges, unburnt, forces.bodies)
+    burn = execution.burn
     path = _clear_of_ground(propagate(forces, start, state, stop, mass_kg=mass_kg, burns=[burn]))
     return Flown(command, forces, execution, burn, path, unburnt)
-
-
-def affordable_size(command: Command) -> float:
-    """The command's size, or the whole pulses or milliseconds before a feed system runs dry."""
-    firing, done = command.firing, 0.0
-    if firing.group.thrusters[0].is_solid:
-        return command.size
-    vehicle = firing.vehicle
-    for step in firing.steps(command.size, command.step):
-        shares = [
-            max(vehicle.available_kg(thruster), 0.0) / step.by_feed_kg[thruster.feed]
-            for thruster in firing.group.thrusters
-        ]
-        if min(shares) < 1:
-            size = done + min(shares) * step.size
-            return math.floor(size) if firing.group.pulsed else math.floor(size * 1000) / 1000
-        vehicle, done = step.vehicle, done + step.size
-    return command.size
 
 
 def _clear_of_ground(path: Trajectory) -> Trajectory:

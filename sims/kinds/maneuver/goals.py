@@ -143,7 +143,11 @@ def _vector(goal: GoalTable, effect: Effect) -> Array:
 
 
 def _in_plane(goal: GoalTable, effect: Effect, wanted: dict[str, Any], after: dict[str, Any]) -> list[Array]:
-    """As fractions of the circular speed. Sizes go by their inverses, which stay smooth through escape."""
+    """As fractions of the circular speed. Sizes go by their inverses, which stay smooth through escape.
+
+    On a circle of radius r and mean motion n, a push dv along the track gives da / a = de = 2 dv / V, moves the
+    opposite apsis by 4 r dv / V, and changes the drift by -3 n dv / V. Hence the divisors.
+    """
     wanted, found, e = dict(wanted), [], after["eccentricity"]
     is_circular = goal.eccentricity == 0
     if goal.apogee_height is not None and goal.apogee_height == goal.perigee_height:
@@ -184,9 +188,9 @@ def _of_plane(goal: GoalTable, effect: Effect, wanted: dict[str, Any], after: di
         return [plane_change(effect) - goal.plane_change]
     if sets_whole_plane(goal):
         # Stereographic about the wanted normal, so that the opposite normal is not a second answer.
-        tilt, node = wanted["inclination"], wanted.get("raan", 0.0)
-        normal, aim = plane_normal(after["inclination"], after["raan"]), plane_normal(tilt, node)
-        ahead, scale = plane_normal(tilt + np.pi / 2, node), 2 / (1 + dot(normal, aim))
+        inclination, node = wanted["inclination"], wanted.get("raan", 0.0)
+        normal, aim = plane_normal(after["inclination"], after["raan"]), plane_normal(inclination, node)
+        ahead, scale = plane_normal(inclination + np.pi / 2, node), 2 / (1 + dot(normal, aim))
         return [scale * dot(normal, ahead), scale * dot(normal, cross(aim, ahead))]
     if "inclination" in wanted:
         return [after["inclination"] - wanted["inclination"]]

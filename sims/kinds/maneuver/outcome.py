@@ -7,24 +7,26 @@ import numpy as np
 
 from deadband.formats.base.output import file_stem, write_text
 from deadband.formats.ccsds import aem
+from deadband.kernel.burns.violations import Violation
 from deadband.kernel.spacecraft.spin_history import SpinHistory
 from deadband.kernel.time import format_time
 from deadband.sims.flight.record import Flight
 from deadband.sims.flight.state import FlightState
 from deadband.sims.kinds.maneuver.command_sheet import command_sheet
-from deadband.sims.kinds.maneuver.constraints import Finding, shadows, violations
+from deadband.sims.kinds.maneuver.constraints import shadows, violations
 from deadband.sims.kinds.maneuver.geometry import Watch
 from deadband.sims.kinds.maneuver.plan import Plan
 from deadband.sims.kinds.maneuver.plots import draw_burn
 from deadband.sims.kinds.maneuver.summary import burn_summary, spin_summary, tank_summary
 from deadband.sims.kinds.maneuver.tables import burn_tables, sheets, spin_rates
+from deadband.sims.products.result import delta_v_parts
 from deadband.sims.scenario.outcome import Outcome, Plot
 
 _MOST_PLOTS = 12
 
 
 def gather(
-    flight: Flight, start: FlightState, plans: list[Plan], watch: Watch, unfired: Finding | None
+    flight: Flight, start: FlightState, plans: list[Plan], watch: Watch, unfired: Violation | None
 ) -> Outcome:
     """`unfired` tells of a burn after these for which there was no propellant at all."""
     name, vehicle = flight.identity.name, flight.vehicle
@@ -42,11 +44,12 @@ def gather(
     faults = [
         (number, each) for number, found in enumerate([*broken, filter(None, [unfired])], 1) for each in found
     ]
+    flight.violations = [each for _, each in faults]
     failure = _failure(flight, plans, faults)
     verdict = failure or _success(name, burns)
     tables = [{} if plan.is_impulsive else burn_tables(plan, watch) for plan in plans]
     summary: dict[str, Any] = {
-        "delta_v_m_s": _delta_v(plans),
+        "delta_v_m_s": _delta_v(flight, plans),
         **(
             {"pulses": sum(burn.get("pulses", 0) for burn in burns)}
             if any("pulses" in burn for burn in burns)
@@ -85,7 +88,7 @@ def gather(
     return outcome
 
 
-def _failure(flight: Flight, plans: list[Plan], faults: list[tuple[int, Finding]]) -> str | None:
+def _failure(flight: Flight, plans: list[Plan], faults: list[tuple[int, Violation]]) -> str | None:
     reasons = [f"In burn {number}, {each}." for number, each in faults if each.constraint == "propellant"]
     if plans and not plans[-1].converged:
         missed = "; ".join(
@@ -113,14 +116,13 @@ def _success(name: str, burns: list[dict[str, Any]]) -> str:
     return f"{name} fires {'+'.join(burn['thrusters'])} for {length} from {burn['start_utc']} UTC.{caveat}"
 
 
-def _delta_v(plans: list[Plan]) -> dict[str, float]:
-    totals = {"total": 0.0}
-    for plan in plans:
-        for key in filter(None, ("total", plan.goal.station_keeping)):
-            totals[key.replace("-", "_")] = (
-                totals.get(key.replace("-", "_"), 0.0) + plan.flown.measured.delta_v_m_s
-            )
-    return totals
+def _delta_v(flight: Flight, plans: list[Plan]) -> dict[str, float]:
+    parts: dict[str, float] = {}
+    for plan, flown in zip(plans, flight.burns, strict=True):
+        if plan.goal.station_keeping:
+            axis = plan.goal.station_keeping.replace("-", "_")
+            parts[axis] = parts.get(axis, 0.0) + flown.delta_v_m_s
+    return delta_v_parts(sum((flown.delta_v_m_s for flown in flight.burns), 0.0), parts)
 
 
 def _headline(summary: dict[str, Any]) -> dict[str, str]:

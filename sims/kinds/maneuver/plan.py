@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from deadband.kernel.burns.execution import Spin
 from deadband.kernel.spacecraft.sensors import Sensor
+from deadband.sims.flight.endings import RanDry
 from deadband.sims.kinds.maneuver.flying import Flown
 from deadband.sims.kinds.maneuver.goal_schema import GoalTable
 from deadband.sims.kinds.maneuver.goals import Result
@@ -28,7 +29,7 @@ class Plan:
     results: list[Result] = field(default_factory=list)
     history: list[Iteration] = field(default_factory=list)
     converged: bool = True
-    needed_kg: float | None = None  # by the whole burn, if it ran dry
+    dry: RanDry | None = None  # what the whole burn lacked, if it was cut short
 
     @property
     def sensor(self) -> Sensor | None:
@@ -38,11 +39,3 @@ class Plan:
     @property
     def is_impulsive(self) -> bool:
         return self.steering.table.targeting == "coarse"
-
-
-class RanDry(Exception):
-    """Not even the first pulse or millisecond can be fired."""
-
-    def __init__(self, tt: float, needed_kg: float) -> None:
-        super().__init__(tt, needed_kg)
-        self.tt, self.needed_kg = tt, needed_kg

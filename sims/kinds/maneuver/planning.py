@@ -1,30 +1,28 @@
-"""Chooses a burn's thrusters and ignition, and hands it to the targeting that its goal needs."""
+"""Hands a burn to the targeting that its goal needs, with the best thrusters that can make it."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from deadband.formats.schema.slot import SlotTable
-from deadband.formats.schema.spacecraft import group_of
 from deadband.kernel.arrays import Array, as_vector
-from deadband.kernel.burns.actuators import station_groups
+from deadband.kernel.burns.rules import BurnRules
 from deadband.kernel.burns.steps import Firing
 from deadband.kernel.dynamics.thrust import ThrustArc
 from deadband.kernel.earth.frames import rtn_axes
 from deadband.kernel.errors import InputError
-from deadband.kernel.spacecraft.model import Group, Vehicle
+from deadband.kernel.spacecraft.model import Vehicle
 from deadband.kernel.time import format_time
+from deadband.sims.kinds.maneuver.candidates import Candidate, groups_for, rank
 from deadband.sims.kinds.maneuver.coarse import Estimate, Problem, estimate
 from deadband.sims.kinds.maneuver.coast import Coast
 from deadband.sims.kinds.maneuver.goal_schema import GoalTable
-from deadband.sims.kinds.maneuver.ignition import revolution_s
 from deadband.sims.kinds.maneuver.plan import Plan
 from deadband.sims.kinds.maneuver.reorientation import reorient
 from deadband.sims.kinds.maneuver.schema import BurnTable
 from deadband.sims.kinds.maneuver.steering import Steering
 from deadband.sims.kinds.maneuver.targeting import require_met, target
 
-_LONGEST_ARC = 0.25  # of a revolution: a plane change spread over that wastes a tenth
 _FOR_THE_PLANNER = {
     "thrusters",
     "mode",
@@ -37,44 +35,27 @@ _FOR_THE_PLANNER = {
 }
 
 
-def groups_for(table: BurnTable, vehicle: Vehicle) -> list[Group]:
-    """The one named, or all that could be chosen."""
-    design = vehicle.spacecraft
-    if table.thrusters:
-        group = group_of(design.thrusters, table.thrusters, table.mode, design.identity.name)
-        vehicle.require_working(group.thrusters)
-        return [group]
-    steered = [Group((engine,)) for engine in vehicle.steered_engines]
-    groups = [*station_groups(vehicle), *steered]
-    if "mode" in table.model_fields_set:
-        groups = [group for group in groups if group.pulsed == (table.mode == "pulsed")]
-    if not groups:
-        raise InputError(f"{design.identity.name} has no thrusters to choose from for this burn; name them")
-    return groups
-
-
 def plan_burn(
-    table: BurnTable,
-    goal: GoalTable,
-    groups: list[Group],
-    coast: Coast,
-    earliest: float,
-    ignitions: list[float],
+    table: BurnTable, goal: GoalTable, candidates: list[Candidate], coast: Coast, rules: BurnRules
 ) -> Plan:
     """On the first of the ignition's instants at which the burn can be made."""
     refusals: list[InputError] = []
-    for ignition in ignitions:
+    while candidates:
         try:
-            plan = _plan_at(table, goal, groups, coast, earliest, ignition)
+            plan = _plan_at(table, goal, candidates, coast, rules)
         except InputError as refusal:
             refusals.append(refusal)
             if table.ignition != "node":  # of the two nodes, fixed thrusters suit only one
                 break
         else:
+            earliest = next(each.earliest for each in candidates if each.group == plan.steering.firing.group)
             if plan.flown.path.start >= earliest - 1e-3:
                 return plan
             too_early = f"the burn would start at {format_time(plan.flown.path.start)} UTC"
             refusals.append(InputError(f"{too_early}, before it can, at {format_time(earliest)} UTC"))
+        candidates = [
+            each._replace(ignitions=each.ignitions[1:]) for each in candidates if each.ignitions[1:]
+        ]
     raise refusals[0]
 
 
@@ -103,8 +84,9 @@ def plan_station_keeping(
     }
     table = table.model_copy(update=given)
     size = {"pulses": burn.pulses} if burn.pulses else {"duration": round(burn.stop - burn.start, 3)}
-    groups = groups_for(table, start.require_vehicle())
-    return plan_burn(table, goal.model_copy(update=size), groups, coast, earliest, [burn.start])
+    (group,) = groups_for(table, start.require_vehicle())
+    candidate = Candidate(group, earliest, [burn.start])
+    return plan_burn(table, goal.model_copy(update=size), [candidate], coast, BurnRules())
 
 
 def spin_axis(vehicle: Vehicle, tt: float, state: Array) -> Array | None:
@@ -116,17 +98,18 @@ def spin_axis(vehicle: Vehicle, tt: float, state: Array) -> Array | None:
 
 
 def _plan_at(
-    table: BurnTable, goal: GoalTable, groups: list[Group], coast: Coast, earliest: float, ignition: float
+    table: BurnTable, goal: GoalTable, candidates: list[Candidate], coast: Coast, rules: BurnRules
 ) -> Plan:
-    vehicle, state = coast.start.require_vehicle(), coast.states(ignition)
-    axis = spin_axis(vehicle, ignition, state)
+    vehicle = coast.start.require_vehicle()
     options: list[tuple[Problem, Estimate]] = []
     refusals = []
     if goal.spin_axis and not table.thrusters:
         raise InputError("name the thrusters whose torque is to turn the spin axis")
-    if len(groups) > 1 and not (goal.sets_orbit or table.direction or isinstance(goal.delta_v, tuple)):
+    if len(candidates) > 1 and not (goal.sets_orbit or table.direction or isinstance(goal.delta_v, tuple)):
         raise InputError("the goal does not say which way to push; name the thrusters")
-    for group in groups:
+    for group, earliest, (ignition, *_) in candidates:
+        state = coast.states(ignition)
+        axis = spin_axis(vehicle, ignition, state)
         try:
             firing = Firing(vehicle, group, ignition, table.inlet_pressure)
             steering = Steering.of(table, firing, coast.start.forces.bodies, axis)
@@ -139,30 +122,21 @@ def _plan_at(
             options.append((problem, found))
         except InputError as refusal:
             refusals.append(refusal)
-    flawed = []
-    for problem, found in sorted(options, key=lambda each: _preference(*each)):
+    flawed, soonest = [], min(each.earliest for each in candidates)
+    for problem, found in sorted(options, key=lambda each: rank(*each, rules, soonest)):
         try:
             plan = target(problem, found)
         except InputError as refusal:
             refusals.insert(0, refusal)
             continue
-        if plan.converged and plan.flown.path.start >= earliest - 1e-3:
+        if plan.converged and plan.flown.path.start >= problem.earliest - 1e-3:
             return plan
         flawed.append(plan)
     if flawed:
         return flawed[0]
-    if len(groups) == 1:
+    if len(candidates) == 1:
         raise refusals[0]
     raise InputError("no thrusters can make this burn:\n" + "\n".join(dict.fromkeys(map(str, refusals))))
-
-
-def _preference(problem: Problem, found: Estimate) -> tuple[bool, bool, float]:
-    """A turn costs more than the propellant shows, so only a burn that is too long ranks under it."""
-    longest = min(
-        _LONGEST_ARC * revolution_s(problem.coast.states(found.tt)),
-        *(thruster.max_duration_s for thruster in problem.steering.firing.group.thrusters),
-    )
-    return found.takes.duration_s > longest, problem.steering.turns, found.takes.propellant_kg
 
 
 def _require_size_goal_fits(problem: Problem) -> None:

@@ -46,7 +46,7 @@ def reorient(problem: Problem) -> Plan:
         heading = cmath.phase(path) + point[1]
 
         def aim(steps: list[Step], tt: float, state: Array) -> Spin:
-            return Spin(axis, reference, heading - cmath.phase(_tilt(steps)), sensor)
+            return Spin(axis, reference, heading - cmath.phase(_precession(steps)), sensor)
 
         return Command(firing, pulses * point[0], step_size(firing, pulses), tt, problem.is_centred, aim)
 
@@ -70,7 +70,7 @@ def reorient(problem: Problem) -> Plan:
             lambda point: trial(*point).execution.spin_axes[-1] @ across / abs(path), point, 1e-6, record
         )
         converged = miss_deg(trial(*point)) < 1e-3
-    flown, needed_kg = fly_as_commanded(command_at(point), coast)
+    flown, dry = fly_as_commanded(command_at(point), coast)
     history.append(iteration("commanded", flown, miss_deg(flown)))
     right_ascension, declination = map(float, sky_angles(into_frame @ flown.execution.spin_axes[-1]))
     reached = goal.spin_axis[0] + wrap_angle(right_ascension - goal.spin_axis[0]), declination
@@ -89,12 +89,15 @@ def reorient(problem: Problem) -> Plan:
         results=list(map(Result, keys, map(math.degrees, goal.spin_axis), map(math.degrees, reached))),
         history=history,
         converged=converged,
-        needed_kg=needed_kg,
+        dry=dry,
     )
 
 
 def rhumb_line(start: Array, end: Array, pole: Array) -> complex:
-    """Its length, at its heading: about the moving axis, from the side that the pole is on."""
+    """Its length in radians, at its heading: about the moving axis, from the side that the pole is on.
+
+    It is straight on Mercator's chart, whose ordinate is artanh(sin(elevation)).
+    """
     local = np.array([start, end]) @ frame_about(pole / norm(pole), start)
     azimuths, elevations = sky_angles(local)
     if np.abs(elevations).max() > math.radians(89.5):
@@ -109,14 +112,15 @@ def rhumb_line(start: Array, end: Array, pole: Array) -> complex:
     return on_chart * stretch
 
 
-def _tilt(steps: list[Step]) -> complex:
+def _precession(steps: list[Step]) -> complex:
+    """In radians, as body x + i y: each moment across the axis (N m s) over the spin's angular momentum."""
     return sum((complex(*step.moment_n_m_s[:2]) / (step.momentum_n_m_s or math.inf) for step in steps), 0j)
 
 
 def _pulses_for(firing: Firing, angle: float) -> float:
     pulses = 10.0
     for _ in range(6):
-        turned = abs(_tilt(replace(firing, torques=True).steps(pulses)))
+        turned = abs(_precession(replace(firing, torques=True).steps(pulses)))
         if turned * _MOST_PULSES < angle * pulses:
             raise InputError(
                 f"the goal is impossible: {'+'.join(firing.group.names)} gives too little torque across the spin "

@@ -1,5 +1,6 @@
 """The keys of a maneuver scenario."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, StrictBool, Tag, WithJsonSchema, model_validator
@@ -22,6 +23,7 @@ from deadband.formats.schema.hardware import Decibels, Direction, Gain, PowerLev
 from deadband.formats.schema.sensing import AspectRange, Polarization
 from deadband.formats.schema.slot import SlotTable
 from deadband.formats.schema.spacecraft import Mode, ThrusterNames
+from deadband.kernel.burns.rules import BurnRules
 from deadband.kernel.constants import YEAR
 from deadband.kernel.errors import InputError, nearest_hint
 from deadband.kernel.time import parse_time
@@ -157,6 +159,9 @@ class ConstraintsTable(Table):
         if self.min_link_margin is not None and self.station_threshold is None and self.station_eirp is None:
             raise InputError("min_link_margin needs station_threshold, station_eirp or both")
         return self
+
+    def burn_rules(self) -> BurnRules:
+        return BurnRules(longest_s=self.max_burn_duration or math.inf)
 
 
 _Burns = Annotated[

@@ -1,22 +1,23 @@
 """Plans each burn from where the one before leaves off, and gathers the outcome."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from deadband.kernel.burns.steps import Firing
-from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.time import round_time
-from deadband.sims.flight.record import Flight
+from deadband.sims.flight.endings import CameDown, RanDry
+from deadband.sims.flight.log import FlightLog
+from deadband.sims.kinds.maneuver.candidates import candidates_for, groups_for
 from deadband.sims.kinds.maneuver.coast import Coast
 from deadband.sims.kinds.maneuver.constraints import ran_dry
 from deadband.sims.kinds.maneuver.geometry import Watch
 from deadband.sims.kinds.maneuver.goal_schema import GoalTable
-from deadband.sims.kinds.maneuver.ignition import ignition_times
 from deadband.sims.kinds.maneuver.outcome import gather
-from deadband.sims.kinds.maneuver.plan import Plan, RanDry
-from deadband.sims.kinds.maneuver.planning import groups_for, plan_burn, plan_station_keeping
+from deadband.sims.kinds.maneuver.plan import Plan
+from deadband.sims.kinds.maneuver.planning import plan_burn, plan_station_keeping
 from deadband.sims.kinds.maneuver.schema import BurnTable, Scenario
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.lookup import find_orbit
@@ -35,36 +36,40 @@ def run(scenario: Scenario, context: Context) -> Outcome:
         watch = Watch.of(scenario.constraints, vehicle.spacecraft, context.pool)
     source = find_orbit(scenario, context, scenario.satellite)
     outside = None if isinstance(source, Snapshot) or scenario.propagate else source
-    plans, pieces, unfired, burns = list[Plan](), list[Trajectory](), None, _burns(scenario, context)
+    log, plans, dry, burns = FlightLog(start), list[Plan](), None, _burns(scenario, context)
+    unfired = None
     for index, (table, goal, keys) in enumerate(burns):
         context.progress("Targeting", index / len(burns))
         try:
-            plan = _plan(scenario, table, goal, Coast(start, outside), context, keys)
-        except RanDry as dry:
-            unfired = ran_dry(dry.tt, dry.needed_kg, 0.0)
+            plan = _plan(scenario, table, goal, Coast(log.now, outside), context, keys)
+        except RanDry as ending:
+            dry, unfired = ending, ran_dry(ending.tt, ending, 0.0)
             break
+        if outside:  # it is followed up to ignition, so our own flight begins there
+            ignition = plan.flown.path.start
+            log = FlightLog(replace(start, tt=ignition, state=plan.flown.unburnt.states(ignition)))
+        _fly(log, plan)
         plans.append(plan)
-        path = plan.flown.path
-        pieces += [path] if outside or path.start <= start.tt else [start.path_to(path.start), path]
-        start, outside = (
-            replace(start, tt=path.stop, state=path.states(path.stop), vehicle=plan.flown.vehicle),
-            None,
-        )
-        if plan.needed_kg is not None or not plan.converged:
+        dry, outside = plan.dry, None
+        if dry or not plan.converged:
             break
-    stop = float(round_time(unfired.start if unfired else start.tt + scenario.coast))
-    if stop > start.tt or not pieces:
-        pieces.append(start.path_to(max(stop, start.tt + 1.0) if not pieces else stop))
-    trajectory, vehicle = Trajectory.join(pieces), start.require_vehicle()
-    flight = Flight(
-        identity=first.identity,
-        trajectory=trajectory,
-        forces=first.forces,
-        vehicle=replace(vehicle, attitude=vehicle.facing.in_frame(burns[-1][1].frame, trajectory.stop)),
-        burns=[replace(p.flown.measured, burn=replace(p.flown.burn, purpose=_purpose(p))) for p in plans],
-        planner=first.planner,
+    stop = unfired.start if unfired else log.tt + scenario.coast
+    with suppress(CameDown):  # the verdict tells of it
+        log.fly([], stop if plans else max(stop, log.tt + 1.0))
+    flight = replace(
+        log.flight(),
+        vehicle=replace(log.vehicle, attitude=log.vehicle.facing.in_frame(burns[-1][1].frame, log.tt)),
+        dry_feed=dry.feed if dry else None,
     )
     return gather(flight, first, plans, watch, unfired)
+
+
+def _fly(log: FlightLog, plan: Plan) -> None:
+    burn, stop = plan.flown.burn, plan.flown.path.stop
+    log.fly([replace(burn, purpose=_purpose(plan))], stop)
+    if plan.is_impulsive:  # the impulse stands for a firing, from whose end the thrusters rest
+        fired = {**log.vehicle.last_fired, **dict.fromkeys(burn.thrusters, stop)}
+        log.now = replace(log.now, vehicle=replace(log.vehicle, last_fired=fired))
 
 
 def _burns(scenario: Scenario, context: Context) -> list[tuple[BurnTable, GoalTable, Keys]]:
@@ -100,15 +105,10 @@ def _plan(
     with context.blame(*keys, "sensor"):
         if table.sensor:
             vehicle.spacecraft.sensor(table.sensor)
-    if table.thrusters and not isinstance(table.ignition, float):
-        for thruster in groups[0].thrusters:
-            earliest = max(
-                earliest, vehicle.last_fired.get(thruster.name, -np.inf) + thruster.restart_delay_s
-            )
     with context.blame(*keys, "ignition"):
-        ignitions = ignition_times(table, goal, coast, earliest)
+        candidates = candidates_for(table, goal, groups, coast, earliest)
     with context.blame(*goal_keys):
-        return plan_burn(table, goal, groups, coast, earliest, ignitions)
+        return plan_burn(table, goal, candidates, coast, scenario.constraints.burn_rules())
 
 
 def _purpose(plan: Plan) -> str:

@@ -17,11 +17,12 @@ from deadband.kernel.errors import InputError
 from deadband.kernel.solvers.equations import refine
 from deadband.kernel.spacecraft.attitude import sky_angles
 from deadband.kernel.time import format_time
+from deadband.sims.flight.endings import RanDry
 from deadband.sims.kinds.maneuver.coarse import Consumption, Estimate, Problem, is_near
 from deadband.sims.kinds.maneuver.coast import Coast
-from deadband.sims.kinds.maneuver.flying import Command, Flown, affordable_size, fly, step_size
+from deadband.sims.kinds.maneuver.flying import Command, Flown, fly, step_size
 from deadband.sims.kinds.maneuver.goals import Effect, Result, misses, results
-from deadband.sims.kinds.maneuver.plan import Iteration, Plan, RanDry
+from deadband.sims.kinds.maneuver.plan import Iteration, Plan
 
 
 def require_met(problem: Problem, found: Estimate) -> None:
@@ -69,16 +70,16 @@ def target(problem: Problem, found: Estimate) -> Plan:
 
     converged = True
     first = command_at(point)
-    if steering.table.targeting == "iterated" and affordable_size(first) == first.size:
+    if steering.table.targeting == "iterated" and first.affordable_size == first.size:
         enough = min(goal.tolerance, 1e-4) / 10 / scale
         point = refine(lambda point: trial(*point)[1] / scale, point, min(enough, 1e-4), record)
         flown, left = trial(*point)
         converged = norm(left) <= goal.tolerance
         if not converged and (len(left) > problem.freedom or norm(found.misses_m_s) > goal.tolerance):
             _refuse(problem, flown.effect(goal), left)
-    flown, needed_kg = fly_as_commanded(command_at(point), coast)
+    flown, dry = fly_as_commanded(command_at(point), coast)
     if steering.table.targeting == "coarse":
-        given = scale if needed_kg is None else norm(flown.step_delta_v.sum(axis=0))
+        given = scale if dry is None else norm(flown.step_delta_v.sum(axis=0))
         flown = flown.as_impulse(found.delta_v_m_s * given / scale)
     else:
         history.append(iteration("commanded", flown, norm(misses_of(flown))))
@@ -93,21 +94,22 @@ def target(problem: Problem, found: Estimate) -> Plan:
         results=[*results(goal, flown.effect(goal, with_drift=goal.sets("drift_rate"))), *lasted],
         history=history,
         converged=bool(converged),
-        needed_kg=needed_kg,
+        dry=dry,
     )
 
 
-def fly_as_commanded(command: Command, coast: Coast) -> tuple[Flown, float | None]:
-    """Rounded, and cut short where it runs dry; then also the propellant that it needed."""
-    command = command.rounded()
+def fly_as_commanded(command: Command, coast: Coast) -> tuple[Flown, RanDry | None]:
+    """Rounded, and cut short where a feed runs dry. Raises RanDry if not one pulse or millisecond can be fired."""
+    command, vehicle = command.rounded(), command.firing.vehicle
     flown = fly(command, coast, on_milliseconds=True)
-    if (size := affordable_size(command)) == command.size:
+    if (feed := vehicle.short_feed(flown.burn)) is None:
         return flown, None
-    if size <= 0:
-        raise RanDry(flown.burn.start, flown.burn.propellant_kg)
+    dry = RanDry(coast.start.identity.name, flown.burn, vehicle, feed)
+    if (size := command.affordable_size) <= 0:
+        raise dry
     pointing = flown.execution.pointing
     cut = replace(command, size=size, anchor=flown.burn.start, is_centred=False, aim=lambda *_: pointing)
-    return fly(cut, coast, on_milliseconds=True), flown.burn.propellant_kg
+    return fly(cut, coast, on_milliseconds=True), dry
 
 
 def iteration(stage: str, flown: Flown, miss: float) -> Iteration:

@@ -9,6 +9,8 @@ from scipy.integrate import solve_ivp
 from deadband.formats import load
 from deadband.formats.schema.vehicle import VehicleKeys, as_loaded, vehicle_keys
 from deadband.kernel.burns.actuators import actuators
+from deadband.kernel.burns.firing import fire
+from deadband.kernel.burns.request import BurnRequest
 from deadband.kernel.burns.steps import Firing
 from deadband.kernel.spacecraft.model import Group
 
@@ -87,9 +89,9 @@ def test_station_keeping_gets_whole_pulses_with_their_cant(goes):
     cant = np.radians(26.2)
     assert west.direction == pytest.approx((0, -np.cos(cant), np.sin(cant)), abs=1e-3)
     assert north.direction == (0, 0, 1)
-    burn = east.fire(goes, 0.0, 1.78 * 0.3048, "east-west")  # what the source's notes give for 191 pulses
+    burn = fire(BurnRequest(0.0, east, 1.78 * 0.3048), goes)  # what the source's notes give for 191 pulses
     assert burn.pulses == pytest.approx(191, abs=1) and burn.stop - burn.start == burn.pulses
-    weaker = goes.after([north.fire(goes, 0.0, 100.0, "north-south")])
+    weaker = goes.after([fire(BurnRequest(0.0, north, 100.0), goes)])
     assert (
         weaker.performance(goes.spacecraft.thruster("A1"))[0]
         < 0.65 * goes.performance(goes.spacecraft.thruster("A1"))[0]

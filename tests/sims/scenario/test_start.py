@@ -123,10 +123,12 @@ def test_a_burn_that_station_keeping_never_reaches_is_told_of():
         keep(duration="2 d", burn=[{"at": "2012-01-02", "delta_v": [0, 0.01, 0, "m/s"]}])
 
 
-def test_a_thruster_that_is_denied_its_rest_is_told_of():
+def test_a_thruster_that_is_denied_its_rest_is_told_of(tmp_path):
     thrusters = [each | {"restart_delay": "30 d"} for each in demo_with()[0]["thruster"]]
-    with pytest.warns(DeadbandWarning, match="before its restart_delay"):
-        keep(duration="30 d", spacecraft=demo_with(thruster=thrusters))
+    burn = [{"at": "2021-01-01T06:00", "every": "6 h", "thruster": "EAST", "duration": "1 s"}]
+    scenario = COAST | {"satellite": "DEMO", "spacecraft": demo_with(thruster=thrusters), "burn": burn}
+    with pytest.warns(DeadbandWarning, match="restart_delay: EAST has not had its rest at 2021-01-01T12:00"):
+        assert not run(tmp_path, scenario).failed
 
 
 def test_an_opm_brings_its_own_radiation_pressure(tmp_path):
