@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 
 import numpy as np
 import pytest
@@ -9,14 +10,15 @@ from astropy.time import Time
 from scipy.integrate import solve_ivp
 from scipy.optimize import minimize_scalar
 
+from deadband import sims
 from deadband.kernel.geo.elements import Geostationary
 from deadband.kernel.time import parse_time
 from support import INPUTS, deadband
 from support.scenarios import flight_of
 from support.transfers import ENGINE, THRUSTERS, TWO_BODY, injection, spacecraft, transfer
 
-FLOOR_M_S = 1496.6
-GM, RING_KM, EARTH_KM, G0 = 398600.4415, 42164.17, 6378.137, 9.80665
+FLOOR_M_S, PUBLISHED_M_S = 1496.6, 1499.0
+GM, GEO_KM, EARTH_KM, G0 = 398600.4415, 42164.17, 6378.137, 9.80665
 
 
 @pytest.fixture(scope="module")
@@ -27,10 +29,16 @@ def nominal(tmp_path_factory):
     return finished.json, folder
 
 
-def test_the_ariane_transfer_is_within_a_per_cent_of_the_floor(nominal):
+def test_the_ariane_transfer_is_0_16_per_cent_above_the_floor(nominal):
     summary, _ = nominal
     assert summary["floor_delta_v_m_s"] == pytest.approx(FLOOR_M_S, abs=0.05)
-    assert FLOOR_M_S - 1 < summary["delta_v_m_s"]["total"] <= summary["thrust_delta_v_m_s"] < 1.01 * FLOOR_M_S
+    assert (
+        FLOOR_M_S - 1
+        < summary["delta_v_m_s"]["total"]
+        <= summary["thrust_delta_v_m_s"]
+        < PUBLISHED_M_S + 0.05
+    )
+    assert summary["loss_m_s"] / FLOOR_M_S < 0.00165
     assert summary["loss_m_s"] == pytest.approx(summary["thrust_delta_v_m_s"] - FLOOR_M_S, abs=0.05)
     assert not summary["arrival"]["left_box"] and summary["duration_days"] <= 20
 
@@ -39,8 +47,30 @@ def test_the_ariane_transfer_is_within_a_per_cent_of_the_floor(nominal):
 def test_so_is_every_other_slot(east_deg):
     summary = transfer({"slot.longitude": f"{east_deg} deg"}).summary
     assert summary["status"] == "done" and summary["duration_days"] <= 20
-    assert summary["thrust_delta_v_m_s"] < 1.01 * FLOOR_M_S
+    assert summary["thrust_delta_v_m_s"] < PUBLISHED_M_S + 0.05
     assert math.remainder(summary["arrival"]["longitude_deg"] - east_deg, 360) == pytest.approx(0, abs=0.02)
+
+
+def test_the_printed_figures_add_up_to_what_the_propellant_gave(tmp_path):
+    keys = ("--set", "transfer.backups=false", "--set", 'products.drop=["plots", "report", "tle", "oem"]')
+    printed = " ".join(deadband("run", INPUTS / "heavy-transfer.toml", "--out", tmp_path, *keys).out.split())
+    total, floor, loss, trims, spent_kg = (
+        float(re.search(rf"{label}\W+([\d.]+)", printed)[1])
+        for label in ("Delta-v", "Impulsive floor", "against it is", "Trims", "Propellant")
+    )
+    burns = [float(each) for each in re.findall(r"([\d.]+) m/s by LAE", printed)]
+    assert total == pytest.approx(floor + loss, abs=1e-9)
+    assert len(burns) == 4 and total == pytest.approx(sum(burns) + trims, abs=0.03)
+    assert total == pytest.approx(321 * G0 * math.log(6000 / (6000 - spent_kg)), abs=0.03)
+
+
+def test_the_summarys_parts_add_up(nominal):
+    summary, _ = nominal
+    main = sum(burn["thrust_delta_v_m_s"] for burn in summary["main_burns"])
+    assert summary["main_thrust_delta_v_m_s"] == pytest.approx(main)
+    assert summary["thrust_delta_v_m_s"] == pytest.approx(main + summary["acquisition_thrust_delta_v_m_s"])
+    rows = sum(burn["delta_v_m_s"] for burn in summary["main_burns"])
+    assert summary["delta_v_m_s"]["total"] == pytest.approx(rows + summary["delta_v_m_s"]["acquisition"])
 
 
 def test_each_row_of_burns_obeys_the_rocket_equation(nominal):
@@ -67,8 +97,6 @@ def test_the_products_are_all_there(nominal):
 def test_a_day_from_the_end_state_stays_in_the_box(nominal):
     from astropy import units
     from astropy.coordinates import GCRS, ITRS, CartesianRepresentation
-
-    from deadband import sims
 
     summary, folder = nominal
     (path := folder.parent / "coast.toml").write_text(
@@ -108,8 +136,8 @@ def two_impulses_m_s(at_km, opposite_km, inclination_deg):
         return math.sqrt(before**2 + after**2 - 2 * before * after * math.cos(turn))
 
     def total(turn):
-        first = change(speed(at_km, opposite_km), speed(at_km, RING_KM), math.radians(inclination_deg) - turn)
-        return first + change(speed(RING_KM, at_km), speed(RING_KM, RING_KM), turn)
+        first = change(speed(at_km, opposite_km), speed(at_km, GEO_KM), math.radians(inclination_deg) - turn)
+        return first + change(speed(GEO_KM, at_km), speed(GEO_KM, GEO_KM), turn)
 
     return 1000 * minimize_scalar(total, bounds=(0, math.radians(inclination_deg)), method="bounded").fun
 
