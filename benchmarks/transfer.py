@@ -32,6 +32,11 @@ OTHERS = {
         "transfer.stations": ["DAEJEON", "URALLA"],
         "transfer.burn_in_eclipse": False,
     },
+    "no burns at night": {
+        "transfer.forbidden": [
+            {"start": "2008-12-30T17:00:00", "stop": "2008-12-31T08:00:00", "every": "1 d"}
+        ]
+    },
     "8 burns": {"transfer.burns": 8},
 }
 

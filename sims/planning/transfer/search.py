@@ -33,6 +33,7 @@ _HALF_DAYS = np.array([2, 3, 4, 6, 8, 11, 14, 18, 24, 32, 44, 60, 80])  # of the
 _FASTEST_DRIFT = np.radians(15) / DAY  # 43 m/s; beyond it the linear theory of the trims is poor
 _COST_OF_A_RADIAN_BARRED = 600.0  # m/s: a burn ten degrees from its apsis loses about a hundred
 _SHORT_DETOUR = 0.1  # radians by which a burn may leave its apsis rather than wait a revolution
+_LONGEST_DETOUR = 1.0  # radians; the optimiser moves a burn little further
 _MOST_WAITS = 10  # each at least doubles the time spent in a window, or leaves it
 _COST_OF_BARRED_TRIMS_M_S = 20.0  # more than most other sequences cost
 _HOPELESS = 1e6
@@ -113,9 +114,9 @@ def _first_rows(problem: Problem, openings: Openings) -> _Beam:
         barred = np.minimum(problem.rules.margins(openings.tt, openings.states), 0).sum(axis=0)
         beam = replace(beam, to_go=to_go - _COST_OF_A_RADIAN_BARRED * barred[opening])
     if problem.restricts_time:
-        late_s = _barred_s(problem, beam, beam.tt, problem.engine.fixed_duration_s or first_s / count)
+        barred_s = _barred_s(problem, beam, beam.tt, problem.engine.fixed_duration_s or first_s / count)
         rate = (np.abs(openings.horizontal) / openings.radius_km)[opening]
-        beam = replace(beam, to_go=beam.to_go + _COST_OF_A_RADIAN_BARRED * rate * late_s)
+        beam = replace(beam, to_go=beam.to_go + _cost_of_detour(rate * barred_s))
     rank = np.where(sensible, beam.cost + beam.to_go, np.inf)
     best = np.argsort(rank)[: min(_WIDTH // 8, np.count_nonzero(sensible))]
     return beam.rows(np.repeat(best, _WIDTH // max(len(best), 1)))
@@ -152,10 +153,8 @@ def _add_burn(
     sweep, rate = seconds * np.abs(horizontal) / radius, np.abs(horizontal) / radius
     if problem.restricts_time:
         halves = _after_waiting(problem, beam, halves, seconds, rate) if index else halves
-        cost += (
-            _COST_OF_A_RADIAN_BARRED
-            * rate
-            * _barred_s(problem, beam, beam.tt + halves / 2 * beam.period_s, seconds)
+        cost += _cost_of_detour(
+            rate * _barred_s(problem, beam, beam.tt + halves / 2 * beam.period_s, seconds)
         )
     tt = beam.tt + halves / 2 * beam.period_s
     if problem.rules.restricts_place:
@@ -193,6 +192,10 @@ def _share(
         larger = (needed_s - small_s) / np.maximum(left - 1, 1) * random.lognormal(0, 0.15 * (left > 2))
         usual = np.where(ends_plan, larger, usual)
     return np.asarray(np.clip(usual, low, high))
+
+
+def _cost_of_detour(angle: Array) -> Array:
+    return np.asarray(_COST_OF_A_RADIAN_BARRED * angle + _HOPELESS * (angle > _LONGEST_DETOUR))
 
 
 def _barred_s(problem: Problem, beam: _Beam, tt: Array, seconds: Any) -> Array:

@@ -87,8 +87,9 @@ def test_only_a_spinner_pays_for_cant_as_in_a_maneuver(spin, share, tmp_path):
 
     (path := tmp_path / "burn.toml").write_text(
         "kind = 'maneuver'\nsatellite = 'DEMO-GTO'\n"
-        "orbit = { epoch = 2009-01-01T00:00:00Z, longitude = '116 E' }\n"
-        "[[burn]]\nat = 2009-01-01T01:00:00Z\nthrusters = ['APOGEE']\nduration = '60 s'\ndirection = [0, 1, 0]\n"
+        "orbit = { epoch = 2009-01-01T00:00:00Z, position = [42164, 0, 0, 'km'], velocity = [0, 3.07, 0, 'km/s'] }\n"
+        "[[burn]]\nignition = 2009-01-01T01:00:00Z\nthrusters = ['APOGEE']\ndirection = [0, 1, 0]\n"
+        "goal.delta_v = '10 m/s'\n"
     )
     (flown,) = flight_of(sims.run(path, design)).burns
     ratio = math.log(2950 / flown.mass_after_kg)
