@@ -104,20 +104,24 @@ def actuators(vehicle: Vehicle, tt: float = -math.inf) -> list[Actuator]:
     return sorted(found, key=_place)
 
 
-def turned_actuators(vehicle: Vehicle, tt: float = -math.inf) -> list[Actuator]:
-    """Each steered engine, toward each point of the horizon."""
+def turned_actuators(vehicle: Vehicle, tt: float = -math.inf, fixed_too: bool = False) -> list[Actuator]:
+    """Each steered engine, or each thruster, toward each point of the horizon."""
     spins = bool(vehicle.facing.spin_rate)
     engines = [
         Actuator.turned(vehicle, each)
-        for each in steered_engines(vehicle, tt)
+        for each in steered_engines(vehicle, tt, fixed_too)
         if not spins or abs(each.body_direction[2]) > _LEAST_USEFUL_SHARE
     ]
     return [replace(engine, direction=aim) for engine in engines for aim in _HORIZON]
 
 
-def steered_engines(vehicle: Vehicle, tt: float = -math.inf) -> list[Thruster]:
+def steered_engines(vehicle: Vehicle, tt: float = -math.inf, fixed_too: bool = False) -> list[Thruster]:
     """Those that work, and can be lit again."""
-    engines = [each for each in vehicle.spacecraft.thrusters if each.direction is None and not each.is_solid]
+    engines = [
+        each
+        for each in vehicle.spacecraft.thrusters
+        if (fixed_too or each.direction is None) and not each.is_solid
+    ]
     return sorted((each for each in engines if vehicle.works([each.name], tt)), key=lambda each: each.name)
 
 

@@ -42,6 +42,7 @@ def allocate(
     least_alignment: float = LEAST_ALIGNMENT,
     delta_v_m_s: float = 0.0,
     within_s: float = math.inf,
+    turns_freely: bool = False,
 ) -> Actuator | None:
     """The best of those that push this way in RTN; of equals, the stronger.
 
@@ -57,7 +58,10 @@ def allocate(
         is_short = any(share * needed_kg > vehicle.feeds_kg[feed] for feed, share in shares.items())
         too_long = needed_kg / flow > within_s
         return preference(
-            is_short=is_short, too_long=too_long, turns=actuator.turns, propellant=flow / push
+            is_short=is_short,
+            too_long=too_long,
+            turns=actuator.turns and not turns_freely,
+            propellant=flow / push,
         ), -push
 
     able = [each for each in among if alignment(each, direction) >= least_alignment]

@@ -61,6 +61,7 @@ class BurnRules:
     sunlit_by: Bodies | None = None  # with it, no burn is in the Earth's shadow
     stations: tuple[Station, ...] = ()
     in_sight: int = 1  # how many of the stations must see the satellite
+    turns_freely: bool = False  # the spacecraft may turn to aim any thruster, wherever that saves propellant
 
     def shortest(self, actuator: Actuator) -> float:
         return max(actuator.min_duration_s, self.shortest_s)

@@ -3,28 +3,18 @@
 import math
 from functools import partial
 
-import numpy as np
-
-from deadband.kernel.constants import DAY, EARTH_RATE, GEO_RADIUS, GEO_SPEED, GM_EARTH
-from deadband.kernel.dynamics.trajectory import Trajectory
-from deadband.kernel.geo.elements import FLATTENING_DRIFT
-from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.constants import DAY, GEO_RADIUS, GEO_SPEED, GM_EARTH
 from deadband.kernel.spacecraft.model import Spacecraft
 from deadband.kernel.time import format_time
 from deadband.sims.flight.endings import MissedAim
 from deadband.sims.flight.log import FlightLog
+from deadband.sims.flight.spin_axis import warn_of_spin_axis
+from deadband.sims.kinds.disposal.raising import MOST_ECCENTRICITY, WOBBLE_KM, extremes, raise_orbit
 from deadband.sims.kinds.disposal.schema import Scenario
-from deadband.sims.planning.geo_targeting.goal import Goal
-from deadband.sims.planning.geo_targeting.plan import window_for
-from deadband.sims.planning.geo_targeting.results import RING_HEIGHT_KM, budget, draw_move
-from deadband.sims.planning.geo_targeting.settle import settle
+from deadband.sims.planning.geo_targeting.results import broken_rules, budget, draw_move, turn_lines
 from deadband.sims.planning.geo_targeting.station import start_near_geo
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.outcome import Outcome, Plot
-
-MOST_ECCENTRICITY = 0.003
-WOBBLE_KM = 8.0  # the Sun and Moon swing the osculating perigee this far under the mean one
-_MOST_TRIES = 4
 
 
 def required_rise_km(spacecraft: Spacecraft) -> float:
@@ -33,23 +23,28 @@ def required_rise_km(spacecraft: Spacecraft) -> float:
 
 
 def disposal_delta_v_m_s(spacecraft: Spacecraft) -> float:
-    """What to reserve for it, from the ring."""
+    """What to reserve for it, from GEO. So small a Hohmann transfer costs the difference of the circular speeds."""
     return 1000 * (GEO_SPEED - math.sqrt(GM_EARTH / (GEO_RADIUS + required_rise_km(spacecraft) + WOBBLE_KM)))
 
 
 def run(scenario: Scenario, context: Context) -> Outcome:
     start = start_near_geo(scenario, scenario.disposal.from_longitude, context)
     name = start.identity.name
-    log = FlightLog(start, scenario.disposal.burn_rules(start.forces.bodies), scenario.errors)
+    log = FlightLog(
+        start, scenario.disposal.burn_rules(start.forces.bodies), scenario.errors, drains_dry=True
+    )
+    warn_of_spin_axis(start, "the disposal")
     required = required_rise_km(log.vehicle.spacecraft)
     verdict = ""
     try:
-        _raise_orbit(log, required + scenario.disposal.margin)
+        raise_orbit(log, required + scenario.disposal.margin)
     except MissedAim as missed:
         verdict = str(missed)
-    perigee, apogee, eccentricity = _extremes(log.look_ahead(DAY))
+    flight = log.flight()
+    verdict = verdict or broken_rules(flight)
+    perigee, apogee, eccentricity = extremes(log.look_ahead(DAY))
     complies = perigee >= required and eccentricity <= MOST_ECCENTRICITY
-    against = f"{perigee:.1f} km above the ring, where the IADC asks {required:.1f} km"
+    against = f"{perigee:.1f} km above GEO, where the IADC asks {required:.1f} km"
     failed, when = bool(verdict) or not complies, format_time(log.tt, digits=0)
     if failed:
         verdict = (
@@ -57,11 +52,9 @@ def run(scenario: Scenario, context: Context) -> Outcome:
         )
     else:
         verdict = f"{name} is retired on {when} UTC with its perigee {against}."
-    flight = log.flight()
     headline, summary = budget(flight)
-    headline["Final orbit"] = (
-        f"{perigee:.1f} to {apogee:.1f} km above the ring, eccentricity {eccentricity:.5f}"
-    )
+    headline["Final orbit"] = f"{perigee:.1f} to {apogee:.1f} km above GEO, eccentricity {eccentricity:.5f}"
+    summary["violations"] = [each.summary() for each in flight.violations]
     summary["disposal"] = {
         "required_rise_km": required,
         "perigee_above_geo_km": perigee,
@@ -72,32 +65,8 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     return Outcome(
         verdict=verdict,
         failed=failed,
-        headline=headline,
+        headline=headline | turn_lines(flight, log.rules),
         summary=summary,
         flights=[flight],
         plots=[Plot("disposal", f"{name}: the disposal", partial(draw_move, flight), (9, 7))],
-    )
-
-
-def _raise_orbit(log: FlightLog, rise_km: float) -> None:
-    for attempt in range(_MOST_TRIES):
-        now = log.estimate()
-        perigee, _, eccentricity = _extremes(now.path_to(now.tt + DAY))
-        if perigee >= rise_km and eccentricity <= MOST_ECCENTRICITY:
-            return
-        orbit = Keplerian.from_state(now.state)
-        radius = max(GEO_RADIUS + rise_km + WOBBLE_KM * (1 + attempt / 2), orbit.semi_major_axis_km)
-        motion = math.sqrt(GM_EARTH / radius**3)
-        effort = max(abs(motion - orbit.mean_motion), 1.5 * EARTH_RATE * orbit.eccentricity)
-        goal = Goal(tt=now.tt + window_for(now, effort), drift=motion - EARTH_RATE + FLATTENING_DRIFT)
-        settle(log, now.tt, goal, log.rules, "disposal")
-
-
-def _extremes(coast: Trajectory) -> tuple[float, float, float]:
-    """The lowest osculating perigee and highest apogee above the ring, and the largest eccentricity."""
-    orbit = Keplerian.from_state(coast.states(np.linspace(coast.start, coast.stop, 97)))
-    return (
-        float(orbit.perigee_height_km.min() - RING_HEIGHT_KM),
-        float(orbit.apogee_height_km.max() - RING_HEIGHT_KM),
-        float(orbit.eccentricity.max()),
     )

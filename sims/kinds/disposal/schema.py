@@ -4,15 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from deadband.formats.schema.fields import Length, Longitude
+from deadband.formats.schema.fields import Length
 from deadband.sims.flight.errors import ErrorsTable
-from deadband.sims.scenario.burn_rules import BurnRuleKeys
+from deadband.sims.planning.geo_targeting.keys import MoveKeys
 from deadband.sims.scenario.keys import FlightScenario
 
 
-class DisposalTable(BurnRuleKeys):
-    from_longitude: Longitude | None = None
-    """Starts at rest there at `start`, in place of [orbit]."""
+class DisposalTable(MoveKeys):
     margin: Annotated[Length, Field(ge=0, le=2000)] = 0.0
     """Added to the IADC's least rise of the perigee."""
 

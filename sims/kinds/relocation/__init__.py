@@ -1,4 +1,4 @@
-"""The `relocation` scenario: start a drift, coast in a circular orbit clear of the ring, and stop in the new slot."""
+"""The `relocation` scenario: start a drift, coast in a circular orbit clear of GEO, and stop in the new slot."""
 
 from deadband.sims.kinds.relocation.running import run
 from deadband.sims.kinds.relocation.schema import Scenario

@@ -1,4 +1,4 @@
-"""The `relocation` scenario: start a drift, coast in a circular orbit clear of the ring, and stop in the new slot."""
+"""The `relocation` scenario: start a drift, coast in a circular orbit clear of GEO, and stop in the new slot."""
 
 import math
 from dataclasses import replace
@@ -14,13 +14,15 @@ from deadband.kernel.geo.mean_elements import eastward_travel, mean_drift
 from deadband.kernel.time import format_time
 from deadband.sims.flight.endings import MissedAim
 from deadband.sims.flight.log import FlightLog
+from deadband.sims.flight.spin_axis import warn_of_spin_axis
 from deadband.sims.flight.state import FlightState
 from deadband.sims.kinds.relocation.schema import Scenario
 from deadband.sims.planning.geo_targeting.goal import Goal
-from deadband.sims.planning.geo_targeting.plan import plan_trims, window_for
-from deadband.sims.planning.geo_targeting.results import budget, by_axis, draw_move
+from deadband.sims.planning.geo_targeting.plan import plan_trims
+from deadband.sims.planning.geo_targeting.results import broken_rules, budget, by_axis, draw_move, turn_lines
 from deadband.sims.planning.geo_targeting.settle import SPARE_FOR_ERRORS_S, settle
 from deadband.sims.planning.geo_targeting.station import check_arrival, start_near_geo
+from deadband.sims.planning.geo_targeting.window import past_closures, window_for
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.outcome import Outcome, Plot
 
@@ -34,6 +36,7 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     origin = float(Geostationary.from_state(start.tt, start.state).mean_longitude)
     travel = table.travel(origin, slot.longitude)
     log = FlightLog(start, table.burn_rules(start.forces.bodies), scenario.errors)
+    warn_of_spin_axis(start, "the relocation")
     try:
         with context.blame("relocation"):
             if table.drift_rate:
@@ -44,7 +47,9 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     except MissedAim as missed:
         verdict = str(missed)
     flight = log.flight()
+    verdict = verdict or broken_rules(flight)
     headline, summary = budget(flight)
+    summary["violations"] = [each.summary() for each in flight.violations]
     spent = by_axis(flight)
     summary |= {"delta_v_m_s": spent, "travel_deg": math.degrees(travel)}
     if round(spent["north_south"], 2):
@@ -63,7 +68,7 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     return Outcome(
         verdict=arrival.verdict if arrival else verdict,
         failed=not (arrival and arrival.in_box),
-        headline=headline,
+        headline=headline | turn_lines(flight, log.rules),
         summary=summary,
         flights=[flight],
         plots=[Plot("relocation", f"{start.identity.name}: the move", partial(draw_move, flight), (9, 7))],
@@ -79,36 +84,39 @@ def _by_date(log: FlightLog, slot: SlotTable, travel: float, deadline: float) ->
     stop = deadline - min(SPARE_FOR_ERRORS_S, (deadline - now.tt) / 3) * log.has_errors
     span, window = stop - now.tt, 0.0
     for _ in range(4):
-        window = window_for(now, travel / max(span - window, span / 2))
-    if span > 2 * window + DAY:
-        passing = Goal.on_station(stop - window / 2 - SIDEREAL_DAY / 2, slot, level=False)
+        window = window_for(now, travel / max(span - window, span / 2), log.rules)
+    departed, arriving = past_closures(log.rules, now.tt, window), past_closures(log.rules, stop, -window)
+    if arriving - departed > DAY:
+        passing = Goal.on_station(arriving + window / 2 - SIDEREAL_DAY / 2, slot, level=False)
         slack = 0.03 * abs(travel) * window / span
         # Errors in starting the drift are corrected soon after, and again half way.
-        for opens in (now.tt, now.tt + window, now.tt + span / 2) if log.has_errors else (now.tt,):
-            if opens <= passing.tt - window:
+        for opens in (now.tt, departed, now.tt + span / 2) if log.has_errors else (now.tt,):
+            if (closes := past_closures(log.rules, opens, window)) <= passing.tt:
                 log.fly([], opens)
                 goal = replace(passing, drift=None, travel=travel - _travelled(log), slack=slack)
-                trims = plan_trims(log.estimate(), (log.tt, opens + window), goal, log.rules, _PURPOSE)
+                trims = plan_trims(log.estimate(), (log.tt, closes), goal, log.rules, _PURPOSE)
                 if trims.reaches:
                     log.fly(trims.burns)
                 elif opens == now.tt:
-                    window = span  # the thrusters need longer, so the whole move is planned at once
+                    arriving = now.tt  # the thrusters need longer, so the whole move is planned at once
                     break
     else:
-        window = span
-    _stop_in_slot(log, slot, travel, window, stop, deadline)
+        arriving = now.tt
+    _stop_in_slot(log, slot, travel, stop - arriving, stop, deadline)
 
 
 def _at_rate(log: FlightLog, slot: SlotTable, travel: float, rate: float) -> None:
-    window, expected_s = window_for(log.estimate(), rate), travel / rate
+    window, expected_s = window_for(log.estimate(), rate, log.rules), travel / rate
     if expected_s > _LONGEST_S:
         raise InputError(
             f"at this drift_rate the move takes {expected_s / DAY:.0f} days; the limit is 2 years"
         )
     if expected_s < 2 * window:  # too near to settle into the drift first
-        _stop_in_slot(log, slot, travel, math.inf, log.tt + expected_s + window, math.inf)
+        _stop_in_slot(
+            log, slot, travel, math.inf, past_closures(log.rules, log.tt, expected_s + window), math.inf
+        )
         return
-    drifting = Goal(tt=log.tt + window, drift=rate)
+    drifting = Goal(tt=past_closures(log.rules, log.tt, window), drift=rate)
     settle(log, log.tt, drifting, log.rules, _PURPOSE)
     now = log.estimate()
     tt = now.tt + np.arange(0, min(3 * expected_s, _LONGEST_S) + 2 * DAY, DAY / 4)
@@ -119,7 +127,8 @@ def _at_rate(log: FlightLog, slot: SlotTable, travel: float, rate: float) -> Non
             f"At {abs(math.degrees(rate)) * DAY:g} deg/d the Earth's pull turns the drift of {now.identity.name} "
             "before it reaches the slot; give a faster drift_rate, or a date."
         )
-    _stop_in_slot(log, slot, travel, window + DAY / 4, tt[past[0]] + window / 2, math.inf)
+    opens, stop = (past_closures(log.rules, tt[past[0]], s) for s in (-window / 2 - DAY / 4, window / 2))
+    _stop_in_slot(log, slot, travel, stop - opens, stop, math.inf)
 
 
 def _stop_in_slot(

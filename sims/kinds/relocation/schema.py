@@ -5,23 +5,21 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from deadband.formats.schema.fields import AnyCase, Days, DriftRate, Longitude, Positive, Time
+from deadband.formats.schema.fields import AnyCase, Days, DriftRate, Positive, Time
 from deadband.formats.schema.slot import SlotTable
 from deadband.kernel.arrays import wrap_angle
 from deadband.kernel.constants import DAY
 from deadband.kernel.errors import InputError
 from deadband.sims.flight.errors import ErrorsTable
-from deadband.sims.scenario.burn_rules import BurnRuleKeys
+from deadband.sims.planning.geo_targeting.keys import MoveKeys
 from deadband.sims.scenario.keys import FlightScenario
 
 _FASTEST_DEG_DAY = 20.0
 
 
-class RelocationTable(BurnRuleKeys):
+class RelocationTable(MoveKeys):
     """The move to [slot]. Give one of arrive_by, duration and drift_rate."""
 
-    from_longitude: Longitude | None = None
-    """Starts at rest there at `start`, in place of [orbit]."""
     arrive_by: Time | None = None
     """The satellite is on station by then."""
     duration: Annotated[Days, Positive] | None = None

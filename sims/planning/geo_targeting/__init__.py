@@ -1,1 +1,1 @@
-"""Burns near the geostationary ring, which transfer, relocation and disposal share."""
+"""Burns near the geostationary orbit, which transfer, relocation and disposal share."""

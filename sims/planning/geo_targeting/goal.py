@@ -19,13 +19,15 @@ _WIDEST_TOLERANCE = math.radians(0.05)  # a wider box is no reason to aim less w
 
 @dataclass(frozen=True, kw_only=True)
 class Goal:
-    """A circular orbit, judged by its means over the sidereal day after `tt`. What is None is free."""
+    """An orbit, judged by its means over the sidereal day after `tt`. What is None is free."""
 
     tt: float
     longitude: float | None = None
     travel: float | None = None  # about how far east that is; by default the cheapest way round
     slack: float = 0.0  # in longitude, where later burns will make up for a miss
     drift: float | None = None  # real, not Keplerian
+    or_higher: bool = False  # a higher orbit, which drifts west faster, meets it too
+    eccentricity: complex = 0j
     longitude_tolerance: float = _WIDEST_TOLERANCE
     latitude_tolerance: float | None = None  # with it, the inclination is brought to zero
 
@@ -41,7 +43,10 @@ class Goal:
 
     @property
     def bands(self) -> Array:
-        """The miss in each of `ELEMENT_NAMES` that is not worth a burn."""
+        """The miss in each of `ELEMENT_NAMES` that is not worth a burn.
+
+        Over the first day they take a tenth of the box's half-width: the eccentricity swings the longitude by 2e.
+        """
         width = min(self.longitude_tolerance, _WIDEST_TOLERANCE)
         inclination = (
             0.05 * min(self.latitude_tolerance, _WIDEST_TOLERANCE) if self.latitude_tolerance else math.inf
@@ -50,18 +55,32 @@ class Goal:
         drift = math.inf if self.drift is None else 0.01 * width / DAY
         return np.array([longitude, drift, 0.012 * width, 0.012 * width, inclination, inclination])
 
+    @property
+    def lowest(self) -> Array:
+        """The miss that each element may have, in bands; the highest is 1."""
+        return np.array([-1, -math.inf if self.or_higher else -1, -1, -1, -1, -1])
+
+    def shortfall(self, miss: Array) -> Array:
+        """What counts of a miss."""
+        return np.where(np.isinf(self.lowest), np.maximum(miss, 0.0), miss)
+
     def miss(self, path: Trajectory) -> Array:
         """In bands. The path runs from the planner's present to a day past `tt`."""
         means = day_means(path, self.tt, since=path.start)
         travel = means.first_drift * (self.tt - path.start) / 2 if self.travel is None else self.travel
         wanted = means.origin + travel + wrap_angle((self.longitude or 0.0) - means.origin - travel)
-        e, i, drift = means.eccentricity, means.inclination, means.drift - (self.drift or 0.0)
+        e, i = means.eccentricity - self.eccentricity, means.inclination
+        drift = means.drift - (self.drift or 0.0)
         return np.asarray(
             np.array([means.longitude - wanted, drift, e.real, e.imag, i.real, i.imag]) / self.bands
         )
 
     def sensitivity(self, tt: Array, states: Array) -> Array:
-        """Of the miss (time, axis, element), to 1 m/s along each RTN axis."""
+        """Of the miss (time, axis, element), to 1 m/s along each RTN axis.
+
+        By differences of the osculating elements, so it holds far from GEO too. A change of drift adds to the
+        longitude until the middle of the day that is judged.
+        """
         kicked = np.repeat(states[:, None], 4, axis=1)
         kicked[:, 1:, 3:] += 1e-3 * rtn_axes(states)
         elements = Geostationary.from_state(np.repeat(tt[:, None], 4, axis=1), kicked)

@@ -1,32 +1,32 @@
 """Plans the burns that reach a goal: a linear program, corrected against the full forces until they agree."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from deadband.kernel.arrays import Array
-from deadband.kernel.burns.actuators import Actuator, actuators, turned_actuators
-from deadband.kernel.burns.firing import fire
-from deadband.kernel.burns.request import BurnRequest
-from deadband.kernel.burns.rules import BurnRules
-from deadband.kernel.constants import DAY, GEO_RADIUS, HOUR, SIDEREAL_DAY
+from deadband.kernel.burns.allocation import prices
+from deadband.kernel.burns.rules import BurnRules, planned_duty
+from deadband.kernel.burns.violations import violations
+from deadband.kernel.constants import DAY, SIDEREAL_DAY
 from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.earth.frames import rtn_axes
 from deadband.kernel.errors import InputError
-from deadband.kernel.spacecraft.model import Vehicle
 from deadband.sims.flight.state import FlightState
+from deadband.sims.planning.geo_targeting.amounts import Amounts
+from deadband.sims.planning.geo_targeting.cells import Cells
 from deadband.sims.planning.geo_targeting.goal import ELEMENT_NAMES, Goal
-from deadband.sims.planning.geo_targeting.program import Program
+from deadband.sims.planning.geo_targeting.sequence import burns_of
+from deadband.sims.planning.geo_targeting.window import usable_actuators
 
-_MOST_CELLS = 400
 _LONG_COAST_S = 45 * DAY
-_LONGEST_WINDOW_S = 120 * DAY
 _MOST_ITERATIONS = 14
+_FREE_ITERATIONS = 3  # after these, what was forced or closed stays so, or the plan would never settle
 _TURNING_PENALTY = 3.0  # the spacecraft turns to aim an engine only where its thrusters cannot do the job
+_FREE_TURNING_PENALTY = 1.02  # where turns are allowed, it still makes none that saves nothing
 _GOOD_ENOUGH_BANDS, _ACCEPTABLE_BANDS = 1.3, 4.0
 
 
@@ -53,21 +53,19 @@ class Trims(NamedTuple):
 def plan_trims(
     now: FlightState, window: tuple[float, float], goal: Goal, rules: BurnRules, purpose: str
 ) -> Trims:
-    """The best plan found, which may not reach the goal. All its burns lie in the window."""
+    """The best plan found, which may not reach the goal. Its burns lie in the window, and keep the rules."""
     vehicle = now.require_vehicle()
-    fixed = actuators(vehicle)
-    ways = [*fixed, *turned_actuators(vehicle)]
-    path = _fly(now, goal, [])
-    best = Trims([], goal.miss(path))
-    if not ways or best.worst <= _GOOD_ENOUGH_BANDS or window[1] <= window[0]:
+    usable, path = usable_actuators(vehicle, rules, window[1]), _fly(now, goal, [])
+    miss = goal.miss(path)
+    best = Trims([], goal.shortfall(miss))
+    if not usable or best.worst <= _GOOD_ENOUGH_BANDS or window[1] <= window[0]:
         return best
-    span = window[1] - window[0]
-    edges = np.linspace(*window, math.ceil(span / np.clip(span / _MOST_CELLS, HOUR / 2, 2 * HOUR)) + 1)
-    cells = _Cells(edges, ways, vehicle, rules)
-    price = np.array([1 / way.exhaust_velocity_m_s(vehicle) for way in ways])
-    price[len(fixed) :] *= _TURNING_PENALTY
-    directions = np.array([way.direction for way in ways])
-    amounts, miss = np.zeros((len(cells.centres), len(ways))), best.miss
+    cells = Cells(window, usable, vehicle, rules)
+    program = Amounts(cells, planned_duty(now.recent))
+    penalty = _FREE_TURNING_PENALTY if rules.turns_freely else _TURNING_PENALTY
+    price = prices(usable, vehicle) * [penalty if each.turns else 1.0 for each in usable]
+    directions = np.array([each.direction for each in usable])
+    amounts, after = np.zeros((len(cells.centres), len(usable))), vehicle
     burns: list[Burn] = []
     for iteration in range(_MOST_ITERATIONS):
         effect = directions @ goal.sensitivity(cells.centres, path.states(cells.centres))
@@ -76,39 +74,27 @@ def plan_trims(
         # Unused cells grow dearer, so that the plan stops hopping between equal choices.
         cost = price / price.min() * np.where(amounts > 0, 1.0, 1 + 0.002 * iteration**2)
         unburnt = miss - np.einsum("ca,cae->e", amounts, effect)
-        program = Program(
-            effect=effect, cost=cost, capacity=cells.capacity(path), rate=cells.rate, least=cells.least
-        )
-        amounts = program.solve(unburnt)
-        foreseen = unburnt + np.einsum("ca,cae->e", amounts, effect)
+        cells.follow(path, after, keep_closed=iteration >= _FREE_ITERATIONS)
+        for afresh in (False, True) if iteration >= _FREE_ITERATIONS and program.is_bound else (True,):
+            if afresh:
+                program.forget()
+            amounts = program.solve(effect, cost, goal.lowest - unburnt, 1 - unburnt)
+            foreseen = unburnt + np.einsum("ca,cae->e", amounts, effect)
+            if is_met := bool(np.abs(goal.shortfall(foreseen)).max() < 1.01):
+                break
         try:
-            burns = cells.burns(amounts, purpose)
+            burns = burns_of(cells, amounts, purpose)
             path = _fly(now, goal, burns)
-            miss = goal.miss(path)
+            miss, after = goal.miss(path), vehicle.after(burns)
         except InputError:  # a wild plan, which burns the whole mass or comes down
             break
-        flown = Trims(burns, miss, float(amounts.sum()), is_rounded=bool(np.abs(foreseen).max() < 1.01))
+        if violations(rules, burns, path, vehicle, now.recent):
+            continue
+        flown = Trims(burns, goal.shortfall(miss), float(amounts.sum()), is_rounded=is_met)
         best = min(best, flown, key=lambda trims: trims.worst)
         if np.abs(miss - foreseen).max() <= _GOOD_ENOUGH_BANDS - 1:
             break
     return best
-
-
-def window_for(now: FlightState, drift: float) -> float:
-    """Time enough to start or stop this drift and leave the orbit circular."""
-    vehicle = now.require_vehicle()
-    delta_v, seconds = 1000 * GEO_RADIUS * abs(drift) / 3, []
-    for sign in (1, -1):
-        ways = [way for way in actuators(vehicle) if sign * way.direction[1] > 0.05] or turned_actuators(
-            vehicle
-        )
-        # A thruster that must rest fires for its longest burn, then waits for a cell.
-        pushes = [
-            sign * way.direction[1] * way.acceleration_m_s2(vehicle) / (1 + HOUR / way.max_duration_s)
-            for way in ways
-        ]
-        seconds.append(delta_v / max(pushes, default=math.inf))
-    return min(max(1.1 * DAY, 2.5 * max(seconds)), _LONGEST_WINDOW_S)
 
 
 def _longitude_gain(now: FlightState, goal: Goal, burns: list[Burn], miss: Array) -> float:
@@ -123,54 +109,3 @@ def _longitude_gain(now: FlightState, goal: Goal, burns: list[Burn], miss: Array
 def _fly(now: FlightState, goal: Goal, burns: list[Burn]) -> Trajectory:
     stop = goal.tt + SIDEREAL_DAY
     return now.path_to(stop, burns)
-
-
-@dataclass
-class _Cells:
-    """Equal spans of time, in each of which an actuator may fire."""
-
-    edges: Array
-    ways: list[Actuator]
-    vehicle: Vehicle
-    rules: BurnRules
-
-    def __post_init__(self) -> None:
-        self.centres = (self.edges[1:] + self.edges[:-1]) / 2
-        self.length = self.edges[1] - self.edges[0]
-        self.acceleration = np.array([way.acceleration_m_s2(self.vehicle) for way in self.ways])
-        self.rate = self.acceleration * self.length
-        self.least = 1.02 * self.acceleration * [way.min_duration_s for way in self.ways]
-        self.longest = 0.9 * np.minimum([way.max_duration_s for way in self.ways], self.rules.longest_s)
-
-    def capacity(self, path: Trajectory) -> Array:
-        seconds = np.tile(np.minimum(self.longest, self.length), (len(self.centres), 1))
-        for column, longest in enumerate(self.longest):
-            if longest < self.edges[-1] - self.edges[0]:
-                run = max(int(longest / self.length), 1)
-                seconds[run :: run + 1, column] = 0.0  # a rest ends each longest burn
-        if self.rules.restricts_place:
-            tt = np.linspace(self.edges[0], self.edges[-1], 3 * len(self.centres) + 1)
-            barred = (self.rules.margins(tt, path.states(tt)) < 0).any(axis=0)
-            # The neighbours too, since a burn that waits for another may spill into them.
-            seconds[np.convolve(barred, np.ones(9))[4:-4][1::3] > 0] = 0.0
-        return np.asarray(seconds * self.acceleration)
-
-    def burns(self, amounts: Array, purpose: str) -> list[Burn]:
-        burns: list[Burn] = []
-        vehicle, free_from = self.vehicle, self.edges[0]
-        for centre, column, delta_v in sorted(self._runs(amounts)):
-            way = self.ways[column]
-            burn = fire(BurnRequest(centre, way, delta_v, purpose), vehicle)
-            if burn.start < free_from:
-                burn = fire(BurnRequest(centre + free_from - burn.start + 1, way, delta_v, purpose), vehicle)
-            burns.append(burn)
-            vehicle, free_from = vehicle.after([burn]), burn.stop
-        return burns
-
-    def _runs(self, amounts: Array) -> Iterator[tuple[float, int, float]]:
-        """Neighbouring cells of one actuator make one burn."""
-        for column in range(len(self.ways)):
-            used = np.flatnonzero(amounts[:, column])
-            for run in np.split(used, np.flatnonzero(np.diff(used) > 1) + 1) if used.size else ():
-                shares = amounts[run, column]
-                yield float(np.average(self.centres[run], weights=shares)), column, float(shares.sum())

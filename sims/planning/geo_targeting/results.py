@@ -1,10 +1,11 @@
-"""The figures and the plot that every move near the ring reports."""
+"""The figures and the plot that every move near GEO reports."""
 
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from deadband.kernel.arrays import Array, norm, unit
+from deadband.kernel.burns.rules import BurnRules
 from deadband.kernel.constants import DAY, EARTH_RADIUS, GEO_RADIUS
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.earth.frames import from_gcrf, subpoint
@@ -16,7 +17,7 @@ from deadband.sims.products.plots import plot_series
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-RING_HEIGHT_KM = GEO_RADIUS - EARTH_RADIUS
+GEO_HEIGHT_KM = GEO_RADIUS - EARTH_RADIUS
 
 
 def budget(flight: Flight) -> tuple[dict[str, str], dict[str, Any]]:
@@ -35,6 +36,25 @@ def budget(flight: Flight) -> tuple[dict[str, str], dict[str, Any]]:
         "duration_days": days,
     }
     return headline, summary
+
+
+def broken_rules(flight: Flight) -> str:
+    """The verdict on a flight that broke a rule, or nothing."""
+    if not flight.violations:
+        return ""
+    first = flight.violations[0]
+    return f"As flown, {flight.identity.name} breaks {first.constraint}: {first}."
+
+
+def turn_lines(flight: Flight, rules: BurnRules) -> dict[str, str]:
+    """For the headline: that turns were taken as free, or what cant took for want of them."""
+    if rules.turns_freely:
+        return {"Attitude": "turned to aim the thrusters; the turns take no time or propellant"}
+    pushes = np.abs([flown.rtn_m_s for flown in flight.burns]).reshape(-1, 3)
+    along, total = pushes[:, 1].sum(), norm(pushes).sum()
+    if 0 < along < total / 2 and all(flown.rtn_m_s[1] for flown in flight.burns):
+        return {"Attitude": f"held, with {along / total:.0%} of the thrust along the track; see turn_to_burn"}
+    return {}
 
 
 def by_axis(flight: Flight) -> dict[str, float]:
@@ -60,11 +80,11 @@ def draw_move(flight: Flight, figure: "Figure") -> None:
     states, when = flight.trajectory.states(tt), to_datetime64(tt)
     orbit, (latitude, longitude, _) = Keplerian.from_state(from_gcrf(tt, states, "TOD")), subpoint(tt, states)
     heights, east, north = figure.subplots(3, 1, sharex=True)
-    plot_series(heights, when, orbit.apogee_height_km - RING_HEIGHT_KM, label="Apogee")
-    plot_series(heights, when, orbit.perigee_height_km - RING_HEIGHT_KM, label="Perigee")
+    plot_series(heights, when, orbit.apogee_height_km - GEO_HEIGHT_KM, label="Apogee")
+    plot_series(heights, when, orbit.perigee_height_km - GEO_HEIGHT_KM, label="Perigee")
     plot_series(east, when, np.degrees(np.unwrap(longitude)))
     plot_series(north, when, np.degrees(latitude))
-    heights.set(ylabel="Above the ring, km")
+    heights.set(ylabel="Above GEO, km")
     heights.legend()
     east.set(ylabel="East longitude, deg")
     north.set(ylabel="Latitude, deg", xlabel="UTC")

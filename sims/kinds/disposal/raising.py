@@ -1,0 +1,105 @@
+"""Raises the perigee: to the height asked, or as far as the propellant goes."""
+
+import contextlib
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from deadband.kernel.constants import DAY, EARTH_RATE, GEO_RADIUS, GM_EARTH, SIDEREAL_DAY
+from deadband.kernel.dynamics.thrust import Burn
+from deadband.kernel.dynamics.trajectory import Trajectory
+from deadband.kernel.geo.elements import FLATTENING_DRIFT
+from deadband.kernel.geo.mean_elements import day_means
+from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.spacecraft.model import Vehicle
+from deadband.sims.flight.endings import RanDry
+from deadband.sims.flight.log import FlightLog
+from deadband.sims.planning.geo_targeting.goal import Goal
+from deadband.sims.planning.geo_targeting.plan import plan_trims
+from deadband.sims.planning.geo_targeting.results import GEO_HEIGHT_KM
+from deadband.sims.planning.geo_targeting.settle import Unaffordable, settle, short_feed
+from deadband.sims.planning.geo_targeting.window import past_closures, window_for
+
+MOST_ECCENTRICITY = 0.003
+WOBBLE_KM = 8.0  # the Sun and Moon swing the osculating perigee this far under the mean one
+_MOST_TRIES = 4
+_PERIGEE_STEP_KM = 0.25  # about 1 cm/s
+_SPARE_OF_A_BURN = 0.015  # a shortest burn is planned 2% longer, so it can lose this much
+_PURPOSE = "disposal"
+
+
+def raise_orbit(log: FlightLog, rise_km: float) -> None:
+    for attempt in range(_MOST_TRIES):
+        now = log.estimate()
+        if _is_clear(now.path_to(now.tt + DAY), rise_km):
+            return
+        orbit = Keplerian.from_state(now.state)
+        wanted = GEO_RADIUS + rise_km + WOBBLE_KM * (1 + attempt / 2)
+        radius = max(wanted, orbit.semi_major_axis_km)
+        # As a drift: dv = a dn / 3 changes the height, and dv = V e / 2 takes out the eccentricity.
+        effort = max(
+            abs(math.sqrt(GM_EARTH / radius**3) - orbit.mean_motion), 1.5 * EARTH_RATE * orbit.eccentricity
+        )
+        stop = past_closures(log.rules, now.tt, window_for(now, effort, log.rules))
+        goal = Goal(tt=stop, drift=_drift_at(radius), or_higher=radius == wanted)
+        try:
+            settle(log, now.tt, goal, log.rules, _PURPOSE, whole=True)
+        except Unaffordable as short:
+            _spend_what_is_left(log, short.goal, radius)
+            if _is_clear(log.look_ahead(DAY), rise_km):
+                return
+            raise
+
+
+def extremes(coast: Trajectory) -> tuple[float, float, float]:
+    """The lowest osculating perigee and highest apogee above GEO, in km, and the largest eccentricity."""
+    orbit = Keplerian.from_state(coast.states(np.linspace(coast.start, coast.stop, 97)))
+    return (
+        float(orbit.perigee_height_km.min() - GEO_HEIGHT_KM),
+        float(orbit.apogee_height_km.max() - GEO_HEIGHT_KM),
+        float(orbit.eccentricity.max()),
+    )
+
+
+def _is_clear(coast: Trajectory, rise_km: float) -> bool:
+    perigee, _, eccentricity = extremes(coast)
+    return perigee >= rise_km and eccentricity <= MOST_ECCENTRICITY
+
+
+def _spend_what_is_left(log: FlightLog, goal: Goal, radius_km: float) -> None:
+    """Bisects on the mean perigee. The apogee stays where it is until the perigee has come up to it."""
+    now = log.estimate()
+    means = day_means(now.path_to(goal.tt + SIDEREAL_DAY), goal.tt)
+    axis, size = _radius_at(means.drift), abs(means.eccentricity)
+    low, apogee = axis * (1 - size), axis * (1 + size)
+    high = max(radius_km, apogee)
+    burns: list[Burn] = []
+    while high - low > _PERIGEE_STEP_KM:
+        perigee = (low + high) / 2
+        top = max(apogee, perigee)
+        eccentricity = means.eccentricity / (size or 1.0) * (top - perigee) / (top + perigee)
+        aim = replace(goal, drift=_drift_at((top + perigee) / 2), eccentricity=eccentricity, or_higher=True)
+        trims = plan_trims(now, (now.tt, goal.tt), aim, log.rules, _PURPOSE)
+        if trims.reaches and _nearly_affordable(log.vehicle, trims.burns):
+            low, burns = perigee, trims.burns
+        else:
+            high = perigee
+    if burns:
+        with contextlib.suppress(RanDry):
+            log.fly(burns, goal.tt)
+
+
+def _nearly_affordable(vehicle: Vehicle, burns: list[Burn]) -> bool:
+    """The last burn may run its feed dry just before its end, so that nothing is left."""
+    last = [burn.cut_to((1 - _SPARE_OF_A_BURN) * burn.propellant_kg) or burn for burn in burns[-1:]]
+    return short_feed(vehicle, [*burns[:-1], *last]) is None
+
+
+def _drift_at(radius_km: float) -> float:
+    """In rad/s: Kepler's sqrt(GM / a^3), less the Earth's rate, with what the flattening adds."""
+    return math.sqrt(GM_EARTH / radius_km**3) - EARTH_RATE + FLATTENING_DRIFT
+
+
+def _radius_at(drift: float) -> float:
+    return math.cbrt(GM_EARTH / (drift + EARTH_RATE - FLATTENING_DRIFT) ** 2)

@@ -1,0 +1,150 @@
+"""How much delta-v each actuator gives in each cell, for the least propellant.
+
+A shortest burn and a restart delay are not linear. The program is solved again with cells forced or closed, until
+its answer keeps them.
+"""
+
+import math
+
+import numpy as np
+
+from deadband.kernel.arrays import Array
+from deadband.kernel.burns.rules import Duty
+from deadband.kernel.burns.timetable import Timetable
+from deadband.sims.planning.geo_targeting.cells import Cells, Run
+from deadband.sims.planning.linear_program import FiringLimits, Slack, SoftRows, minimise
+
+# Both in m/s of the dearest actuator. Any other feed is better than an overdrawn one, and that than a missed goal.
+_PRICE_OF_A_BAND = 30.0
+_PRICE_OF_AN_OVERDRAWN_M_S = 20.0
+_FULLEST = 0.95  # of a cell, which leaves room to put its burns one after another
+_DUTY_SHARE = 0.99  # of a day's allowance; the rest covers whole pulses
+_LEAST_M_S = 1e-5
+_WORTH_A_BURN_M_S = 0.02
+_MOST_ROUNDS = 40
+
+
+class Amounts:
+    """It keeps the cells that it forced and closed from one solution to the next, until told to `forget`."""
+
+    def __init__(self, cells: Cells, used: Duty) -> None:
+        self.cells, self._used = cells, used
+        self.forget()
+
+    def forget(self) -> None:
+        shape = len(self.cells.centres), len(self.cells.actuators)
+        self._floor, self._closed = np.zeros(shape), np.zeros(shape, bool)
+
+    @property
+    def is_bound(self) -> bool:
+        return bool(self._floor.any() or self._closed.any())
+
+    def solve(self, effect: Array, cost: Array, low: Array, high: Array) -> Array:
+        """In m/s (cell, actuator). `effect` (cell, actuator, element) adds up to between `low` and `high`."""
+        cells = self.cells
+        soft, hard = self._soft_rows(effect, cost, low, high), self._duty_rows()
+
+        def solved(floor: Array, closed: np.ndarray) -> tuple[float, Array]:
+            upper = np.where(closed, 0.0, cells.capacity_m_s)
+            lower = np.minimum(floor, upper)
+            total, found = minimise(
+                cost.ravel(), lower.ravel(), upper.ravel(), soft, [self._one_at_a_time(lower), hard]
+            )
+            return total, np.where(found > _LEAST_M_S, found, 0.0).reshape(floor.shape)
+
+        amounts = solved(self._floor, self._closed)[1]
+        for _ in range(_MOST_ROUNDS):
+            runs = sorted(cells.runs(amounts), key=lambda run: -run.delta_v_m_s)
+            short = [run for run in runs if run.delta_v_m_s < 0.999 * cells.least_m_s[run.column]]
+            if self._close_restarts(runs):
+                amounts = solved(self._floor, self._closed)[1]
+            elif short:
+                # Either the largest short burn is made long enough, or its actuator does without short ones.
+                floor, closed = self._lengthened(short[0], amounts)
+                without = self._without(short[0].column, [run for run in runs if run not in short])
+                (total, amounts), (other, others) = solved(floor, closed), solved(self._floor, without)
+                if other < total - _WORTH_A_BURN_M_S * cost.min():
+                    amounts, self._closed = others, without
+                else:
+                    self._floor, self._closed = floor, closed
+            else:
+                break
+        return amounts
+
+    def _soft_rows(self, effect: Array, cost: Array, low: Array, high: Array) -> SoftRows:
+        """The goal, and for each feed the rocket equation: sum(share dv / exhaust) <= ln(m / (m - held))."""
+        vehicle, actuators = self.cells.vehicle, self.cells.actuators
+        rows, most, prices = [*effect.reshape(cost.size, -1).T], [*high], [_PRICE_OF_A_BAND] * len(high)
+        draws = [(each.feed_shares(vehicle), each.exhaust_velocity_m_s(vehicle)) for each in actuators]
+        for feed, held_kg in vehicle.feeds_kg.items():
+            ratios = np.array([shares.get(feed, 0.0) / exhaust for shares, exhaust in draws])
+            if ratios.any():
+                rows.append(np.tile(ratios / ratios.max(), len(cost)))
+                most.append(-0.998 * math.log1p(-max(held_kg, 0.0) / vehicle.mass_kg) / ratios.max())
+                prices.append(_PRICE_OF_AN_OVERDRAWN_M_S)
+        price, least = np.array(prices) * cost.max(), np.append(low, np.full(len(rows) - len(low), -np.inf))
+        return SoftRows(np.array(rows), least, np.array(most), [Slack(-1, price), Slack(1, price)])
+
+    def _duty_rows(self) -> tuple[object, Array]:
+        cells, count = self.cells, len(self.cells.centres)
+        limits = FiringLimits(_DUTY_SHARE * np.tile(cells.acceleration, count))
+        limits.add_duty(
+            cells.rules, cells.actuators * count, cells.centres.repeat(len(cells.actuators)), self._used
+        )
+        return limits.rows()
+
+    def _one_at_a_time(self, floor: Array) -> tuple[object, Array]:
+        cells = self.cells
+        limits = FiringLimits(np.tile(cells.acceleration, len(floor)))
+        seconds = np.maximum((floor / cells.acceleration).sum(axis=1), _FULLEST * cells.lengths)
+        for columns, most in zip(np.arange(floor.size).reshape(floor.shape).tolist(), seconds, strict=True):
+            limits.add(columns, most)
+        return limits.rows()
+
+    def _lengthened(self, run: Run, amounts: Array) -> tuple[Array, np.ndarray]:
+        """Floors that make a shortest burn of the cells round a run; or these closed, if they cannot hold one."""
+        cells, column, floor, closed = self.cells, run.column, self._floor.copy(), self._closed.copy()
+        floor[run.rows, column] = 0.0
+        others_s = (np.delete(floor / cells.acceleration, column, axis=1)).sum(axis=1)
+        room = np.minimum(
+            cells.capacity_m_s[:, column], (cells.lengths - others_s) * cells.acceleration[column]
+        )
+        cell = run.first + int(np.argmax(amounts[run.rows, column]))
+        first, last = cells.stretch((room > _LEAST_M_S) & ~closed[:, column], cell)
+        nearest = first + np.argsort(np.abs(np.arange(first, last + 1) - cell), kind="stable")
+        given = np.minimum(np.cumsum(np.maximum(room[nearest], 0.0)), cells.least_m_s[column])
+        if given[-1] < cells.least_m_s[column]:
+            closed[first : last + 1, column] = True
+        else:
+            floor[nearest, column] = np.maximum(floor[nearest, column], np.diff(given, prepend=0.0))
+        return floor, closed
+
+    def _without(self, column: int, kept: list[Run]) -> np.ndarray:
+        """Closes an actuator's cells, but for those of the runs that are kept."""
+        closed = self._closed.copy()
+        closed[:, column] |= ~self._held_by(kept)[:, column]
+        return closed
+
+    def _close_restarts(self, runs: list[Run]) -> bool:
+        """Where two runs leave a thruster too short a rest, the earlier in the list stays. False if none do."""
+        cells, timetable = self.cells, Timetable(self.cells.vehicle)
+        kept, resting, lost = [], np.zeros_like(self._closed), np.zeros_like(self._closed)
+        for run in runs:
+            actuator, half = cells.actuators[run.column], run.delta_v_m_s / cells.acceleration[run.column] / 2
+            span = run.centre - half, run.centre + half
+            if actuator.restart_delay_s and (taken := timetable.taken(actuator, *span)):
+                sharing = [not set(each.thrusters).isdisjoint(actuator.thrusters) for each in cells.actuators]
+                resting |= np.outer(touched := cells.touching(taken), sharing)
+                lost[run.rows, run.column] = touched[run.rows]
+            else:
+                timetable.book(actuator.thrusters, *span)
+                kept.append(run)
+        self._closed |= lost | (resting & ~self._held_by(kept))
+        return bool(lost.any())
+
+    def _held_by(self, runs: list[Run]) -> np.ndarray:
+        """Their cells, with one on each side by which they can move."""
+        held = np.zeros_like(self._closed)
+        for run in runs:
+            held[max(run.first - 1, 0) : run.last + 2, run.column] = True
+        return held

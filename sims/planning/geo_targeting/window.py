@@ -1,0 +1,78 @@
+"""The actuators that targeting may use, and how long they need."""
+
+import math
+
+from deadband.kernel.burns.actuators import Actuator, actuators, turned_actuators
+from deadband.kernel.burns.allocation import EAST, WEST, alignment, allocate
+from deadband.kernel.burns.rules import BurnRules
+from deadband.kernel.burns.timetable import Span
+from deadband.kernel.constants import DAY, GEO_RADIUS, HOUR
+from deadband.kernel.spacecraft.model import Vehicle
+from deadband.sims.flight.state import FlightState
+
+ONE_ORBIT_S = 1.1 * DAY  # holds every point of the orbit once
+_LONGEST_WINDOW_S = 120 * DAY
+_ROOM = 2.5  # over the firing time, so that burns can keep to the parts of the orbit that leave it circular
+_FARTHEST_S = 730 * DAY
+
+
+def usable_actuators(vehicle: Vehicle, rules: BurnRules, until: float) -> list[Actuator]:
+    """Those that still work then, and can make a burn of an allowed length."""
+    working = [*actuators(vehicle, until), *turned_actuators(vehicle, until, rules.turns_freely)]
+    return [each for each in working if rules.shortest(each) <= rules.longest(each)]
+
+
+def window_for(now: FlightState, drift: float, rules: BurnRules) -> float:
+    """Time enough to start or stop this drift, in rad/s, and leave the orbit circular.
+
+    Along the track, dv = a |drift| / 3. The time allows for rests, the duty and what is forbidden every day;
+    `past_closures` adds the other forbidden spans.
+    """
+    vehicle, delta_v, seconds = now.require_vehicle(), 1000 * GEO_RADIUS * abs(drift) / 3, 0.0
+    usable = usable_actuators(vehicle, rules, now.tt)
+    for direction in (EAST, WEST):
+        best = allocate(
+            direction,
+            vehicle,
+            usable,
+            delta_v_m_s=delta_v,
+            within_s=_LONGEST_WINDOW_S / _ROOM,
+            turns_freely=rules.turns_freely,
+        )
+        if best:
+            push = alignment(best, direction) * best.acceleration_m_s2(vehicle)
+            seconds = max(seconds, delta_v / push / _firing_share(best, rules))
+    return min(max(ONE_ORBIT_S, _ROOM * seconds), _LONGEST_WINDOW_S)
+
+
+def past_closures(rules: BurnRules, tt: float, seconds: float) -> float:
+    """The time `seconds` from `tt`, either way, not counting forbidden spans other than the daily ones."""
+    sign, reach = math.copysign(1.0, seconds), sorted((tt, tt + math.copysign(_FARTHEST_S, seconds)))
+    rare = [each for each in rules.forbidden if (each.every or math.inf) > DAY]
+    away = [sorted((sign * (a - tt), sign * (b - tt))) for each in rare for a, b in each.spans(*reach)]
+    left = abs(seconds)
+    for opens, closes in _merged([(max(a, 0.0), b) for a, b in away]):
+        if opens < left:
+            left += closes - opens
+    return tt + sign * (left if left < _FARTHEST_S else abs(seconds))  # no wait helps, so the plan will fail
+
+
+def _firing_share(actuator: Actuator, rules: BurnRules) -> float:
+    """Of the time. After its longest burn a thruster waits for its restart delay, or for a cell."""
+    share = 1 / (1 + max(HOUR, actuator.restart_delay_s) / min(actuator.max_duration_s, rules.longest_s))
+    if daily := [each for each in rules.forbidden if (each.every or math.inf) <= DAY]:
+        start = max(each.start for each in daily)
+        spans = _merged([span for each in daily for span in each.spans(start, start + DAY)])
+        closed = sum(min(b, start + DAY) - max(a, start) for a, b in spans)
+        share *= max(1 - closed / DAY, 1e-3)
+    return min(share, (rules.daily_s or DAY) / DAY)
+
+
+def _merged(spans: list[Span]) -> list[Span]:
+    merged: list[Span] = []
+    for start, stop in sorted(spans):
+        if merged and start <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(merged[-1][1], stop)
+        else:
+            merged.append((start, stop))
+    return merged
