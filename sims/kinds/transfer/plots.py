@@ -14,7 +14,7 @@ from deadband.kernel.ground.visibility import find_contacts
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.time import format_time, to_datetime64
 from deadband.sims.flight.record import Flight
-from deadband.sims.planning.geo_targeting.results import RING_HEIGHT_KM, plot_times
+from deadband.sims.planning.geo_targeting.results import GEO_HEIGHT_KM, plot_times
 from deadband.sims.products.plots import plot_series
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ def draw_orbit(flight: Flight, figure: "Figure") -> None:
     tt = plot_times(flight.trajectory)
     orbit, when = Keplerian.from_state(from_gcrf(tt, flight.trajectory.states(tt), "TOD")), to_datetime64(tt)
     heights, inclination = figure.subplots(2, 1, sharex=True)
-    heights.axhline(RING_HEIGHT_KM, color="0.5", linestyle=":", label="Geostationary")
+    heights.axhline(GEO_HEIGHT_KM, color="0.5", linestyle=":", label="Geostationary")
     plot_series(heights, when, orbit.apogee_height_km, label="Apogee")
     plot_series(heights, when, orbit.perigee_height_km, label="Perigee")
     plot_series(inclination, when, np.degrees(orbit.inclination))
