@@ -1,4 +1,7 @@
-"""Long tables of numbers read from text, eight digits at a time: about twice as fast as `numpy.loadtxt`.
+"""Long tables of numbers read from text, eight digits at a time.
+
+An OEM of 100,000 states loads in 0.15 s this way, and in 0.27 to 0.31 s with `numpy.loadtxt` alone. The oem package
+takes 2.7 to 3.0 s, so `loadtxt` does not reliably meet the `ephemerides` benchmark's target of ten times its speed.
 
 A number of up to 15 digits comes out as `float` would give it, and a longer one within a part in 10^15.
 """

@@ -1,13 +1,13 @@
 """CSV of positions, with or without velocities: a time, x, y, z, and optionally vx, vy, vz, object and frame."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from deadband.formats.base.content import Content
-from deadband.formats.base.number_text import Characters, Rows, decimals, labels, stamps
+from deadband.formats.base.number_text import Cells, decimals, text_rows
 from deadband.formats.base.output import inert_text, whole_file
 from deadband.formats.base.state_rows import (
     POSITION_PLACES,
@@ -36,6 +36,7 @@ from deadband.kernel.errors import InputError, warn
 from deadband.kernel.orbits.ephemeris import Ephemeris, joined
 from deadband.kernel.orbits.reference import Reference
 from deadband.kernel.orbits.segment import Segment
+from deadband.kernel.time import format_times
 
 _POSITIONS = [(axis, f"r{axis}", f"r {axis}", f"pos {axis}", f"position {axis}") for axis in "xyz"]
 _VELOCITIES = [
@@ -93,7 +94,7 @@ def write(path: Path, ephemerides: Sequence[Ephemeris]) -> None:
         )
         for ephemeris in ephemerides:
             warn_of_loss("CSV", ephemeris, "covariances", "accelerations")
-            file.writelines(_rows(ephemeris, with_mass).take(ephemeris.state_count))
+            file.writelines(_rows(ephemeris, with_mass))
 
 
 def _is_header(headings: list[str]) -> bool:
@@ -154,7 +155,7 @@ def _segments(
     )
 
 
-def _rows(ephemeris: Ephemeris, with_mass: bool) -> Rows:
+def _rows(ephemeris: Ephemeris, with_mass: bool) -> Iterator[str]:
     segments, name = ephemeris.segments, inert_text(ephemeris.identity.name)
     name = '"{}"'.format(name.replace('"', '""')) if re.search('[",;]', name) else name
     tt, numbers = all_rows(segments)
@@ -162,15 +163,15 @@ def _rows(ephemeris: Ephemeris, with_mass: bool) -> Rows:
         numbers = np.column_stack(
             [numbers, joined([each.mass_kg for each in segments if each.mass_kg is not None])]
         )
-    endings = labels([f",{each.reference.axes},{number},{name}\n" for number, each in enumerate(segments, 1)])
+    endings = [f",{each.reference.axes},{number},{name}\n" for number, each in enumerate(segments, 1)]
     owners = np.repeat(np.arange(len(segments)), [len(each.tt) for each in segments])
 
-    def parts(some: slice) -> list[str | Characters]:
-        row: list[str | Characters] = [stamps(tt[some], "UTC")]
+    def parts(some: slice) -> list[str | Cells]:
+        row: list[str | Cells] = [format_times(tt[some], "UTC", 6)]
         for places, column in zip(
             [POSITION_PLACES] * 3 + [VELOCITY_PLACES] * 3 + [6], numbers[some].T, strict=False
         ):
             row += [",", decimals(column, places)]
-        return [*row, endings[owners[some]]]
+        return [*row, [endings[owner] for owner in owners[some].tolist()]]
 
-    return Rows(len(tt), parts)
+    return text_rows(len(tt), parts)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from deadband.formats.base.number_text import Characters, Rows, decimals, stamps
+from deadband.formats.base.number_text import Cells, decimals, text_rows
 from deadband.formats.base.state_rows import POSITION_PLACES, VELOCITY_PLACES, all_rows, warn_of_loss
 from deadband.formats.ccsds.oem.data import ACCELERATION_KEYS
 from deadband.formats.ccsds.orbit_keys import (
@@ -69,7 +69,10 @@ def _segments(ephemeris: Ephemeris, xml: bool) -> Segments:
                 **_interpolation(segment),
             }
             ids = []
-            yield metadata, itertools.chain(rows.take(len(segment.tt)), _covariances(segment, system, xml))
+            yield (
+                metadata,
+                itertools.chain(itertools.islice(rows, len(segment.tt)), _covariances(segment, system, xml)),
+            )
 
 
 def _interpolation(segment: Segment) -> dict[str, str | int]:
@@ -82,28 +85,28 @@ def _interpolation(segment: Segment) -> dict[str, str | int]:
     return {"INTERPOLATION": way.method, "INTERPOLATION_DEGREE": degree}
 
 
-def _rows(segments: list[Segment], system: str, xml: bool) -> tuple[Rows, Iterator[tuple[str, str]]]:
+def _rows(segments: list[Segment], system: str, xml: bool) -> tuple[Iterator[str], Iterator[tuple[str, str]]]:
     """The text of the states, and each segment's first and last time."""
     tt, numbers = all_rows(segments, system)
     if accelerations := [each.accelerations for each in segments if each.accelerations is not None]:
         numbers = np.hstack([numbers, joined(accelerations)])
 
-    def parts(some: slice) -> list[str | Characters]:
-        row: list[str | Characters] = ["<stateVector><EPOCH>"] if xml else []
-        row += [stamps(tt[some], system), "</EPOCH>"] if xml else [stamps(tt[some], system)]
+    def parts(some: slice) -> list[str | Cells]:
+        row: list[str | Cells] = ["<stateVector><EPOCH>"] if xml else []
+        row += [format_times(tt[some], system, 6), "</EPOCH>"] if xml else [format_times(tt[some], system, 6)]
         for key, places, column in zip(
             STATE_KEYS + ACCELERATION_KEYS, _PLACES, numbers[some].T, strict=False
         ):
             row += (
                 [f"<{key}>", decimals(column, places), f"</{key}>"]
                 if xml
-                else [" ", decimals(column, places, " ")]
+                else [" ", decimals(column, places, aligned=True)]
             )
         return [*row, "</stateVector>\n" if xml else "\n"]
 
     counts = np.array([len(each.tt) for each in segments])
     starts, stops = (format_times(tt[counts.cumsum() - back], system, 6) for back in (counts, 1))
-    return Rows(len(tt), parts), zip(starts, stops, strict=True)
+    return text_rows(len(tt), parts), zip(starts, stops, strict=True)
 
 
 def _covariances(segment: Segment, system: str, xml: bool) -> list[Group | str]:

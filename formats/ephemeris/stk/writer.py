@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from deadband.formats.base.number_text import Characters, Rows, decimals
+from deadband.formats.base.number_text import Cells, decimals, text_rows
 from deadband.formats.base.output import whole_file
 from deadband.formats.ccsds.orbit_keys import LOWER
 from deadband.formats.ephemeris.stk.reader import FRAME_NAMES
@@ -36,10 +36,10 @@ def write(path: Path, ephemeris: Ephemeris) -> None:
     origin = parse_time(minute)
     covariances = list(_covariance_lines(ephemeris, frame, origin))
 
-    def parts(some: slice) -> list[str | Characters]:
-        row: list[str | Characters] = [decimals(tt[some] - origin, 9)]
+    def parts(some: slice) -> list[str | Cells]:
+        row: list[str | Cells] = [decimals(tt[some] - origin, 9)]
         for places, column in zip(_PLACES, numbers[some].T * 1000, strict=False):
-            row += [" ", decimals(column, places, " ")]
+            row += [" ", decimals(column, places, aligned=True)]
         return [*row, "\n"]
 
     keywords = {
@@ -60,7 +60,7 @@ def write(path: Path, ephemeris: Ephemeris) -> None:
             times = sorted({f"{edge - origin:20.9f}\n" for each in segments for edge in each.span})
             file.writelines(["\nBEGIN SegmentBoundaryTimes\n", *times, "END SegmentBoundaryTimes\n"])
         file.write(f"\nEphemerisTimePosVel{'Acc' * with_acceleration}\n\n")
-        file.writelines(Rows(len(tt), parts).take(len(tt)))
+        file.writelines(text_rows(len(tt), parts))
         file.writelines(["\nCovarianceTimePosVel\n\n", *covariances] if covariances else [])
         file.write("\nEND Ephemeris\n")
 

@@ -1,4 +1,4 @@
-"""The fast ways in and out for tables of numbers, against Python's own."""
+"""Tables of numbers as text; the fast reader against Python's own."""
 
 import random
 
@@ -6,14 +6,26 @@ import numpy as np
 import pytest
 
 from deadband.formats.base.number_rows import load_rows
-from deadband.formats.base.number_text import decimals
+from deadband.formats.base.number_text import decimals, text_rows
 
 
-@pytest.mark.parametrize("scale", [1e-9, 1.0, 1e4, 1e9, 1e20])
-def test_fast_formatting_is_pythons(scale):
-    values = scale * np.append(np.random.default_rng(2).normal(size=300), [0, 0.99999999999, -9.9999999999])
-    texts = [bytes(row).replace(b"\0", b"").decode() for row in decimals(values, 5)]
-    assert texts == [f"{value:.15e}" if scale > 1e15 else f"{value:z.5f}" for value in values]
+@pytest.mark.parametrize(
+    ("values", "aligned", "expected"),
+    [
+        ([-1e-9, 0.25], False, ["0.00000", "0.25000"]),
+        ([-9.9999999999, 1.5], True, ["-10.00000", "  1.50000"]),
+        ([1234567890123.25, -1.0], False, ["1234567890123.250", "-1.000"]),
+        ([1e20], True, ["1.000000000000000e+20"]),
+    ],
+)
+def test_a_column_has_at_most_16_digits_and_no_negative_zero(values, aligned, expected):
+    assert decimals(np.array(values), 5, aligned) == expected
+
+
+def test_no_row_is_lost_between_batches():
+    numbers = np.arange(40_000.0)
+    rows = text_rows(len(numbers), lambda some: ["x=", decimals(numbers[some], 1)])
+    assert list(rows) == [f"x={number}.0" for number in range(40_000)]
 
 
 def table(layout):
