@@ -40,7 +40,7 @@ _UNITS = {
     "s": ("s", 1),
 }
 _DECIMALS = dict(_UNITS.values())
-_UNIT = re.compile(rf"(?<=[^_])_({'|'.join(_UNITS)})(?=_|$)")
+_UNIT = re.compile(rf"(?<=[^_])_({'|'.join(_UNITS)})(?=[_\[]|$)")
 _PHRASES = {
     "along track": "along-track",
     "area to mass": "area over mass",
@@ -83,10 +83,8 @@ def label(key: str) -> Label:
     unit = ""
     for part in re.split(r"\.(?=\D)", key):
         if found := _UNIT.search(part):
-            unit, pieces = _UNITS[found[1]][0], [part[: found.start()], part[found.end() + 1 :]]
-            parts += filter(None, pieces)
-        else:
-            parts.append(part)
+            unit, part = _UNITS[found[1]][0], part[: found.start()] + re.sub("^_", ": ", part[found.end() :])
+        parts.append(part)
     words = _PHRASE.sub(lambda found: _PHRASES[found[1]], ": ".join(parts).replace("_", " "))
     return Label(words[:1].upper() + words[1:], unit)
 

@@ -7,24 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from deadband.formats.base.netcdf_file import create_dataset
+from deadband.sims.products.labels import label
 from deadband.sims.study.findings import Findings
 
-# The first ending that fits wins.
-_UNITS = {
-    "_km_s": "km/s",
-    "_m_s": "m/s",
-    "_hz_s": "Hz/s",
-    "_deg_day": "deg/d",
-    "_deg": "deg",
-    "_km": "km",
-    "_m": "m",
-    "_kg": "kg",
-    "_years": "yr",
-    "_days": "d",
-    "_hz": "Hz",
-    "_db": "dB",
-    "_s": "s",
-}
+# Where netCDF's spelling of a unit is not the reports'. A covariance of states has no one unit.
+_SPELLINGS = {"years": "yr", "days": "d", "km and km/s": ""}
 _NO_SEED = -1
 
 
@@ -90,5 +77,5 @@ def _identifier(key: str) -> str:
 
 
 def _unit_in(key: str) -> str:
-    steps = re.split(r"[.\[]", key)[::-1]
-    return next((unit for step in steps for ending, unit in _UNITS.items() if step.endswith(ending)), "")
+    unit = label(key).unit
+    return _SPELLINGS.get(unit, unit).replace("²", "2")

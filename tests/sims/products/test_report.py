@@ -19,6 +19,7 @@ from support.reports import Report
         ("delta_v_m_s.east_west", "Delta-v: east-west, m/s"),
         ("delta_v_m_s_total", "Delta-v: total, m/s"),
         ("range_rate_km_s", "Range rate, km/s"),
+        ("final.position_km[2]", "Final: position[2], km"),
         ("min_range_km", "Min range, km"),
         ("duration_min", "Duration, min"),
         ("torque_x_n_m", "Torque x, N m"),
