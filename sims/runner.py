@@ -33,11 +33,11 @@ def run(
     does not fly again those that it finds there.
     """
     loader, overrides = Loader(), dict(overrides or {})
-    document = Document.read(loader.source(scenario_path(scenario)))
-    for key, value in overrides.items():
-        document = with_overrides(with_definitions(document, [key]), {key: value})
-    context = Context(document, loader, progress)
     with recorded_warnings() as cautions:
+        document = Document.read(loader.source(scenario_path(scenario)))
+        for key, value in overrides.items():
+            document = with_overrides(with_definitions(document, [key]), {key: value})
+        context = Context(document, loader, progress)
         if "study" in document.data:
             from deadband.sims.study.conduct import Venue, run_study
 

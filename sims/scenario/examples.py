@@ -4,7 +4,9 @@ import os
 from pathlib import Path
 
 from deadband import spacecraft_data
-from deadband.kernel.errors import InputError, nearest_hint
+from deadband.formats.base.document import Document
+from deadband.formats.base.text import Source
+from deadband.kernel.errors import InputError, nearest_hint, warn
 
 FOLDER = Path(spacecraft_data.__file__).resolve().parent / "scenarios"
 
@@ -18,10 +20,21 @@ def examples() -> dict[str, str]:
 
 
 def scenario_path(name: str | Path) -> Path:
-    """The file of that name, or else the shipped example."""
+    """The file of that name; else the scenario NAME.toml in the working folder; else the shipped example."""
     path = Path(name)
-    is_file = path.suffix or len(path.parts) != 1 or os.path.isfile(path)  # noqa: PTH113  never raises
-    return path if is_file else example_path(str(name))
+    if path.suffix or len(path.parts) != 1 or os.path.isfile(path):  # noqa: PTH113  never raises
+        return path
+    # An example's name is taken in any case, so the user's file is too; the exact spelling comes first.
+    wanted = f"{path.name}.toml"
+    own = [each for each in Path().glob("*") if each.name.casefold() == wanted.casefold() and each.is_file()]
+    for each in sorted(own, key=lambda each: (each.name != wanted, each.name)):
+        if "kind" in Document.read(Source(each)).data:
+            return each
+    if own and path.name.casefold() not in examples():
+        return own[0]
+    if own:
+        warn(f"{own[0]} has no `kind`, so {path.name!r} is taken for the shipped example")
+    return example_path(str(name))
 
 
 def example_path(name: str) -> Path:
