@@ -20,7 +20,9 @@ _MEANING = "position tolerance in m"
 _MONTHS = {1: "JAN", 7: "JUL"}
 
 
-class Tool:
+class Orekit:
+    """Starts Java, so a process can have only one."""
+
     def __init__(self, folder: Path) -> None:
         self.version = importlib.metadata.version("orekit-jpype")
         _write_data(folder)
@@ -29,6 +31,63 @@ class Tool:
         self._context = self._org.orekit.data.DataContext.getDefault()
         crawler = self._org.orekit.data.DirectoryCrawler(jpype.JClass("java.io.File")(str(folder)))
         self._context.getDataProvidersManager().addProvider(crawler)
+
+    def gravity_field(self, case: Case) -> Any:
+        return self._context.getGravityFields().getNormalizedProvider(case.degree, case.degree)
+
+    def fly(self, field: Any, case: Case, tolerance_m: float, longest_step_s: float = 1e5) -> Array:
+        """The last state in GCRF, in m and m/s."""
+        orekit, hipparchus, context = self._org.orekit, self._org.hipparchus, self._context
+        frames, bodies = context.getFrames(), context.getCelestialBodies()
+        itrf = frames.getITRF(orekit.utils.IERSConventions.IERS_2010, True)
+        start = self._date(case.epoch_utc.isoformat())
+        orbit = orekit.orbits.EquinoctialOrbit(
+            self._coordinates(case.initial_m), frames.getGCRF(), start, field.getMu()
+        )
+        elements = orekit.orbits.OrbitType.EQUINOCTIAL
+        provider = orekit.propagation.ToleranceProvider.getDefaultToleranceProvider(tolerance_m)
+        integrator = hipparchus.ode.nonstiff.DormandPrince853Integrator(
+            1e-6, longest_step_s, *provider.getTolerances(orbit, elements)
+        )
+        propagator = orekit.propagation.numerical.NumericalPropagator(integrator)
+        propagator.setOrbitType(elements)
+        propagator.setInitialState(orekit.propagation.SpacecraftState(orbit).withMass(1.0))
+        propagator.addForceModel(orekit.forces.gravity.HolmesFeatherstoneAttractionModel(itrf, field))
+        for body in (bodies.getSun(), bodies.getMoon()):
+            propagator.addForceModel(orekit.forces.gravity.ThirdBodyAttraction(body))
+        if case.radiation_m2_kg:
+            radiation, earth = orekit.forces.radiation, orekit.bodies.OneAxisEllipsoid(6378137.0, 0.0, itrf)
+            sphere = radiation.IsotropicRadiationSingleCoefficient(case.radiation_m2_kg, 1.0)
+            propagator.addForceModel(radiation.SolarRadiationPressure(bodies.getSun(), earth, sphere))
+        try:
+            return _state(propagator.propagate(start.shiftedBy(case.duration_s)).getPVCoordinates())
+        except orekit.errors.OrekitIllegalArgumentException:  # a loose step threw it out of orbit
+            return np.full(6, np.inf)
+
+    def in_frame(self, epoch_utc: str, gcrf_m: Array, name: str) -> Array:
+        frames, conventions = self._context.getFrames(), self._org.orekit.utils.IERSConventions.IERS_2010
+        frame = {
+            "GCRF": frames.getGCRF,
+            "EME2000": frames.getEME2000,
+            "MOD": lambda: frames.getMOD(conventions),
+            "TOD": lambda: frames.getTOD(conventions, True),
+            "TEME": frames.getTEME,
+            "ITRF": lambda: frames.getITRF(conventions, True),
+        }[name]()
+        transform = frames.getGCRF().getTransformTo(frame, self._date(epoch_utc))
+        return _state(transform.transformPVCoordinates(self._coordinates(gcrf_m)))
+
+    def _date(self, utc: str) -> Any:
+        return self._org.orekit.time.AbsoluteDate(utc, self._context.getTimeScales().getUTC())
+
+    def _coordinates(self, state_m: Array) -> Any:
+        vector = self._org.hipparchus.geometry.euclidean.threed.Vector3D
+        return self._org.orekit.utils.PVCoordinates(vector(*state_m[:3]), vector(*state_m[3:]))
+
+
+class Tool(Orekit):
+    def __init__(self, folder: Path) -> None:
+        super().__init__(folder)
         self._sampled: set[object] = set()
         # Java compiles what it has run often.
         for case in reference_cases().values():
@@ -44,42 +103,15 @@ class Tool:
 
     def prepare(self, case: Case, setting: Setting) -> Flight:
         # Its frames spend seconds on a year's nutation samples and then keep them. They are left out of its time.
-        field = self._context.getGravityFields().getNormalizedProvider(case.degree, case.degree)
+        field = self.gravity_field(case)
         if (span := (case.epoch_utc, case.duration_s)) not in self._sampled:
             self._sampled.add(span)
-            self._fly(field, case._replace(radiation_m2_kg=0.0), Setting("DOP853", 1e-3, _MEANING))
-        return lambda: self._fly(field, case, setting)
+            self.fly(field, case._replace(radiation_m2_kg=0.0), 1e-3)
+        return lambda: self.fly(field, case, setting.value)[:3]
 
-    def _fly(self, field: Any, case: Case, setting: Setting) -> Array:
-        orekit, hipparchus, context = self._org.orekit, self._org.hipparchus, self._context
-        frames, bodies = context.getFrames(), context.getCelestialBodies()
-        itrf = frames.getITRF(orekit.utils.IERSConventions.IERS_2010, True)
-        start = orekit.time.AbsoluteDate(case.epoch_utc.isoformat(), context.getTimeScales().getUTC())
-        vectors = (
-            hipparchus.geometry.euclidean.threed.Vector3D(*half) for half in case.initial_m.reshape(2, 3)
-        )
-        orbit = orekit.orbits.EquinoctialOrbit(
-            orekit.utils.PVCoordinates(*vectors), frames.getGCRF(), start, field.getMu()
-        )
-        elements = orekit.orbits.OrbitType.EQUINOCTIAL
-        provider = orekit.propagation.ToleranceProvider.getDefaultToleranceProvider(setting.value)
-        integrator = hipparchus.ode.nonstiff.DormandPrince853Integrator(
-            1e-6, 1e5, *provider.getTolerances(orbit, elements)
-        )
-        propagator = orekit.propagation.numerical.NumericalPropagator(integrator)
-        propagator.setOrbitType(elements)
-        propagator.setInitialState(orekit.propagation.SpacecraftState(orbit).withMass(1.0))
-        propagator.addForceModel(orekit.forces.gravity.HolmesFeatherstoneAttractionModel(itrf, field))
-        for body in (bodies.getSun(), bodies.getMoon()):
-            propagator.addForceModel(orekit.forces.gravity.ThirdBodyAttraction(body))
-        if case.radiation_m2_kg:
-            radiation, earth = orekit.forces.radiation, orekit.bodies.OneAxisEllipsoid(6378137.0, 0.0, itrf)
-            sphere = radiation.IsotropicRadiationSingleCoefficient(case.radiation_m2_kg, 1.0)
-            propagator.addForceModel(radiation.SolarRadiationPressure(bodies.getSun(), earth, sphere))
-        try:
-            return np.array(propagator.propagate(start.shiftedBy(case.duration_s)).getPosition().toArray())
-        except orekit.errors.OrekitIllegalArgumentException:  # a loose step threw it out of orbit
-            return np.full(3, np.inf)
+
+def _state(coordinates: Any) -> Array:
+    return np.array([*coordinates.getPosition().toArray(), *coordinates.getVelocity().toArray()])
 
 
 def _write_data(folder: Path) -> None:
