@@ -1,11 +1,16 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 SOURCES := -p deadband.kernel -p deadband.formats -p deadband.sims
+# All but the long flights of the kinds, the commands and the manual.
+QUICK := tests/kernel tests/formats tests/compatibility tests/sims/flight tests/sims/scenario tests/sims/analysis
 
-.PHONY: demo test lint bench reference
+.PHONY: demo quick test lint bench reference
 
 demo: .venv/.product
 	$(BIN)/deadband run korsat
+
+quick: lint
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2 -m 'not slow' $(QUICK)
 
 test: lint
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n 2

@@ -42,6 +42,7 @@ def nearer(places, truth):
     return min(places, key=lambda place: norm(place.point - truth))
 
 
+@pytest.mark.slow
 def test_1000_beacons_over_the_globe():
     generator, errors, held = np.random.default_rng(406), [], []
     for _ in range(1000):

@@ -51,12 +51,14 @@ def runs(tmp_path_factory):
     return Runs(first, second, set(site.rglob("*")) - installed, list(temporary.rglob("*.nbc")))
 
 
+@pytest.mark.slow
 def test_a_read_only_installation_without_a_home_caches_in_a_temporary_folder(runs):
     assert not runs.added_to_installation
     assert any("integrate" in path.name for path in runs.cached)
     assert runs.second.stdout == runs.first.stdout
 
 
+@pytest.mark.slow
 def test_only_the_first_run_says_why_it_waits(runs):
     assert runs.first.stderr.count("Compiling the propagator") == 1
     assert "Compiling" not in runs.first.stdout + runs.second.stderr
