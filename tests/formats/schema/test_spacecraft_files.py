@@ -42,7 +42,10 @@ def test_two_feed_systems_drain_apart(tmp_path):
             for name in "AB"
         ],
     )
-    burns = [Burn((ThrustArc(0, 1, (0, 1, 0), kg),), (name,)) for name, kg in (("A", 12.5), ("B", 30))]
+    burns = [
+        Burn((ThrustArc(0, 1, (0, 1, 0), kg),), (name,), feeds=((name, 1.0),))
+        for name, kg in (("A", 12.5), ("B", 30))
+    ]
     later = vehicle.after(burns)
     assert [state[:2] for state in later.tanks] == [pytest.approx((37.5, 16e5)), pytest.approx((20, 20e5))]
     thrusts = [later.performance(thruster)[0] for thruster in vehicle.spacecraft.thrusters]

@@ -48,9 +48,9 @@ def random_orbit(random, perigee_km, eccentricity):
 
 
 @each_case
-def test_with_de440_the_answer_is_within_a_metre_of_orekit(case):
+def test_with_de440_the_answer_is_within_half_a_metre_of_orekit(case):
     ours = end_m(case, replace(FORCES, bodies=POOL.bodies))
-    assert np.linalg.norm(ours - 1000 * np.array(case["final"][:3])) < 1.0
+    assert np.linalg.norm(ours - 1000 * np.array(case["final"][:3])) < 0.5
 
 
 @each_case

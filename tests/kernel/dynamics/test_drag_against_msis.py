@@ -52,8 +52,8 @@ def drag_over_msis(date, flux, index, height_km):
 
 @pytest.mark.parametrize("height_km", [120, 200, 420, 900])
 @pytest.mark.parametrize("season", SEASONS)
-def test_drag_has_the_size_and_direction_that_msis_gives(season, height_km):
+def test_mean_drag_is_within_2_5_per_cent_of_msis_and_against_the_wind(season, height_km):
     ratio, cosine = drag_over_msis(*season, height_km)
-    assert ratio.mean() == pytest.approx(1, abs=0.05)
-    assert np.log(ratio).std() < 0.15
+    assert ratio.mean() == pytest.approx(1, abs=0.025)
+    assert np.log(ratio).std() < 0.14
     assert cosine.min() > 1 - 1e-6

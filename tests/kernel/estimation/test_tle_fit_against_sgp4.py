@@ -25,11 +25,11 @@ def misses(orbit):
 
 
 @needs_public_data
-def test_every_geostationary_set_of_the_catalogue_comes_back():
+def test_every_geostationary_set_of_the_catalogue_comes_back_within_32_m():
     orbits = formats.load(PUBLIC_DATA / "tle" / "celestrak_2026-04_geo.tle").orbits
     distance, speed = np.max([misses(orbit) for orbit in orbits], axis=0)
     assert len(orbits) == 574
-    assert distance < 0.1
+    assert distance < 0.032
     assert speed < 1e-5
 
 

@@ -84,12 +84,12 @@ def precise_error_m(orbit, name):
 
 
 @pytest.mark.parametrize("name", ["C01", "C02", "C03", "C05", "C59", "C60", "J07"])
-def test_a_fit_to_day_1_predicts_day_3(tmp_path, name):
+def test_a_fit_to_day_1_predicts_day_3_to_31_m(tmp_path, name):
     result = run(tmp_path, {**geostationary(name), "products": {"drop": [*FEW["drop"], "tle"]}})
     assert not result.failed and result.summary["epoch_utc"] == "2024-06-16T23:54:42.000"
     assert result.summary["residual_rms_with_outliers"]["position_m"] < 2.5
     result.write(tmp_path / "out")
-    assert precise_error_m(formats.load(tmp_path / "out" / f"{name}.oem").orbit(name), name) < 60
+    assert precise_error_m(formats.load(tmp_path / "out" / f"{name}.oem").orbit(name), name) < 31.5
 
 
 @pytest.mark.parametrize("product", ["end-state.toml", "J07.opm"])
@@ -99,7 +99,7 @@ def test_the_fitted_radiation_pressure_goes_on_to_the_next_scenario(tmp_path, pr
     run(tmp_path, {**scenario, "products": products}).write(tmp_path / "fit")
     onward = {"kind": "propagate", "orbit": {"file": f"fit/{product}"}, "stop": stop, "products": products}
     run(tmp_path, onward).write(tmp_path / "out")
-    assert precise_error_m(formats.load(tmp_path / "out" / "J07.oem").orbit("J07"), "J07") < 60
+    assert precise_error_m(formats.load(tmp_path / "out" / "J07.oem").orbit("J07"), "J07") < 31
     assert "fitted_radiation" in (tmp_path / "out" / "end-state.toml").read_text()
 
 
