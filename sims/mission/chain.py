@@ -10,10 +10,11 @@ from deadband.formats.loading import Loader
 from deadband.formats.schema.end_state import SavedState, StateTable
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.errors import InputError
+from deadband.sims.flight.feeds import with_feed_lines
 from deadband.sims.flight.record import Flight
-from deadband.sims.mission.budget import Phase, mission_budget
+from deadband.sims.mission.budget import mission_budget
 from deadband.sims.mission.path import ChainedPath
-from deadband.sims.mission.phase import execute_alone, prepare
+from deadband.sims.mission.phase import Phase, execute_alone, prepare
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.keys import BaseScenario, FlightScenario
 from deadband.sims.scenario.kind_names import kind_of
@@ -93,6 +94,8 @@ def _stages(last: BaseScenario, context: Context) -> list[_Stage]:
 def _combined(phases: list[Phase], planned: int) -> Outcome:
     last = phases[-1]
     names = dict.fromkeys(flight.identity.name for phase in phases for flight in phase.outcome.flights)
+    flown = [flight for phase in phases for flight in phase.outcome.flights]
+    flights = [_joined([each for each in flown if each.identity.name == name]) for name in names]
     budget = mission_budget(phases)
     verdict = " ".join(filter(None, [last.outcome.verdict, budget.verdict]))
     if len(phases) < planned:
@@ -101,14 +104,9 @@ def _combined(phases: list[Phase], planned: int) -> Outcome:
         verdict=verdict,
         failed=last.outcome.failed,
         cut_short=last.outcome.cut_short or len(phases) < planned,
-        headline=budget.headline,
+        headline=with_feed_lines(budget.headline, flights, under="Total"),
         summary=budget.summary,
-        flights=[
-            _joined(
-                [each for phase in phases for each in phase.outcome.flights if each.identity.name == name]
-            )
-            for name in names
-        ],
+        flights=flights,
         sheets=budget.sheets,
         plots=budget.plots,
     )
@@ -129,4 +127,5 @@ def _joined(flights: list[Flight]) -> Flight:
             pieces.append(propagate(later.forces, ended, state, resumed, mass_kg=mass))
         pieces.append(later.trajectory)
     burns = [flown for flight in flights for flown in flight.burns]
-    return replace(flights[-1], trajectory=ChainedPath(pieces), burns=burns)
+    violations = [each for flight in flights for each in flight.violations]
+    return replace(flights[-1], trajectory=ChainedPath(pieces), burns=burns, violations=violations)

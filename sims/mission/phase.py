@@ -1,6 +1,7 @@
 """Prepares and runs one scenario file, whatever it follows."""
 
 import zlib
+from typing import NamedTuple
 
 from deadband.formats.base.content import Content
 from deadband.formats.schema.usual import warn_of_odd_values
@@ -12,6 +13,12 @@ from deadband.sims.scenario.keys import BaseScenario, TimedScenario
 from deadband.sims.scenario.kind_names import kind_of
 from deadband.sims.scenario.outcome import Outcome
 from deadband.sims.scenario.study_keys import SEEDED_TABLES
+
+
+class Phase(NamedTuple):
+    name: str
+    kind: str
+    outcome: Outcome
 
 
 def prepare(context: Context) -> BaseScenario:

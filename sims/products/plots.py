@@ -113,10 +113,13 @@ def plot_series(axes: "Axes", x: Any, y: Array, **style: Any) -> None:
     axes.plot(np.repeat(x[edges], 2), extremes.ravel(), **style)
 
 
-def plot_propellant(axes: "Axes", flight: Flight, label: str = "", **style: Any) -> None:
-    """What is on board against time: a line for each feed, named where there are several."""
+def plot_propellant(
+    axes: "Axes", flight: Flight, label: str = "", only: str | None = None, **style: Any
+) -> None:
+    """What is on board against time: a line for each feed, named where there are several, or for `only` one."""
     path, burns = flight.trajectory, [each.burn for each in flight.burns]
-    feeds = flight.vehicle.feeds_kg if flight.vehicle else {}
+    held = flight.vehicle.feeds_kg if flight.vehicle else {}
+    feeds = {feed: kg for feed, kg in held.items() if only in (None, feed)}
     when = to_datetime64(np.array([path.start, *(burn.stop for burn in burns), path.stop]))
     for (feed, left_kg), dashes in zip(feeds.items(), itertools.cycle(("-", "--", ":", "-."))):
         used = np.cumsum([0.0, *(burn.by_feed_kg.get(feed, 0.0) for burn in burns), 0.0])

@@ -27,7 +27,12 @@ def figure_tables(figures: dict[str, Any], sheets: list[Sheet], title: str = "")
         yield _pairs(title, plain)
     for key, value in groups.items():
         name = label(key)
-        yield from _group(f"{title}: {name}" if title else str(name), value, sheets)
+        heading = f"{title}: {name}" if title else str(name)
+        if key == "feeds" and isinstance(value, list):  # a row for each, under its name
+            columns = {column: [feed.get(column) for feed in value] for column in value[0]}
+            yield from filter(None, [sheet_table(heading, columns, "summary.json")])
+        else:
+            yield from _group(heading, value, sheets)
 
 
 def _group(title: str, value: Any, sheets: list[Sheet]) -> Iterator[Table]:
