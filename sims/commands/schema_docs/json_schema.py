@@ -42,8 +42,9 @@ def json_schema() -> Schema:
         references[model, "validation"]["$ref"].rpartition("/")[2]: name for name, model in models.items()
     }
     for name in whole["$defs"]:
-        words = name.split("__")
+        words = name.replace("__kinds__", "__").split("__")  # deadband, sims, the package, ..., the model
         names.setdefault(name, name if len(words) == 1 else f"{words[2]}.{words[-1]}")
+    assert len(set(names.values())) == len(names), "two tables of one package share a name"
     tables = {names[name]: _tidied(table, names) for name, table in whole["$defs"].items()}
     for kind in KINDS:
         tables[kind]["properties"]["kind"]["const"] = kind
