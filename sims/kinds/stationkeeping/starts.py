@@ -1,15 +1,14 @@
 """Sets up each satellite of a station-keeping run: from its own orbit, or on station."""
 
-import math
 from dataclasses import replace
 
 from deadband.kernel.catalog import name_key
-from deadband.kernel.earth.frames import rtn_axes
-from deadband.kernel.errors import InputError, nearest_hint, warn
+from deadband.kernel.errors import InputError, nearest_hint
 from deadband.kernel.geo.elements import Geostationary
 from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.orbits.source import Identity
 from deadband.kernel.time import round_time
+from deadband.sims.flight.spin_axis import warn_of_spin_axis
 from deadband.sims.flight.state import FlightState
 from deadband.sims.planning.stationkeeping.collocation import USUAL_SEPARATION_KM, assign_places
 from deadband.sims.planning.stationkeeping.control_loop import ControlLoop
@@ -20,8 +19,6 @@ from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.lookup import find_orbit
 from deadband.sims.scenario.schedule import schedule_of
 from deadband.sims.scenario.start import start_from
-
-_MOST_AXIS_TILT_DEG = 2.0
 
 
 def prepare_loops(scenario: Scenario, context: Context) -> list[ControlLoop]:
@@ -48,18 +45,6 @@ def prepare_loops(scenario: Scenario, context: Context) -> list[ControlLoop]:
         if not has_orbit:
             loop.begin_at(on_station(loop.context(), loop.strategy))
     return loops
-
-
-def _warn_of_tilted_axis(start: FlightState) -> None:
-    vehicle = start.require_vehicle()
-    if (axis := vehicle.facing.axis_gcrf(start.tt)) is None:
-        return
-    upright = vehicle.spacecraft.spin_sense * float(axis @ rtn_axes(start.state)[2])
-    if (tilt := math.degrees(math.acos(min(max(upright, -1.0), 1.0)))) > _MOST_AXIS_TILT_DEG:
-        warn(
-            f"the spin axis of {start.identity.name} is {tilt:.1f} deg from the orbit normal, where station-keeping "
-            "takes it to be; the turn is not flown or paid for, so plan it as a spin_axis manoeuvre first"
-        )
 
 
 def _check_fleet(scenario: Scenario, context: Context) -> None:
@@ -124,5 +109,5 @@ def _start_of(
             ),
         )
     require_geostationary(start)
-    _warn_of_tilted_axis(start)
+    warn_of_spin_axis(start, "station-keeping")
     return start, own_orbit is not None

@@ -19,11 +19,11 @@ def test_any_longitude_is_held_for_little_more_than_the_free_drift(longitude):
     )
     assert not cycle.failed and not optimal.failed
     ellipticity = cycle.summary["analytic_delta_v_m_s"]["ellipticity"]
-    assert cycle.summary["delta_v_m_s"]["north_south"] <= 49.1
-    assert cycle.summary["delta_v_m_s"]["east_west"] <= ellipticity + 1
+    assert 48.635 <= cycle.summary["delta_v_m_s"]["north_south"] <= 48.665
+    assert cycle.summary["delta_v_m_s"]["east_west"] <= ellipticity + 0.245
     total, floor = optimal.summary["delta_v_m_s"]["total"], optimal.summary["floor_delta_v_m_s"]
     assert total <= min(1.01 * (FREE_NORTH_SOUTH + ellipticity), cycle.summary["delta_v_m_s"]["total"])
-    assert floor <= total <= 1.03 * floor
+    assert floor <= total <= 1.005 * floor
 
 
 @pytest.mark.parametrize(("strategy", "longitude"), [("cycle", 128.2), ("optimal", 180), ("deadband", 0)])
@@ -69,7 +69,7 @@ def test_two_half_years_chain_through_the_end_state(strategy, tmp_path):
     second = keep(str(tmp_path / "second"), strategy__name=strategy, duration="182.625 d")
     assert not first.failed and not second.failed
     chained = sum(half.summary["delta_v_m_s"]["total"] for half in (first, second))
-    assert chained == pytest.approx(keep(strategy__name=strategy).summary["delta_v_m_s"]["total"], rel=0.002)
+    assert chained == pytest.approx(keep(strategy__name=strategy).summary["delta_v_m_s"]["total"], rel=0.0002)
 
 
 def test_off_loading_is_flown_and_allowed_for():
