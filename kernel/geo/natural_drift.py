@@ -28,7 +28,7 @@ from deadband.kernel.geo.linear import SPEED
 SUN_RATE = math.tau / YEAR
 PRECESSION = math.tau / (53 * YEAR)  # of the perigee forward, and of the node backward
 # The largest size of each periodic term.
-SOLAR_TILT, LUNAR_TILT, LUNAR_ECCENTRICITY = math.radians(0.026), math.radians(0.0045), 5.5e-5
+SOLAR_INCLINATION, LUNAR_INCLINATION, LUNAR_ECCENTRICITY = math.radians(0.026), math.radians(0.0045), 5.5e-5
 # Means are over whole periods of the terms that they remove: a year, or three lunar months.
 _YEAR_DAYS, _THREE_MONTHS_DAYS, _BLOCK_DAYS = 365, 83, 1024
 
@@ -40,7 +40,7 @@ class NaturalDrift:
         self.acceleration = longitude_acceleration(forces.gravity, forces.degree, order, slot_longitude)
         self._radiation_area_m2 = forces.radiation_area_m2
 
-    def tilt_rate(self, tt: Any) -> Any:
+    def inclination_rate(self, tt: Any) -> Any:
         """The secular drift of the inclination vector in rad/s, at zero inclination.
 
         A body at distance r in the unit direction (x, y, z) gives di/dt = 3 GM z (x + iy) / (2 n r^3) over a day,
@@ -48,10 +48,10 @@ class NaturalDrift:
         """
         return self.sun * _read("solar rate", tt) + self.moon * _read("lunar rate", tt)
 
-    def periodic_tilt(self, tt: Any, solar_share: float = 1.0, lunar_share: float = 1.0) -> Any:
+    def periodic_inclination(self, tt: Any, solar_share: float = 1.0, lunar_share: float = 1.0) -> Any:
         """In radians: the half-yearly and fortnightly swings that the secular drift leaves out."""
-        return solar_share * self.sun * _read("solar tilt", tt) + lunar_share * self.moon * _read(
-            "lunar tilt", tt
+        return solar_share * self.sun * _read("solar inclination", tt) + lunar_share * self.moon * _read(
+            "lunar inclination", tt
         )
 
     def circle_radius(self, mass_kg: float) -> float:
@@ -101,7 +101,7 @@ def _read(name: str, tt: Any) -> Any:
 
 @functools.lru_cache(maxsize=128)
 def _block(block: int) -> dict[str, list[complex]]:
-    """Daily values of each series. Symbols are those of `tilt_rate`, and a is the geostationary radius.
+    """Daily values of each series. Symbols are those of `inclination_rate`, and a is the geostationary radius.
 
     The Moon's third-degree term drives de/dt = 15/16 i GM a (4 - 5 (x^2 + y^2)) (x + iy) / (n r^4).
     """
@@ -118,8 +118,8 @@ def _block(block: int) -> dict[str, list[complex]]:
     series = {
         "solar rate": _running_mean(solar_rate, _YEAR_DAYS),
         "lunar rate": _running_mean(lunar_rate, _YEAR_DAYS),
-        "solar tilt": _periodic_part(solar_rate, _YEAR_DAYS),
-        "lunar tilt": _periodic_part(lunar_rate, _THREE_MONTHS_DAYS),
+        "solar inclination": _periodic_part(solar_rate, _YEAR_DAYS),
+        "lunar inclination": _periodic_part(lunar_rate, _THREE_MONTHS_DAYS),
         "solar circle": _periodic_part(1j * SUN_RATE * sun * (AU / sun_km) ** 2, _YEAR_DAYS),
         "lunar eccentricity": _periodic_part(parallactic, _THREE_MONTHS_DAYS),
     }

@@ -55,7 +55,7 @@ def _analytic_budget(loop: ControlLoop, flight: Flight) -> dict[str, float]:
     """The textbook terms. The same burns serve drift and eccentricity, so the larger of those two counts."""
     start, stop = flight.trajectory.start, flight.trajectory.stop
     natural, duration = loop.natural, stop - start
-    rate = np.abs(natural.tilt_rate(np.linspace(start, stop, 50))).mean()
+    rate = np.abs(natural.inclination_rate(np.linspace(start, stop, 50))).mean()
     north_south = SPEED * rate * duration if loop.box.holds_latitude else 0.0
     ellipticity = SPEED * abs(natural.acceleration) * duration / (3 * EARTH_RATE)
     circle = natural.circle_radius(float(flight.trajectory.mass_kg((start + stop) / 2)))

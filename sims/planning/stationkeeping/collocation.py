@@ -11,7 +11,7 @@ import numpy as np
 
 from deadband.kernel.arrays import Array, norm
 from deadband.kernel.constants import GEO_RADIUS
-from deadband.kernel.geo.natural_drift import LUNAR_TILT, SOLAR_TILT
+from deadband.kernel.geo.natural_drift import LUNAR_INCLINATION, SOLAR_INCLINATION
 from deadband.sims.flight.record import Flight
 from deadband.sims.planning.stationkeeping.context import NORMAL, PlanningContext
 from deadband.sims.planning.stationkeeping.control_loop import ControlLoop
@@ -40,7 +40,9 @@ def assign_places(loops: list[ControlLoop], separation_km: float) -> None:
     strategies = [loop.strategy for loop in loops if isinstance(loop.strategy, Periodic)]
     contexts, first = [loop.context() for loop in loops], strategies[0]
     terms = (contexts[0].box, first.guard, first.natural, first.cycle)
-    room = min(0.7 * eccentricity_room(*terms), inclination_room(*terms) - SOLAR_TILT - LUNAR_TILT)
+    room = min(
+        0.7 * eccentricity_room(*terms), inclination_room(*terms) - SOLAR_INCLINATION - LUNAR_INCLINATION
+    )
     side = 2 * math.sin(math.pi / len(loops))
     least = separation_km / GEO_RADIUS
     blur = 6 * math.hypot(first.guard.inclination, first.guard.position)

@@ -95,7 +95,7 @@ class Cycle(Periodic):
         aims = self.aims(context)
         change = aims.inclination(middle) - forecast.inclination(middle)
         # An inclination that the satellite brought with it stays, as far as the box has room.
-        brought = -change - self.natural.tilt_rate(middle) * self.cycle
+        brought = -change - self.natural.inclination_rate(middle) * self.cycle
         if self.place.circle_radius is None and min(abs(brought), aims.spare_inclination) > WORTH_KEEPING:
             change += brought * min(aims.spare_inclination / abs(brought), 1.0)
         return context.inclination_burns(
@@ -106,7 +106,7 @@ class Cycle(Periodic):
         """A fleet must burn at one node, so it looks from a little before the node that the drift alone asks for."""
         if self.place.circle_radius is None:
             return opens + 0.25 * HOUR
-        usual = cmath.phase(-self.normal_signs(context)[0] * self.natural.tilt_rate(opens))
+        usual = cmath.phase(-self.normal_signs(context)[0] * self.natural.inclination_rate(opens))
         node = forecast.time_of_phase(usual, opens + _NODE_LEEWAY)
         return max(node - SIDEREAL_DAY / 2, opens + 0.25 * HOUR)
 
@@ -120,7 +120,7 @@ class Cycle(Periodic):
         if not any(each and abs(each.direction[NORMAL]) < 1 - 1e-7 for each in normals):
             return []
         opens = self.cycle_start + self.cycle
-        change = -complex(self.natural.tilt_rate(opens)) * self.cycle
+        change = -complex(self.natural.inclination_rate(opens)) * self.cycle
         return (
             context.inclination_burns(
                 forecast, change, self._first_node(context, forecast, opens), self.normal_signs(context)

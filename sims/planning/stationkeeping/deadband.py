@@ -185,10 +185,12 @@ class Deadband:
 
     def _far_side(self, tt: float, radius: float) -> complex:
         """The point of the circle from which the free drift leads through the centre."""
-        rate = max(abs(self.natural.tilt_rate(tt)), 1e-12)
+        rate = max(abs(self.natural.inclination_rate(tt)), 1e-12)
         times = tt + np.linspace(0, min(1.6 * radius / rate + 40 * DAY, 25 * YEAR), 200)
         middles = (times[1:] + times[:-1]) / 2
-        steps = self.natural.tilt_rate(middles) * np.diff(times) + np.diff(self.natural.periodic_tilt(times))
+        steps = self.natural.inclination_rate(middles) * np.diff(times) + np.diff(
+            self.natural.periodic_inclination(times)
+        )
         starts = -np.cumsum(steps * np.exp(1j * PRECESSION * (middles - tt)))
         reached = np.abs(starts) >= radius
         return (

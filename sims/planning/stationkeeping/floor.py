@@ -36,7 +36,7 @@ def fuel_floor(loop: ControlLoop, flight: Flight, planned: list[FlownBurn]) -> f
     start, stop = flight.trajectory.start, flight.trajectory.stop
     count = min(math.ceil((stop - start) / YEAR * _CHECKS_A_YEAR), _MOST_CHECKS)
     edges = np.linspace(start, stop, count + 1)
-    turn = np.exp(1j * np.angle(loop.natural.tilt_rate((start + stop) / 2) + 1e-30))
+    turn = np.exp(1j * np.angle(loop.natural.inclination_rate((start + stop) / 2) + 1e-30))
     normals = turn * np.exp(2j * np.pi * np.arange(_SIDES) / _SIDES)
     flown = _flown_effects(flight, planned, edges)
     offered = _offered_effects(loop, normals)

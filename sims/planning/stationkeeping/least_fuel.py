@@ -51,7 +51,7 @@ def vector_goals(
     goals = [Goal("eccentricity", tt, aims.eccentricity(tt), complex(spare, spare), 1.2)]
     best = max((abs(actuator.direction[NORMAL]) for actuator in context.actuators), default=0.0)
     if context.box.holds_latitude and best > 0.05:
-        rate = complex(aims.natural.tilt_rate(tt))
+        rate = complex(aims.natural.inclination_rate(tt))
 
         goals.append(
             Goal(

@@ -82,7 +82,7 @@ class Optimal(Periodic):
         ends = [end for end in ends if end >= min(context.box.held_from, horizon)]
         # The tolerance is a rectangle inside the spare circle, wide enough for where the vector now is.
         offset = forecast.inclination(context.now) - aims.inclination(context.now)
-        aside = abs((offset * cmath.rect(1, -cmath.phase(self.natural.tilt_rate(context.now)))).imag)
+        aside = abs((offset * cmath.rect(1, -cmath.phase(self.natural.inclination_rate(context.now)))).imag)
         across = min(
             max(aside if aside > WORTH_KEEPING else 0.0, 0.3 * spare_inclination), 0.95 * spare_inclination
         )

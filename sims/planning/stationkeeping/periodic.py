@@ -24,7 +24,9 @@ class Periodic:
         self.north_south_done = bool(memory.get("north_south_done"))
         drift_burn = abs(natural.acceleration) * self.cycle / (3 * EARTH_RATE)
         eccentricity_burn = natural.circle_radius(context.vehicle.mass_kg) * SUN_RATE * self.cycle / 4
-        normal_burn = abs(natural.tilt_rate(context.now)) * self.cycle if context.box.holds_latitude else 0.0
+        normal_burn = (
+            abs(natural.inclination_rate(context.now)) * self.cycle if context.box.holds_latitude else 0.0
+        )
         self.guard = GuardBand.against(
             errors, SPEED * (drift_burn + eccentricity_burn), SPEED * normal_burn, context.pulse_delta_v
         )

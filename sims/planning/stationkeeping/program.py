@@ -90,9 +90,8 @@ class _Rows:
         self._track, self._columns, self._bounds = forecast, columns, bounds
         self._parts: list[tuple[Array, Array, Array, Array]] = []
         self._watched = np.zeros((2, *forecast.rows.shape), bool)
-        self._limits, self._allowances = (
-            columns.limits.rows() if columns.limits.members else (None, np.zeros(0))
-        )
+        limits: tuple[Any, Array] = columns.limits.rows() if columns.limits.members else (None, np.zeros(0))
+        self._limits, self._allowances = limits
         self._limited = np.zeros(len(self._allowances), bool)
 
     def add(self, coefficients: Array, bound: Any, price: Any, depth: Any) -> None:

@@ -7,8 +7,8 @@ from deadband.kernel.constants import DAY
 from deadband.kernel.geo.linear import LATITUDE, LONGITUDE
 from deadband.kernel.geo.natural_drift import (
     LUNAR_ECCENTRICITY,
-    LUNAR_TILT,
-    SOLAR_TILT,
+    LUNAR_INCLINATION,
+    SOLAR_INCLINATION,
     SUN_RATE,
     NaturalDrift,
 )
@@ -56,17 +56,20 @@ class TargetElements:
         if radius is None:
             radius = min(allowed, natural.cheapest_circle(mass_kg))
         room = inclination_room(box, guard, natural, cycle) - abs(place.offset)
-        lunar_share = min(max(room / LUNAR_TILT, 0.0), 1.0)
-        solar_share = min(max((room - LUNAR_TILT) / SOLAR_TILT, 0.0), 1.0)
+        lunar_share = min(max(room / LUNAR_INCLINATION, 0.0), 1.0)
+        solar_share = min(max((room - LUNAR_INCLINATION) / SOLAR_INCLINATION, 0.0), 1.0)
         spare_eccentricity = min(max(allowed - radius, 5e-6), place.tolerance)
-        spare_inclination = max(room - LUNAR_TILT - SOLAR_TILT, 0.0)
+        spare_inclination = max(room - LUNAR_INCLINATION - SOLAR_INCLINATION, 0.0)
         return cls(natural, place, radius, solar_share, lunar_share, spare_eccentricity, spare_inclination)
 
     def eccentricity(self, tt: float) -> complex:
         return complex(self.natural.sun_pointing(tt, self.circle_radius)) + self.place.offset
 
     def inclination(self, tt: float) -> complex:
-        return complex(self.natural.periodic_tilt(tt, self.solar_share, self.lunar_share)) + self.place.offset
+        return (
+            complex(self.natural.periodic_inclination(tt, self.solar_share, self.lunar_share))
+            + self.place.offset
+        )
 
 
 def parabola_half_height(natural: NaturalDrift, cycle: float) -> float:
@@ -86,5 +89,5 @@ def eccentricity_room(box: Box, guard: GuardBand, natural: NaturalDrift, cycle: 
 def inclination_room(box: Box, guard: GuardBand, natural: NaturalDrift, cycle: float) -> float:
     if not box.holds_latitude:
         return math.inf
-    half_drift = abs(natural.tilt_rate(box.judged_from)) * (cycle + DAY) / 2
+    half_drift = abs(natural.inclination_rate(box.judged_from)) * (cycle + DAY) / 2
     return float(box.limit(LATITUDE) - half_drift - guard.width(LATITUDE, cycle, box))

@@ -41,7 +41,9 @@ def test_ellipticity_accelerates_longitude_as_checked(longitude, printed):
 )
 def test_averaged_tilt_matches_a_year_of_free_drift(start, checked_deg):
     tt = parse_time(start) + np.linspace(0, YEAR, 25)
-    assert math.degrees(abs(natural().tilt_rate(tt).mean()) * YEAR) == pytest.approx(checked_deg, rel=0.01)
+    assert math.degrees(abs(natural().inclination_rate(tt).mean()) * YEAR) == pytest.approx(
+        checked_deg, rel=0.01
+    )
 
 
 def test_korsat_holds_its_box_with_the_reports_burns(tmp_path):
