@@ -140,7 +140,7 @@ class Campaign:
     def _time_margins(self, times: list[Array]) -> Array:
         starts, stops = (self._epoch + np.array([each[edge] for each in times]) for edge in (0, -1))
         if not self.problem.restricts_time:
-            return starts[:0]
+            return np.asarray(starts[:0])
         return self.problem.time_margins(starts, stops).reshape(-1, starts.shape[-1])
 
 
