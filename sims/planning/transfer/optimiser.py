@@ -7,7 +7,7 @@ import numpy as np
 
 from deadband.kernel.arrays import Array, wrap_angle
 from deadband.kernel.burns.allocation import EAST
-from deadband.kernel.constants import DAY, EARTH_RATE
+from deadband.kernel.constants import DAY, EARTH_RATE, HOUR
 from deadband.kernel.dynamics import gauss
 from deadband.kernel.geo.linear import DELTA_V_PER_DRIFT, SPEED, ImpulseResponse
 from deadband.sims.planning.transfer.campaign import Campaign, Ending
@@ -20,6 +20,8 @@ _EQUALITIES = 6  # longitude, drift, and the eccentricity and inclination vector
 _TRIM_UNIT_M_S = 4.0  # makes a trim's variable about as strong as a main burn's
 _LARGEST_TRIM_M_S = 200.0  # beyond this the linear theory is no guide
 _SPARE_TRIMS_M_S = 25.0  # over those of the guess, before they cost extra
+_TRIM_SLIP_S = HOUR / 2  # by which a trim can leave its place and do nearly the same
+_BARRED_TRIM_PRICE = 10.0  # a trim in a forbidden window has to be made of larger ones that oppose each other
 _REACH = [1.2, 0.0, 1.5, 1.2]  # radians from the guess: it keeps to its apsis, and does not turn round
 _ROUNDING_S = 2e-3  # of a burn's two edges
 _STEP = 1e-5  # of the finite differences
@@ -47,8 +49,16 @@ class Optimiser:
         self._x = np.zeros(self._centre.size + 2 * (count + 2))
         self._cached: tuple[bytes, Array, Array] = (b"", self._x, self._x)
         with np.errstate(all="ignore"):
-            arrival = float(self._ending(self._x[:, None]).last_longitude[0]) + guess.travel
+            ending = self._ending(self._x[:, None])
+        arrival = float(ending.last_longitude[0]) + guess.travel
         self._target = arrival + wrap_angle(problem.longitude - arrival)
+        tt = guess.first_time + ending.cut_off - guess.aims[-1].duration_s / 2 + self._half_days * HALF_DAY
+        barred = np.any(
+            [window.clearance(tt, tt) < -_TRIM_SLIP_S for window in problem.rules.forbidden], axis=0
+        )
+        self._surcharge = np.append(
+            np.repeat(_BARRED_TRIM_PRICE * np.broadcast_to(barred, count), 2), np.zeros(4)
+        )
 
     @property
     def cost(self) -> float:
@@ -154,7 +164,7 @@ class Optimiser:
         excess = np.maximum(trims.sum(axis=0) - guess.trims_m_s - _SPARE_TRIMS_M_S, 0)
         elapsed = guess.first_time - problem.now.tt
         cost = ending.delta_v_m_s.sum(axis=0) + problem.cost_of_last(ending.delta_v_m_s[-1])
-        cost += self._price * trims.sum(axis=0) + excess**2 / 20
+        cost += self._price * trims.sum(axis=0) + self._surcharge @ trims + excess**2 / 20
         return np.vstack(
             [
                 cost + COST_OF_A_DAY_M_S * (elapsed + stop) / DAY,
