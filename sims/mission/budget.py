@@ -146,6 +146,7 @@ def _draw(phases: list[Phase], feeds: list[str], figure: "Figure") -> None:
                     "linewidth": 1.6,
                 }
                 plot_propellant(axes, flight, name, only=feed, **style)
-        axes.set(ylabel=f"{feed if feed and len(feeds) > 1 else 'Propellant'} on board, kg", ylim=(0, None))
+        top = 1.06 * axes.dataLim.ymax or 1.0  # a feed that is hardly used stays clear of the frame
+        axes.set(ylabel=f"{feed if feed and len(feeds) > 1 else 'Propellant'} on board, kg", ylim=(0, top))
     panels[0].legend()
     panels[-1].set(xlabel="UTC")

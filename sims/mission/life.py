@@ -89,7 +89,7 @@ def _put_off(figures: dict[str, Any], delta_v_m_s: float, flight: Flight) -> Rat
     able = [(each, way) for way in (NORTH, SOUTH) if (each := allocate(way, vehicle, working))]
     if not able:
         return {}
-    best, _ = max(able, key=lambda pair: useful_exhaust_m_s(*pair, vehicle))
+    best, _ = max(able, key=lambda pair: useful_exhaust_m_s(pair[0], pair[1], vehicle))
     # The analytic budget has paid for the cant already.
     return _scaled(best.feed_shares(vehicle), delta_v_m_s / best.exhaust_velocity_m_s(vehicle))
 

@@ -123,7 +123,7 @@ def _plan_at(
         except InputError as refusal:
             refusals.append(refusal)
     flawed, soonest = [], min(each.earliest for each in candidates)
-    for problem, found in sorted(options, key=lambda each: rank(*each, rules, soonest)):
+    for problem, found in sorted(options, key=lambda each: rank(each[0], each[1], rules, soonest)):
         try:
             plan = target(problem, found)
         except InputError as refusal:

@@ -96,3 +96,16 @@ def test_station_keeping_gets_whole_pulses_with_their_cant(goes):
         weaker.performance(goes.spacecraft.thruster("A1"))[0]
         < 0.65 * goes.performance(goes.spacecraft.thruster("A1"))[0]
     )
+
+
+@pytest.mark.parametrize("pulsed", [False, True])
+@pytest.mark.parametrize("left_kg", [0.05, 0.4, 1.3])
+def test_a_firing_cut_short_in_blowdown_spends_no_more_than_is_there(goes, left_kg, pulsed):
+    low = VehicleKeys.model_validate({"propellant": f"{left_kg} kg"}).applied_to(goes)
+    firing = Firing(low, Group((goes.spacecraft.thruster("R1" if pulsed else "A1"),), pulsed), torques=False)
+    size = firing.affordable(1e5)
+    spent, one_more = (
+        sum(step.propellant_kg for step in firing.steps(each))
+        for each in (size, size + (2 if pulsed else 0.1))
+    )
+    assert spent <= left_kg < one_more
