@@ -39,10 +39,11 @@ def forbid(start, stop, **every):
     return {"transfer.forbidden": [{"start": start, "stop": stop, **every}]}
 
 
-@pytest.mark.parametrize("errors", [{}, ERRORS])
-def test_burns_keep_to_the_working_day(errors):
+@pytest.mark.parametrize(("errors", "most_loss"), [({}, 0.01), (ERRORS, 0.05)])
+def test_burns_keep_to_the_working_day(errors, most_loss):
+    """With errors it is dear: only one side of the orbit is open to the trims that undo them."""
     nights = forbid("2008-12-30T17:00:00", "2008-12-31T08:00:00", every="1 d")
-    for _, start, stop in firings(transfer(nights, errors), 0.03):
+    for _, start, stop in firings(transfer(nights, errors), most_loss):
         assert start.date() == stop.date() and start.hour >= 8 and stop.hour < 17
 
 
