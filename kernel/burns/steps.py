@@ -110,12 +110,15 @@ class Firing:
         """`size`, or the whole pulses or milliseconds before a feed runs dry."""
         vehicle, done = self.vehicle, 0.0
         for step in () if self.group.thrusters[0].is_solid else self._steps(size, most):
-            share = min(max(vehicle.feeds_kg[feed], 0.0) / kg for feed, kg in step.by_feed_kg.items())
-            if share < 1:
-                done += share * step.size
-                whole = math.floor(done) if self.group.pulsed else math.floor(done * 1000) / 1000
-                # In blowdown a step's first part flows faster than the whole, so the shorter firing is checked too.
-                return self.affordable(whole, most) if whole < size else size
+            if (share := _share_held(vehicle, step)) < 1:
+                part = share * step.size
+                if part > 1e-6:  # in blowdown it flows at another rate than the whole step
+                    part *= _share_held(vehicle, self.steps(done + part, most)[-1])
+                whole = (
+                    math.floor(done + part) if self.group.pulsed else math.floor((done + part) * 1000) / 1000
+                )
+                unit = 1 if self.group.pulsed else 1e-3
+                return self.affordable(max(min(whole, size - unit), 0), most)
             vehicle, done = step.vehicle, done + step.size
         return size
 
@@ -217,3 +220,8 @@ class Firing:
                 )
                 longest = min(longest, share * room_kg / flows[thruster.feed])
         return max(math.floor(longest), 1) if self.group.pulsed else longest
+
+
+def _share_held(vehicle: Vehicle, step: Step) -> float:
+    """Of the step's propellant, by the feed that has the least of its part."""
+    return min(max(vehicle.feeds_kg[feed], 0.0) / kg for feed, kg in step.by_feed_kg.items())
