@@ -20,6 +20,7 @@ from deadband.kernel.spacecraft.model import Vehicle
 from deadband.kernel.time import format_time, round_time
 from deadband.sims.flight.endings import CameDown, RanDry
 from deadband.sims.flight.errors import Dispersion, ErrorsTable
+from deadband.sims.flight.overruns import cut_to_rules
 from deadband.sims.flight.record import Flight
 from deadband.sims.flight.schedule import Schedule
 from deadband.sims.flight.state import FlightState
@@ -124,7 +125,7 @@ class FlightLog:
         burns: list[Burn] = []
         vehicle = self.now.vehicle
         for order in _in_order(orders, given):
-            burn = order if isinstance(order, Burn) else self._fired(order, vehicle, until)
+            burn = order if isinstance(order, Burn) else self._fired(order, vehicle, until, burns)
             if burn is None:
                 continue
             burn = self._executed(burn, vehicle)
@@ -150,11 +151,17 @@ class FlightLog:
             dry_feed=self.dry.feed if self.dry else None,
         )
 
-    def _fired(self, request: BurnRequest, vehicle: Vehicle | None, until: float) -> Burn | None:
+    def _fired(
+        self, request: BurnRequest, vehicle: Vehicle | None, until: float, earlier: list[Burn]
+    ) -> Burn | None:
         burn, actuator = fire(request, vehicle), request.actuator
         if vehicle is None or actuator is None:
             return burn
         if not request.scheduled:
+            if (
+                cut := cut_to_rules(request, burn, vehicle, self.rules, [*self.now.recent, *earlier])
+            ) is not request:
+                request, burn = cut, fire(cut, vehicle)
             # Lighter or at a lower pressure than when it was planned, it may have left its place.
             seconds = burn.stop - burn.start
             shift = max(self.tt - burn.start, 0.0) + min(until - burn.stop, 0.0)

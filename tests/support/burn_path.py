@@ -1,4 +1,4 @@
-"""Five made-up satellites, and a short flight of each kind that can burn. Each is flown once and read from its files."""
+"""Five made-up satellites on a short flight of each kind that can burn, flown once and read from the files."""
 
 import functools
 import json
@@ -27,7 +27,13 @@ def _engine(**keys):
 
 
 def _tank(name, kg, litres):
-    return {"name": f"{name}-TANK", "feed": name, "volume": f"{litres} l", "propellant": f"{kg} kg", "pressure": "22 bar"}
+    return {
+        "name": f"{name}-TANK",
+        "feed": name,
+        "volume": f"{litres} l",
+        "propellant": f"{kg} kg",
+        "pressure": "22 bar",
+    }
 
 
 BLOWDOWN = {
@@ -108,7 +114,11 @@ KINDS = {
     "deadband": _keeping("deadband"),
     "cycle": _keeping("cycle", cycle="6 d"),
     "optimal": _keeping("optimal", cycle="6 d"),
-    "relocation": {"kind": "relocation", "slot": _SLOT | {"longitude": "120 E"}, "relocation": {"duration": "8 d"}},
+    "relocation": {
+        "kind": "relocation",
+        "slot": _SLOT | {"longitude": "120 E"},
+        "relocation": {"duration": "8 d"},
+    },
     "disposal": {"kind": "disposal", "disposal": {}},
     "transfer": {
         "kind": "transfer",
@@ -119,8 +129,8 @@ KINDS = {
     "maneuver": {
         "kind": "maneuver",
         "burn": [
-            {"goal": {"delta_v": "0.4 m/s"}, "direction": [0, 1, 0]},
-            {"goal": {"delta_v": "0.4 m/s"}, "direction": [0, 1, 0]},
+            {"goal": {"semi_major_axis_change": "10 km"}, "ignition": "perigee"},
+            {"goal": {"semi_major_axis_change": "10 km"}},
             {"goal": {"semi_major_axis_change": "-5 km"}, "ignition": "apogee"},
         ],
     },

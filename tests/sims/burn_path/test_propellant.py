@@ -46,8 +46,9 @@ def test_each_burn_obeys_the_rocket_equation(kind, satellite):
     flight = flown(kind, satellite)
     assert flight.summary["status"] == "done" and len(flight.burns) >= 2
     for burn, thruster in firings(flight):
-        # Where two thrusters overlap, each also lightens the other's load.
-        assert burn.delta_v_m_s == pytest.approx(rocket_delta_v(burn, thruster), rel=5e-4)
+        # The delta-v is summed in the orbit's axes, which turn away from an inertial push by up to a turn a day.
+        least = np.sinc(burn.duration_s / 86164) if thruster.get("direction") == "steered" else 1.0
+        assert least - 1e-4 < burn.delta_v_m_s / rocket_delta_v(burn, thruster) < 1 + 1e-4
         middle_kg = burn.mass_kg + burn.propellant_kg / 2
         flow = performance(thruster, "thrust", middle_kg) / (G0 * performance(thruster, "isp", middle_kg))
         open_share = number(thruster.get("pulse_width", "360 deg")) / 360
@@ -64,9 +65,9 @@ def test_each_feed_pays_for_its_own_thrusters(kind, satellite):
         assert burn.feed == thruster.get("feed", tanks[0]["feed"])
     assert set(flight.burns["feed"]) <= set(loaded)
     used = {name: flight.burns["propellant_kg"][flight.burns["feed"] == name].sum() for name in loaded}
-    assert {row["name"]: (row["loaded_kg"], row["used_kg"], row["left_kg"]) for row in flight.summary["feeds"]} == {
-        name: pytest.approx((kg, used[name], kg - used[name])) for name, kg in loaded.items()
-    }
+    assert {
+        row["name"]: (row["loaded_kg"], row["used_kg"], row["left_kg"]) for row in flight.summary["feeds"]
+    } == {name: pytest.approx((kg, used[name], kg - used[name])) for name, kg in loaded.items()}
     assert flight.summary["limiting_feed"] == max(loaded, key=lambda name: used[name] / loaded[name])
     assert flight.summary["dry_mass_kg"] == DRY_KG
     assert flight.summary["propellant_kg"] == pytest.approx(sum(used.values()))

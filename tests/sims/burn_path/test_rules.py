@@ -63,7 +63,6 @@ def test_a_plan_keeps_the_burn_rules(kind, satellite):
 
 def test_the_rules_bind_because_plans_without_them_break_them():
     broken = {kind: broken_rules(flown(kind, "canted"), rules_of(kind)) for kind in RULES_TABLE}
-    print(broken)
     assert all(broken.values())
     assert set().union(*broken.values()) == set(RULES)
 
