@@ -27,6 +27,7 @@ from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.outcome import Outcome, Plot
 
 _LONGEST_S = 2 * YEAR
+_WORTH_A_LONGER_STOP = 0.1  # the share of its propellant that twice the time must save
 _PURPOSE = "relocation"
 
 
@@ -134,16 +135,22 @@ def _at_rate(log: FlightLog, slot: SlotTable, travel: float, rate: float) -> Non
 def _stop_in_slot(
     log: FlightLog, slot: SlotTable, travel: float, window: float, stop: float, deadline: float
 ) -> None:
-    """Coasts until `window` before `stop`; or less far, if the thrusters need longer."""
+    """Coasts until `window` before `stop`; or less far, if the thrusters need longer or waste much in haste."""
     now = log.estimate()
     goal = replace(
         Goal.on_station(stop, slot, _needs_levelling(now, slot, stop)), travel=travel - _travelled(log)
     )
-    while (
-        stop - window > now.tt
-        and not plan_trims(now, (stop - window, stop), goal, log.rules, _PURPOSE).reaches
-    ):
-        window *= 2
+
+    def cost_m_s(seconds: float) -> float:
+        trims = plan_trims(now, (max(stop - seconds, now.tt), stop), goal, log.rules, _PURPOSE)
+        return trims.cost_m_s if trims.reaches else math.inf
+
+    cost = cost_m_s(window) if stop - window > now.tt else 0.0
+    while stop - window > now.tt:
+        longer = cost_m_s(2 * window)
+        if cost < math.inf and longer >= (1 - _WORTH_A_LONGER_STOP) * cost - 0.1:
+            break
+        cost, window = longer, 2 * window
     log.fly([], stop - window)
     settle(log, log.tt, replace(goal, travel=travel - _travelled(log)), log.rules, _PURPOSE, deadline)
 

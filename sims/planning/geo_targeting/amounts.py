@@ -21,7 +21,8 @@ _FULLEST = 0.95  # of a cell, which leaves room to put its burns one after anoth
 _DUTY_SHARE = 0.99  # of a day's allowance; the rest covers whole pulses
 _LEAST_M_S = 1e-5
 _WORTH_A_BURN_M_S = 0.02
-_MOST_ROUNDS = 40
+_FEW_RUNS = 6  # as many as the goal alone makes; more come from limits, and are not worth a round each
+_MOST_ROUNDS = 24
 
 
 class Amounts:
@@ -57,6 +58,9 @@ class Amounts:
             runs = sorted(cells.runs(amounts), key=lambda run: -run.delta_v_m_s)
             short = [run for run in runs if run.delta_v_m_s < 0.999 * cells.least_m_s[run.column]]
             if self._close_restarts(runs):
+                amounts = solved(self._floor, self._closed)[1]
+            elif len(short) > _FEW_RUNS:
+                self._settle_all(short, amounts)
                 amounts = solved(self._floor, self._closed)[1]
             elif short:
                 # Either the largest short burn is made long enough, or its actuator does without short ones.
@@ -118,6 +122,15 @@ class Amounts:
         else:
             floor[nearest, column] = np.maximum(floor[nearest, column], np.diff(given, prepend=0.0))
         return floor, closed
+
+    def _settle_all(self, short: list[Run], amounts: Array) -> None:
+        """Rounds each short run to a shortest burn or to nothing. No other actuator may take its scraps of time."""
+        for run in short:
+            if run.delta_v_m_s > self.cells.least_m_s[run.column] / 2:
+                self._floor, self._closed = self._lengthened(run, amounts)
+            else:
+                self._closed[run.rows] |= amounts[run.rows] == 0
+                self._closed[run.rows, run.column] = True
 
     def _without(self, column: int, kept: list[Run]) -> np.ndarray:
         """Closes an actuator's cells, but for those of the runs that are kept."""

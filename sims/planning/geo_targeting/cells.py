@@ -84,7 +84,7 @@ class Cells:
             ends = np.flatnonzero((np.diff(used) > 1) | (np.diff(self._days[used]) > 0))
             for run in np.split(used, ends + 1) if used.size else ():
                 shares = amounts[run, column]
-                centre = float(np.average(self.centres[run], weights=shares))
+                centre = float(self.centres[run] @ shares / shares.sum())
                 yield Run(centre, column, float(shares.sum()), int(run[0]), int(run[-1]))
 
     def _seconds(self, column: int) -> Array:

@@ -34,7 +34,7 @@ _GOOD_ENOUGH_BANDS, _ACCEPTABLE_BANDS = 1.3, 4.0
 class Trims(NamedTuple):
     burns: list[Burn]
     miss: Array  # in bands
-    delta_v_m_s: float = 0.0
+    cost_m_s: float = 0.0  # the propellant, as delta-v of the most efficient actuator
     is_rounded: bool = False  # the program met the goal, and whole pulses or milliseconds are what miss it
 
     @property
@@ -86,7 +86,8 @@ def _plan_with(
     cells = Cells(window, usable, vehicle, rules)
     program = Amounts(cells, planned_duty(now.recent))
     penalty = _FREE_TURNING_PENALTY if rules.turns_freely else _TURNING_PENALTY
-    price = prices(usable, vehicle) * [penalty if each.turns else 1.0 for each in usable]
+    propellant = prices(usable, vehicle)
+    price = propellant * [penalty if each.turns else 1.0 for each in usable]
     directions = np.array([each.direction for each in usable])
     amounts, after = np.zeros((len(cells.centres), len(usable))), vehicle
     burns: list[Burn] = []
@@ -113,9 +114,11 @@ def _plan_with(
             break
         if violations(rules, burns, path, vehicle, now.recent):
             continue
-        flown = Trims(burns, goal.shortfall(miss), float(amounts.sum()), is_rounded=is_met)
+        flown = Trims(burns, goal.shortfall(miss), float((amounts * propellant).sum()), is_rounded=is_met)
         best = min(best, flown, key=lambda trims: trims.worst)
-        if np.abs(miss - foreseen).max() <= _GOOD_ENOUGH_BANDS - 1:
+        # A goal that is far out of reach needs no fine agreement.
+        hopeless = 0.2 * (np.abs(goal.shortfall(foreseen)).max() - 4 * _ACCEPTABLE_BANDS)
+        if np.abs(miss - foreseen).max() <= max(_GOOD_ENOUGH_BANDS - 1, hopeless):
             break
     return best
 

@@ -18,19 +18,17 @@ def burns_of(cells: Cells, amounts: Array, purpose: str) -> list[Burn]:
     runs, vehicle = sorted(cells.runs(amounts)), cells.vehicle
     sized = []
     for run in runs:
-        request, burn = _sized(cells, run, vehicle, purpose)
-        sized.append((request, burn.stop - burn.start))
-        vehicle = vehicle.after([burn])
-    latest = _latest_starts(cells, runs, [seconds for _, seconds in sized])
+        sized.append(_sized(cells, run, vehicle, purpose))
+        vehicle = vehicle.after([sized[-1][1]])
+    latest = _latest_starts(cells, runs, [burn.stop - burn.start for _, burn in sized])
     burns: list[Burn] = []
     vehicle = cells.vehicle
-    for run, (request, seconds), last_start in zip(runs, sized, latest, strict=True):
+    for run, (request, burn), last_start in zip(runs, sized, latest, strict=True):
         rested = vehicle.rested_at(cells.actuators[run.column].group.thrusters)
         free = max(burns[-1].stop if burns else -math.inf, rested, _open_span(cells, run)[0])
-        start = min(run.centre - seconds / 2, last_start)
-        burn = fire(request._replace(tt=start + seconds / 2), vehicle)
-        if burn.start < free:
-            burn = fire(request._replace(tt=free + _GAP_S, is_centred=False), vehicle)
+        if not free <= burn.start <= last_start:
+            start = max(min(burn.start, last_start), free + _GAP_S)
+            burn = fire(request._replace(tt=start, is_centred=False), vehicle)
         burns.append(burn)
         vehicle = vehicle.after([burn])
     return burns

@@ -81,10 +81,11 @@ def _best_by(
 ) -> tuple[Goal, Trims]:
     """The first time that works; if `patient`, a later one for as long as each day saves enough."""
     best: tuple[float, Goal, Trims] | None = None
-    for tt in sorted({min(goal.tt + days * DAY, max(deadline, goal.tt)) for days in (0, *_MORE_DAYS)}):
+    step = DAY if patient else max(DAY, (goal.tt - opens) / _MORE_DAYS[-1])  # a long window may double
+    for tt in sorted({min(goal.tt + days * step, max(deadline, goal.tt)) for days in (0, *_MORE_DAYS)}):
         later = replace(goal, tt=tt)
         trims = plan_trims(now, (opens, tt), later, rules, purpose)
-        cost = trims.delta_v_m_s + _COST_OF_A_DAY_M_S * (tt - goal.tt) / DAY
+        cost = trims.cost_m_s + _COST_OF_A_DAY_M_S * (tt - goal.tt) / DAY
         if best and (not trims.reaches or cost > best[0]):
             break
         best = (cost, later, trims) if trims.reaches else None
