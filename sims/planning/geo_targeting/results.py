@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from deadband.kernel.arrays import Array, norm, unit
+from deadband.kernel.burns.allocation import LEAST_ALIGNMENT
 from deadband.kernel.burns.rules import BurnRules
 from deadband.kernel.constants import DAY, EARTH_RADIUS, GEO_RADIUS
 from deadband.kernel.dynamics.trajectory import Trajectory
@@ -51,8 +52,9 @@ def turn_lines(flight: Flight, rules: BurnRules) -> dict[str, str]:
     if rules.turns_freely:
         return {"Attitude": "turned to aim the thrusters; the turns take no time or propellant"}
     pushes = np.abs([flown.rtn_m_s for flown in flight.burns]).reshape(-1, 3)
+    pushes = pushes[pushes[:, 1] > LEAST_ALIGNMENT * norm(pushes)]
     along, total = pushes[:, 1].sum(), norm(pushes).sum()
-    if 0 < along < total / 2 and all(flown.rtn_m_s[1] for flown in flight.burns):
+    if along < total / 2:
         return {"Attitude": f"held, with {along / total:.0%} of the thrust along the track; see turn_to_burn"}
     return {}
 

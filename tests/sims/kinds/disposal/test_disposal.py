@@ -11,7 +11,7 @@ from deadband.kernel.errors import InputError
 from support import INPUTS
 from support.scenarios import flight_of
 
-GM, RING_KM, YEAR_S = 398600.4415, 42164.17, 365.25 * 86400
+GM, GEO_KM, YEAR_S = 398600.4415, 42164.17, 365.25 * 86400
 SCENARIO = f"""
 kind = "disposal"
 kernels = ['{INPUTS / "demo.toml"}']
@@ -33,7 +33,7 @@ def test_the_rise_is_the_iadcs_and_costs_a_hohmann_transfer(retire):
     assert orbit["required_rise_km"] == pytest.approx(235 + 1000 * 1.3 * 30 / 1200)
     assert 0 < orbit["perigee_above_geo_km"] - orbit["required_rise_km"] < 10
     assert orbit["complies"] and orbit["eccentricity"] < 3e-4
-    low, high = RING_KM + 2, RING_KM + (orbit["perigee_above_geo_km"] + orbit["apogee_above_geo_km"]) / 2
+    low, high = GEO_KM + 2, GEO_KM + (orbit["perigee_above_geo_km"] + orbit["apogee_above_geo_km"]) / 2
     up = math.sqrt(GM / low) * (math.sqrt(2 * high / (low + high)) - 1)
     round_off = math.sqrt(GM / high) * (1 - math.sqrt(2 * low / (low + high)))
     assert summary["delta_v_m_s"]["total"] == pytest.approx(1000 * (up + round_off), rel=0.02)
@@ -43,7 +43,7 @@ def test_it_stays_out_of_the_protected_region_for_twenty_years(retire):
     flight = flight_of(retire())
     tt = flight.trajectory.stop + np.linspace(0, 20 * YEAR_S, 50_000)
     coast = propagate(flight.forces, tt[0], flight.trajectory.states(tt[0]), tt[-1], mass_kg=1200)
-    assert np.linalg.norm(coast.states(tt)[:, :3], axis=1).min() > RING_KM + 200
+    assert np.linalg.norm(coast.states(tt)[:, :3], axis=1).min() > GEO_KM + 200
 
 
 @pytest.mark.parametrize(
@@ -89,3 +89,55 @@ def test_a_high_but_eccentric_orbit_is_made_round(retire):
 def test_a_low_orbit_is_refused(retire):
     with pytest.raises(InputError, match="within 3000 km of geostationary"):
         retire(orbit_at(7000, 0.0))
+
+
+def test_a_disposal_that_is_short_spends_everything_on_its_perigee():
+    result = sims.run(INPUTS / "disposal-short.toml")
+    assert result.failed and "too little propellant" in result.verdict
+    assert result.summary["propellant_left_kg"] < 1e-3
+    before = sims.run(INPUTS / "disposal-short.toml", {"propellant": "0 kg"}).summary["disposal"]
+    orbit = result.summary["disposal"]
+    low, high = (
+        GEO_KM + (each["perigee_above_geo_km"] + each["apogee_above_geo_km"]) / 2 for each in (before, orbit)
+    )
+    speed = math.sqrt(GM / low) - 220 * 9.80665e-3 * math.log(1204.64 / 1200)
+    assert high == pytest.approx(GM / speed**2, abs=2)
+    assert orbit["perigee_above_geo_km"] == pytest.approx(230, abs=1)
+
+
+def test_a_short_disposal_from_an_eccentric_orbit_burns_at_apogee(retire):
+    before, after = (retire(orbit_at(42164, 0.005) | {"propellant": f"{kg} kg"}).summary for kg in (0, 1))
+    assert before["burn_count"] == 0
+    gain = after["disposal"]["perigee_above_geo_km"] - before["disposal"]["perigee_above_geo_km"]
+    assert gain == pytest.approx(4 * GEO_KM * 290 * 9.80665 * math.log(1201 / 1200) / 3075, rel=0.03)
+
+
+def test_a_long_shortest_burn_ends_higher_and_never_brakes(retire):
+    result = retire({"disposal.min_burn_duration": "20 min"})
+    assert not result.failed and all(flown.rtn_m_s[1] > 0 for flown in flight_of(result).burns)
+
+
+def test_a_canted_engine_pays_for_its_cant():
+    summary = sims.run(INPUTS / "disposal-canted-engine.toml").summary
+    expected = -1300 * math.expm1(-summary["delta_v_m_s"]["total"] / (0.866 * 300 * 9.80665))
+    assert 100 - summary["propellant_left_kg"] == pytest.approx(expected, rel=1e-3)
+    assert expected == pytest.approx(4.42, abs=0.01)
+
+
+def test_electric_burns_keep_out_of_eclipse_at_no_cost():
+    rules = {"disposal.burn_in_eclipse": False, "disposal.max_burn_duration": "4 h"}
+    free, ruled = (sims.run(INPUTS / "disposal-electric.toml", each) for each in (None, rules))
+    assert not ruled.failed and ruled.summary["violations"] == []
+    assert max(flown.burn.stop - flown.burn.start for flown in flight_of(ruled).burns) <= 4 * 3600
+    assert ruled.summary["delta_v_m_s"]["total"] == pytest.approx(
+        free.summary["delta_v_m_s"]["total"], rel=0.01
+    )
+
+
+def test_a_turn_along_the_track_saves_what_cant_wastes():
+    held = sims.run(INPUTS / "disposal-canted-ion.toml")
+    assert held.summary["delta_v_m_s"]["total"] == pytest.approx(68.2, abs=0.3)
+    assert "turn_to_burn" in held._outcome.headline["Attitude"]
+    keys = {"turn_to_burn": True, "burn_in_eclipse": False, "max_firing_per_day": "6 h"}
+    turned = sims.run(INPUTS / "disposal-canted-ion.toml", {f"disposal.{key}": keys[key] for key in keys})
+    assert not turned.failed and turned.summary["delta_v_m_s"]["total"] == pytest.approx(10.2, abs=0.1)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from deadband import sims
-from deadband.kernel.errors import InputError
+from deadband.kernel.errors import DeadbandWarning, InputError
 from support import INPUTS
 from support.scenarios import flight_of
 
@@ -45,7 +45,7 @@ def test_at_a_drift_rate(move, rate, travel):
     assert result.summary["duration_days"] == pytest.approx(travel / rate, abs=2)
 
 
-def test_by_a_date_in_a_circular_orbit_under_the_ring(move):
+def test_by_a_date_in_a_circular_orbit_under_geo(move):
     result = move(arrive_by="2021-01-15")
     assert_on_station(result)
     assert result.summary["stop_utc"] == "2021-01-15T00:00:00.000"
@@ -120,3 +120,8 @@ def test_a_move_that_cannot_be_made_says_why(move, others, keys, reason):
 def test_bad_input_names_its_cause(move, keys, message):
     with pytest.raises(InputError, match=message):
         move(**keys)
+
+
+def test_a_spin_axis_off_the_orbit_normal_is_warned_of():
+    with pytest.warns(DeadbandWarning, match="spin axis of GOES-5 is 90.0 deg from the orbit normal"):
+        sims.run(INPUTS / "relocation-spin-axis.toml")
