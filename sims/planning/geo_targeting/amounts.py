@@ -67,7 +67,7 @@ class Amounts:
                 floor, closed = self._lengthened(short[0], amounts)
                 without = self._without(short[0].column, [run for run in runs if run not in short])
                 (total, amounts), (other, others) = solved(floor, closed), solved(self._floor, without)
-                if other < total - _WORTH_A_BURN_M_S * cost.min():
+                if other + self._cost_of_lengthening(others, cost) < total - _WORTH_A_BURN_M_S * cost.min():
                     amounts, self._closed = others, without
                 else:
                     self._floor, self._closed = floor, closed
@@ -131,6 +131,15 @@ class Amounts:
             else:
                 self._closed[run.rows] |= amounts[run.rows] == 0
                 self._closed[run.rows, run.column] = True
+
+    def _cost_of_lengthening(self, amounts: Array, cost: Array) -> float:
+        """Of the dearest short burn: what it lacks of a shortest one, and as much again to undo that."""
+        least = self.cells.least_m_s
+        lacks = [
+            (least[run.column] - run.delta_v_m_s) * cost[run.first, run.column]
+            for run in self.cells.runs(amounts)
+        ]
+        return 2 * float(max([0.0, *lacks]))
 
     def _without(self, column: int, kept: list[Run]) -> np.ndarray:
         """Closes an actuator's cells, but for those of the runs that are kept."""

@@ -39,9 +39,9 @@ def forbid(start, stop, **every):
     return {"transfer.forbidden": [{"start": start, "stop": stop, **every}]}
 
 
-@pytest.mark.parametrize(("errors", "most_loss"), [({}, 0.01), (ERRORS, 0.05)])
+@pytest.mark.parametrize(("errors", "most_loss"), [({}, 0.025), (ERRORS, 0.05)])
 def test_burns_keep_to_the_working_day(errors, most_loss):
-    """With errors it is dear: only one side of the orbit is open to the trims that undo them."""
+    """It is dear: the trims have only one side of the orbit, and at the slot the apogee falls in the night."""
     nights = forbid("2008-12-30T17:00:00", "2008-12-31T08:00:00", every="1 d")
     for _, start, stop in firings(transfer(nights, errors), most_loss):
         assert start.date() == stop.date() and start.hour >= 8 and stop.hour < 17

@@ -60,12 +60,12 @@ def test_any_launch_arrives(seed):
     assert_arrives(transfer(LARGE_TANK, launch).summary, 0.015)
 
 
-@pytest.mark.parametrize("engine", [ENGINE, {**ENGINE, "min_duration": "5 s"}])
+@pytest.mark.parametrize("engine", [ENGINE, *({**ENGINE, "min_duration": each} for each in ("2 s", "5 s"))])
 def test_an_engine_alone_acquires_the_slot(engine):
     result = transfer(spacecraft(engine))
     assert_arrives(result.summary, 0.01)
     burns = [flown.burn for flown in flight_of(result).burns]
-    assert min(burn.stop - burn.start for burn in burns) >= (5 if "min_duration" in engine else 0)
+    assert min(burn.stop - burn.start for burn in burns) >= float(engine.get("min_duration", "0")[0])
     assert all(first.stop <= second.start for first, second in pairwise(burns))
 
 
