@@ -20,8 +20,8 @@ from deadband.kernel.spacecraft.model import Vehicle
 from deadband.kernel.time import format_time, round_time
 from deadband.sims.flight.endings import CameDown, RanDry
 from deadband.sims.flight.errors import Dispersion, ErrorsTable
-from deadband.sims.flight.overruns import cut_to_rules
 from deadband.sims.flight.record import Flight
+from deadband.sims.flight.resizing import within_rules
 from deadband.sims.flight.schedule import Schedule
 from deadband.sims.flight.state import FlightState
 
@@ -158,10 +158,9 @@ class FlightLog:
         if vehicle is None or actuator is None:
             return burn
         if not request.scheduled:
-            if (
-                cut := cut_to_rules(request, burn, vehicle, self.rules, [*self.now.recent, *earlier])
-            ) is not request:
-                request, burn = cut, fire(cut, vehicle)
+            kept = within_rules(request, burn, vehicle, self.rules, [*self.now.recent, *earlier])
+            if kept is not request:
+                request, burn = kept, fire(kept, vehicle)
             # Lighter or at a lower pressure than when it was planned, it may have left its place.
             seconds = burn.stop - burn.start
             shift = max(self.tt - burn.start, 0.0) + min(until - burn.stop, 0.0)

@@ -135,14 +135,15 @@ KINDS = {
         ],
     },
 }
+STRATEGIES = ("deadband", "cycle", "optimal")
 RULES_TABLE = {
-    **dict.fromkeys(("deadband", "cycle", "optimal"), "strategy"),
+    **dict.fromkeys(STRATEGIES, "strategy"),
     **{name: name for name in ("relocation", "disposal", "transfer")},
 }
-RULES = {
+RULES = {  # the lengths are not whole pulses
     "burn_in_eclipse": False,
-    "min_burn_duration": "5 s",
-    "max_burn_duration": "150 s",
+    "min_burn_duration": "5.3 s",
+    "max_burn_duration": "150.7 s",
     "max_firing_per_day": "280 s",
     "forbidden": [{"start": "2025-03-18T20:00:00Z", "stop": "2025-03-18T23:00:00Z", "every": "1 d"}],
 }
@@ -150,6 +151,17 @@ _LONGER = {
     "relocation": {"max_burn_duration": "300 s", "max_firing_per_day": "500 s"},
     "disposal": {"max_burn_duration": "600 s", "max_firing_per_day": "1000 s"},
     "transfer": {"max_burn_duration": "2600 s", "max_firing_per_day": "2700 s"},
+}
+VARIANTS = {
+    "scheduled": {  # with their rests, these take the two thrusters for two thirds of the day
+        "burn": [
+            {"at": "2025-03-18T17:00:00Z", "every": "6 h", "thruster": name, "duration": "1 s"}
+            for name in ("NORTH", "WEST")
+        ]
+    },
+    "failing": {"failure": [{"thruster": "NORTH", "at": "2025-03-21T00:00:00Z"}]},
+    "constrained": {"constraints": {"max_burn_duration": "30 s"}},
+    "solid": {"transfer": {"engine": "MOTOR", "max_duration": "30 d", "backups": False}},
 }
 
 
@@ -174,10 +186,13 @@ def number(quantity):
 
 @functools.cache
 def flown(kind, satellite, variant="plain"):
-    """Variants: "ruled" has the burn rules, "reversed" the thrusters in the other order, and "spare" more of them."""
+    """The variants are "plain", "ruled" (the burn rules), "reversed" (the file's thrusters), "spare" (one more of
+    them), "solid" (a motor for the engine), and those of VARIANTS.
+    """
     spacecraft = {"name": "SAT", "dry_mass": f"{DRY_KG} kg", "area": "20 m2", **SATELLITES[satellite]}
     spacecraft["thruster"] = _thrusters(spacecraft["thruster"], variant)
     scenario = {"satellite": "SAT", "orbit": _ON_STATION, **KINDS[kind], "spacecraft": [spacecraft]}
+    scenario |= VARIANTS.get(variant, {})
     scenario["products"] = {"drop": ["oem", "netcdf", "tle", "plots", "report"]}
     if variant == "ruled":
         scenario[RULES_TABLE[kind]] = scenario[RULES_TABLE[kind]] | rules_of(kind)
@@ -195,6 +210,8 @@ def flown(kind, satellite, variant="plain"):
 
 
 def _thrusters(thrusters, variant):
+    if variant == "solid":
+        return [thruster("MOTOR", "steered", 40000, 290, solid_propellant="1330 kg"), *thrusters[1:]]
     if variant == "reversed":
         return thrusters[::-1]
     if variant == "spare":  # strong, wasteful and first in the file

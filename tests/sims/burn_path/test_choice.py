@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from support.burn_path import FAILED, KINDS, SATELLITES, flown
+from support.burn_path import FAILED, KINDS, SATELLITES, STRATEGIES, flown, seconds
 
 each_kind = pytest.mark.parametrize("kind", KINDS)
 
@@ -28,6 +28,13 @@ def test_one_more_thruster_never_makes_a_plan_dearer(kind, satellite):
 def test_a_failed_thruster_never_fires_though_it_is_the_best(kind):
     fired = set(flown(kind, "failed").burns["thrusters"])
     assert fired and not fired & set(FAILED)
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_station_is_kept_after_a_thruster_fails_in_flight(strategy):
+    flight = flown(strategy, "blowdown", "failing")
+    later = set(flight.burns["thrusters"][flight.burns["stop"] > seconds("2025-03-21")])
+    assert flight.summary["status"] == "done" and "SOUTH" in later and "NORTH" not in later
 
 
 @each_kind

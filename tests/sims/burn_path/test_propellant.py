@@ -101,3 +101,18 @@ def test_an_impulse_is_charged_to_the_cheapest_thruster_that_works(satellite, na
     assert len(impulses) == 4
     for burn in impulses.itertuples():
         assert cosine * rocket_delta_v(burn, thruster) == pytest.approx(0.5, rel=1e-4)
+
+
+def test_a_solid_motor_is_a_feed_of_its_own_and_burns_whole():
+    flight = flown("transfer", "canted", "solid")
+    feeds = {row["name"]: row for row in flight.summary["feeds"]}
+    (burn, motor), *trims = firings(flight)
+    assert flight.summary["status"] == "done" and flight.summary["limiting_feed"] == "propellant"
+    assert (burn.feed, burn.propellant_kg, burn.mass_kg) == (
+        "MOTOR",
+        pytest.approx(1330),
+        pytest.approx(1900),
+    )
+    assert burn.delta_v_m_s == pytest.approx(rocket_delta_v(burn, motor), rel=5e-4)  # the axes turn 5 deg
+    assert (feeds["MOTOR"]["used_kg"], feeds["MOTOR"]["left_kg"]) == pytest.approx((1330, 0))
+    assert feeds["propellant"]["used_kg"] == pytest.approx(sum(trim.propellant_kg for trim, _ in trims))

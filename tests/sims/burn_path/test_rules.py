@@ -9,7 +9,18 @@ from astropy.coordinates import get_sun
 from astropy.time import Time
 from scipy.interpolate import CubicSpline
 
-from support.burn_path import KINDS, RULES, RULES_TABLE, SATELLITES, START, flown, number, rules_of, seconds
+from support.burn_path import (
+    KINDS,
+    RULES,
+    RULES_TABLE,
+    SATELLITES,
+    START,
+    STRATEGIES,
+    flown,
+    number,
+    rules_of,
+    seconds,
+)
 
 DAY = 86400.0
 ROUNDING_S = 2e-3
@@ -67,12 +78,30 @@ def test_the_rules_bind_because_plans_without_them_break_them():
     assert set().union(*broken.values()) == set(RULES)
 
 
+def test_a_maneuver_takes_the_engine_where_the_thrusters_would_burn_too_long():
+    free, held = flown("maneuver", "canted"), flown("maneuver", "canted", "constrained")
+    assert free.burns["duration_s"].min() > 30 > held.burns["duration_s"].max()
+    assert held.summary["status"] == "done" and set(held.burns["thrusters"]) == {"ENGINE"}
+
+
 @pytest.mark.parametrize(
     ("kind", "variant"), [*((kind, "plain") for kind in KINDS), *((kind, "ruled") for kind in RULES_TABLE)]
 )
 @each_satellite
 def test_a_thruster_fires_once_at_a_time_and_has_its_rest(kind, variant, satellite):
-    flight = flown(kind, satellite, variant)
+    assert_rested(flown(kind, satellite, variant))
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+def test_planned_burns_keep_clear_of_scheduled_ones(strategy):
+    flight = flown(strategy, "canted", "scheduled")
+    purposes = Counter(flight.burns["purpose"])
+    assert flight.summary["status"] == "done"
+    assert purposes["scheduled"] == 2 * 4 * 12 and purposes["north-south"]
+    assert_rested(flight)
+
+
+def assert_rested(flight):
     for thruster in flight.spacecraft["thruster"]:
         own = flight.burns[flight.burns["thrusters"] == thruster["name"]]
         rests = own["start"].to_numpy()[1:] - own["stop"].to_numpy()[:-1]

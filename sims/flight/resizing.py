@@ -1,4 +1,4 @@
-"""Blowdown and whole pulses make a burn outlast its plan. This ends it where the rules require."""
+"""Blowdown and whole pulses change a burn's length from that planned. This brings it back within the rules."""
 
 from collections.abc import Sequence
 
@@ -14,13 +14,20 @@ _LEAST_CUT = 1e-3  # so that a train of pulses soon loses a whole one
 _TICK_S = 1.001e-3
 
 
-def cut_to_rules(
+def within_rules(
     request: BurnRequest, burn: Burn, vehicle: Vehicle, rules: BurnRules, earlier: Sequence[Burn]
 ) -> BurnRequest:
-    """The request that fired `burn`, with less delta-v if that keeps it within its length, windows and duty."""
-    if request.actuator is None or request.actuator.constant or not request.delta_v_m_s:
+    """The request that fired `burn`, or one near it that keeps to its length, windows and daily duty."""
+    if request.actuator is None or request.actuator.constant or request.seconds or not request.delta_v_m_s:
         return request
     share, tried = 1.0, request
+    if pulses := burn.pulses:
+        seconds = burn.stop - burn.start
+        if _TICK_S < rules.shortest(request.actuator) - seconds < seconds / pulses:
+            while burn.pulses == pulses:  # the nearest whole number was one too few
+                share *= 1 + 0.25 / pulses
+                tried = request._replace(delta_v_m_s=share * request.delta_v_m_s)
+                burn = fire(tried, vehicle)
     while (over := _overrun_s(burn, vehicle, rules, earlier)) > _TICK_S:
         share *= 1 - max(over / (burn.stop - burn.start), _LEAST_CUT)
         if share < 1 - _MOST_CUT:
