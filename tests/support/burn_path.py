@@ -187,7 +187,7 @@ def number(quantity):
 @functools.cache
 def flown(kind, satellite, variant="plain"):
     """The variants are "plain", "ruled" (the burn rules), "reversed" (the file's thrusters), "spare" (one more of
-    them), "solid" (a motor for the engine), and those of VARIANTS.
+    them), "solid" (a motor for the engine), "sound" (no failures), and those of VARIANTS.
     """
     spacecraft = {"name": "SAT", "dry_mass": f"{DRY_KG} kg", "area": "20 m2", **SATELLITES[satellite]}
     spacecraft["thruster"] = _thrusters(spacecraft["thruster"], variant)
@@ -203,7 +203,7 @@ def flown(kind, satellite, variant="plain"):
     with tempfile.TemporaryDirectory() as name, warnings.catch_warnings():
         warnings.simplefilter("ignore", DeadbandWarning)
         folder = Path(name)
-        if satellite == "failed":
+        if satellite == "failed" and variant != "sound":
             scenario = _after_failures(scenario, folder)
         run(folder, scenario).write(folder / "out")
         return _read(folder / "out", spacecraft)

@@ -26,8 +26,9 @@ def test_one_more_thruster_never_makes_a_plan_dearer(kind, satellite):
 
 @each_kind
 def test_a_failed_thruster_never_fires_though_it_is_the_best(kind):
-    fired = set(flown(kind, "failed").burns["thrusters"])
-    assert fired and not fired & set(FAILED)
+    failed, sound = flown(kind, "failed"), flown(kind, "failed", "sound")
+    assert not set(failed.burns["thrusters"]) & set(FAILED)
+    assert sound.summary["propellant_kg"] < failed.summary["propellant_kg"]
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
