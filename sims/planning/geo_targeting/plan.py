@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from deadband.kernel.arrays import Array
-from deadband.kernel.burns.actuators import Actuator
 from deadband.kernel.burns.allocation import prices
 from deadband.kernel.burns.rules import BurnRules, planned_duty
 from deadband.kernel.burns.violations import violations
@@ -38,10 +37,6 @@ class Trims(NamedTuple):
     is_rounded: bool = False  # the program met the goal, and whole pulses or milliseconds are what miss it
 
     @property
-    def propellant_kg(self) -> float:
-        return sum(burn.propellant_kg for burn in self.burns)
-
-    @property
     def worst(self) -> float:
         return float(np.abs(self.miss).max())
 
@@ -59,26 +54,8 @@ def plan_trims(
     now: FlightState, window: tuple[float, float], goal: Goal, rules: BurnRules, purpose: str
 ) -> Trims:
     """The best plan found, which may not reach the goal. Its burns lie in the window, and keep the rules."""
-    usable = usable_actuators(now.require_vehicle(), rules, window[1])
-    best = _plan_with(usable, now, window, goal, rules, purpose)
-    engines = {each.thrusters for each in usable if each.turns and rules.shortest(each)}
-    if any(burn.thrusters in engines for burn in best.burns):
-        # An engine's shortest burn is large, and the program learns too late what undoing it costs.
-        other = _plan_with([each for each in usable if not each.turns], now, window, goal, rules, purpose)
-        if other.reaches and (not best.reaches or other.propellant_kg < best.propellant_kg):
-            return other
-    return best
-
-
-def _plan_with(
-    usable: list[Actuator],
-    now: FlightState,
-    window: tuple[float, float],
-    goal: Goal,
-    rules: BurnRules,
-    purpose: str,
-) -> Trims:
-    vehicle, path = now.require_vehicle(), _fly(now, goal, [])
+    vehicle = now.require_vehicle()
+    usable, path = usable_actuators(vehicle, rules, window[1]), _fly(now, goal, [])
     miss = goal.miss(path)
     best = Trims([], goal.shortfall(miss))
     if not usable or best.worst <= _GOOD_ENOUGH_BANDS or window[1] <= window[0]:
