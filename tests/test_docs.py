@@ -74,7 +74,7 @@ def test_links_and_source_paths_lead_somewhere(page):
         assert not anchor or anchor in manual.anchors(target), link
     code = " ".join(re.findall(r"`([^`]+)`", prose))
     paths = re.findall(r"(?<![\w/])(?:kernel|formats|sims|spacecraft_data|tests|benchmarks)/[\w./-]*", code)
-    paths += [f"benchmarks/{name}.py" for name in re.findall(r"-m benchmarks\.(\w+)", code)]
+    paths += [f"{name.replace('.', '/')}.py" for name in re.findall(r"-m (benchmarks\.[\w.]+)", code)]
     assert [path for path in paths if not (ROOT / path).exists()] == []
 
 
