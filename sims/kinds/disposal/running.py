@@ -11,7 +11,7 @@ from deadband.sims.flight.log import FlightLog
 from deadband.sims.flight.spin_axis import warn_of_spin_axis
 from deadband.sims.kinds.disposal.raising import MOST_ECCENTRICITY, WOBBLE_KM, extremes, raise_orbit
 from deadband.sims.kinds.disposal.schema import Scenario
-from deadband.sims.planning.geo_targeting.results import broken_rules, budget, draw_move, turn_lines
+from deadband.sims.planning.geo_targeting.results import broken_rules, budget, draw_move, remarks
 from deadband.sims.planning.geo_targeting.station import start_near_geo
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.outcome import Outcome, Plot
@@ -65,7 +65,7 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     return Outcome(
         verdict=verdict,
         failed=failed,
-        headline=headline | turn_lines(flight, log.rules),
+        headline=headline | remarks(flight, log.rules),
         summary=summary,
         flights=[flight],
         plots=[Plot("disposal", f"{name}: the disposal", partial(draw_move, flight), (9, 7))],

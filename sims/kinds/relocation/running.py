@@ -19,7 +19,7 @@ from deadband.sims.flight.state import FlightState
 from deadband.sims.kinds.relocation.schema import Scenario
 from deadband.sims.planning.geo_targeting.goal import Goal
 from deadband.sims.planning.geo_targeting.plan import plan_trims
-from deadband.sims.planning.geo_targeting.results import broken_rules, budget, by_axis, draw_move, turn_lines
+from deadband.sims.planning.geo_targeting.results import broken_rules, budget, by_axis, draw_move, remarks
 from deadband.sims.planning.geo_targeting.settle import SPARE_FOR_ERRORS_S, settle
 from deadband.sims.planning.geo_targeting.station import check_arrival, start_near_geo
 from deadband.sims.planning.geo_targeting.window import past_closures, window_for
@@ -69,7 +69,7 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     return Outcome(
         verdict=arrival.verdict if arrival else verdict,
         failed=not (arrival and arrival.in_box),
-        headline=headline | turn_lines(flight, log.rules),
+        headline=headline | remarks(flight, log.rules),
         summary=summary,
         flights=[flight],
         plots=[Plot("relocation", f"{start.identity.name}: the move", partial(draw_move, flight), (9, 7))],

@@ -18,7 +18,6 @@ from deadband.sims.planning.linear_program import FiringLimits, Slack, SoftRows,
 _PRICE_OF_A_BAND = 30.0
 _PRICE_OF_AN_OVERDRAWN_M_S = 20.0
 _FULLEST = 0.95  # of a cell, which leaves room to put its burns one after another
-_DUTY_SHARE = 0.99  # of a day's allowance; the rest covers whole pulses
 _LEAST_M_S = 1e-5
 _WORTH_A_BURN_M_S = 0.02
 _FEW_RUNS = 6  # as many as the goal alone makes; more come from limits, and are not worth a round each
@@ -30,6 +29,7 @@ class Amounts:
 
     def __init__(self, cells: Cells, used: Duty) -> None:
         self.cells, self._used = cells, used
+        self.duty_share = 0.99  # of a day's allowance; the rest covers whole pulses
         self.forget()
 
     def forget(self) -> None:
@@ -91,7 +91,7 @@ class Amounts:
 
     def _duty_rows(self) -> tuple[object, Array]:
         cells, count = self.cells, len(self.cells.centres)
-        limits = FiringLimits(_DUTY_SHARE * np.tile(cells.acceleration, count))
+        limits = FiringLimits(self.duty_share * np.tile(cells.acceleration, count))
         limits.add_duty(
             cells.rules, cells.actuators * count, cells.centres.repeat(len(cells.actuators)), self._used
         )
@@ -101,8 +101,9 @@ class Amounts:
         cells = self.cells
         limits = FiringLimits(np.tile(cells.acceleration, len(floor)))
         seconds = np.maximum((floor / cells.acceleration).sum(axis=1), _FULLEST * cells.lengths)
-        for columns, most in zip(np.arange(floor.size).reshape(floor.shape).tolist(), seconds, strict=True):
-            limits.add(columns, most)
+        count = len(cells.actuators)
+        for cell, most in enumerate(seconds):
+            limits.add(list(range(cell * count, (cell + 1) * count)), most)
         return limits.rows()
 
     def _lengthened(self, run: Run, amounts: Array) -> tuple[Array, np.ndarray]:

@@ -89,7 +89,9 @@ def plan_trims(
             miss, after = goal.miss(path), vehicle.after(burns)
         except InputError:  # a wild plan, which burns the whole mass or comes down
             break
-        if violations(rules, burns, path, vehicle, now.recent):
+        if broken := violations(rules, burns, path, vehicle, now.recent):
+            if any(each.constraint == "max_firing_per_day" for each in broken):
+                program.duty_share *= 0.97  # a cold thruster gives less than it is taken to
             continue
         flown = Trims(burns, goal.shortfall(miss), float((amounts * propellant).sum()), is_rounded=is_met)
         best = min(best, flown, key=lambda trims: trims.worst)

@@ -47,8 +47,16 @@ def broken_rules(flight: Flight) -> str:
     return f"As flown, {flight.identity.name} breaks {first.constraint}: {first}."
 
 
-def turn_lines(flight: Flight, rules: BurnRules) -> dict[str, str]:
-    """For the headline: that turns were taken as free, or what cant took for want of them."""
+def remarks(flight: Flight, rules: BurnRules) -> dict[str, str]:
+    """Lines of the headline on what made the move dearer, or was left out of its cost."""
+    lines = _attitude(flight, rules)
+    if count := sum(each.burn.stop - each.burn.start < 1.05 * rules.shortest_s for each in flight.burns):
+        lines["Short burns"] = f"{count} lengthened to min_burn_duration; a lower limit may save propellant"
+    return lines
+
+
+def _attitude(flight: Flight, rules: BurnRules) -> dict[str, str]:
+    """That turns were taken as free, or what cant took for want of them."""
     if rules.turns_freely:
         return {"Attitude": "turned to aim the thrusters; the turns take no time or propellant"}
     pushes = np.abs([flown.rtn_m_s for flown in flight.burns]).reshape(-1, 3)

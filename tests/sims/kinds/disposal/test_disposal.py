@@ -115,6 +115,7 @@ def test_a_short_disposal_from_an_eccentric_orbit_burns_at_apogee(retire):
 def test_a_long_shortest_burn_ends_higher_and_never_brakes(retire):
     result = retire({"disposal.min_burn_duration": "20 min"})
     assert not result.failed and all(flown.rtn_m_s[1] > 0 for flown in flight_of(result).burns)
+    assert "min_burn_duration" in result._outcome.headline["Short burns"]
 
 
 def test_a_canted_engine_pays_for_its_cant():

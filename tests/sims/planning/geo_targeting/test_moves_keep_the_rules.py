@@ -9,7 +9,7 @@ import pytest
 
 from deadband.kernel.time import format_time, parse_time
 from deadband.sims.planning.geo_targeting import plan, settle
-from support.scenarios import flight_of, run
+from support.scenarios import flight_of, run, write
 
 DAY = 86400.0
 START = "2025-03-15T05:00:00"  # in the eclipse season
@@ -160,3 +160,20 @@ def test_a_flight_that_breaks_a_rule_fails(tmp_path, kind, monkeypatch):
     result = move(tmp_path, kind, thrusters(), {"max_burn_duration": "30 s"})
     assert result.failed and "breaks max_burn_duration" in result.verdict
     assert result.summary["violations"][0]["constraint"] == "max_burn_duration"
+
+
+def test_a_thruster_that_failed_on_station_is_left_out(tmp_path):
+    design = {"name": "SAT", "dry_mass": "1200 kg", "propellant": "100 kg"}
+    keeping = {
+        "kind": "stationkeeping",
+        "satellite": "SAT",
+        "start": START,
+        "duration": "14 d",
+        "slot": {"longitude": "116 E", "longitude_tolerance": "0.1 deg", "latitude_tolerance": "0.1 deg"},
+        "failure": [{"thruster": "EAST", "at": START}],
+        "spacecraft": [design | {"thruster": thrusters() + thrusters("-B", isp="220 s")}],
+    }
+    write(tmp_path, keeping, "keeping.toml")
+    result = run(tmp_path, {"kind": "disposal", "follows": "keeping.toml"})
+    assert not result.failed, result.verdict
+    assert {burn.thrusters for burn in burns_of(result) if burn.purpose == "disposal"} == {("EAST-B",)}
