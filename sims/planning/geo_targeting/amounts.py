@@ -63,14 +63,17 @@ class Amounts:
                 self._settle_all(short, amounts)
                 amounts = solved(self._floor, self._closed)[1]
             elif short:
-                # Either the largest short burn is made long enough, or its actuator does without short ones.
-                floor, closed = self._lengthened(short[0], amounts)
-                without = self._without(short[0].column, [run for run in runs if run not in short])
-                (total, amounts), (other, others) = solved(floor, closed), solved(self._floor, without)
-                if other + self._cost_of_lengthening(others, cost) < total - _WORTH_A_BURN_M_S * cost.min():
-                    amounts, self._closed = others, without
-                else:
-                    self._floor, self._closed = floor, closed
+                # The largest short burn is made long enough; or the smallest goes, or all of its actuator's.
+                choices = [
+                    self._lengthened(short[0], amounts),
+                    (self._floor, self._without(short[-1].column, [run for run in runs if run != short[-1]])),
+                    (self._floor, self._without(short[0].column, [run for run in runs if run not in short])),
+                ]
+                answers = [solved(*choice) for choice in choices]
+                totals = [total + self._still_to_add(found, cost) for total, found in answers]
+                totals[0] -= _WORTH_A_BURN_M_S * cost.min()
+                best = int(np.argmin(totals))
+                (self._floor, self._closed), amounts = choices[best], answers[best][1]
             else:
                 break
         return amounts
@@ -114,6 +117,10 @@ class Amounts:
         room = np.minimum(
             cells.capacity_m_s[:, column], (cells.lengths - others_s) * cells.acceleration[column]
         )
+        scaled = amounts[run.rows, column] * cells.least_m_s[column] / run.delta_v_m_s
+        if (scaled <= room[run.rows]).all():  # the burn keeps its centre
+            floor[run.rows, column] = scaled
+            return floor, closed
         cell = run.first + int(np.argmax(amounts[run.rows, column]))
         first, last = cells.stretch((room > _LEAST_M_S) & ~closed[:, column], cell)
         nearest = first + np.argsort(np.abs(np.arange(first, last + 1) - cell), kind="stable")
@@ -123,6 +130,14 @@ class Amounts:
         else:
             floor[nearest, column] = np.maximum(floor[nearest, column], np.diff(given, prepend=0.0))
         return floor, closed
+
+    def _still_to_add(self, amounts: Array, cost: Array) -> float:
+        """What its short runs will cost once lengthened, and as much again to undo that."""
+        least = self.cells.least_m_s
+        return 2 * sum(
+            float(max(least[run.column] - run.delta_v_m_s, 0.0) * cost[run.first, run.column])
+            for run in self.cells.runs(amounts)
+        )
 
     def _settle_all(self, short: list[Run], amounts: Array) -> None:
         """Rounds each short run to a shortest burn or to nothing. No other actuator may take its scraps of time."""
