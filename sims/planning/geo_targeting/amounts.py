@@ -5,6 +5,7 @@ its answer keeps them.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _LEAST_M_S = 1e-5
 _WORTH_A_BURN_M_S = 0.02
 _FEW_RUNS = 6  # as many as the goal alone makes; more come from limits, and are not worth a round each
 _MOST_ROUNDS = 24
+_Solver = Callable[[Array, np.ndarray], tuple[float, Array]]  # from floors and closed cells
 
 
 class Amounts:
@@ -53,30 +55,42 @@ class Amounts:
             )
             return total, np.where(found > _LEAST_M_S, found, 0.0).reshape(floor.shape)
 
-        amounts = solved(self._floor, self._closed)[1]
+        before = self._floor.copy(), self._closed.copy()
+        total, amounts, has_dropped = self._dive(solved, cost, may_drop=True)
+        if has_dropped:  # which may have led to a dead end
+            first, (self._floor, self._closed) = (self._floor, self._closed), before
+            other, others, _ = self._dive(solved, cost, may_drop=False)
+            if other < total:
+                return others
+            self._floor, self._closed = first
+        return amounts
+
+    def _dive(self, solved: _Solver, cost: Array, may_drop: bool) -> tuple[float, Array, bool]:
+        """The cost, the amounts, and whether a short burn was dropped where it could have been lengthened."""
+        (total, amounts), has_dropped = solved(self._floor, self._closed), False
         for _ in range(_MOST_ROUNDS):
-            runs = sorted(cells.runs(amounts), key=lambda run: -run.delta_v_m_s)
-            short = [run for run in runs if run.delta_v_m_s < 0.999 * cells.least_m_s[run.column]]
+            runs = sorted(self.cells.runs(amounts), key=lambda run: -run.delta_v_m_s)
+            short = [run for run in runs if run.delta_v_m_s < 0.999 * self.cells.least_m_s[run.column]]
             if self._close_restarts(runs):
-                amounts = solved(self._floor, self._closed)[1]
+                total, amounts = solved(self._floor, self._closed)
             elif len(short) > _FEW_RUNS:
                 self._settle_all(short, amounts)
-                amounts = solved(self._floor, self._closed)[1]
+                total, amounts = solved(self._floor, self._closed)
             elif short:
                 # The largest short burn is made long enough; or the smallest goes, or all of its actuator's.
-                choices = [
-                    self._lengthened(short[0], amounts),
-                    (self._floor, self._without(short[-1].column, [run for run in runs if run != short[-1]])),
-                    (self._floor, self._without(short[0].column, [run for run in runs if run not in short])),
-                ]
+                choices = [self._lengthened(short[0], amounts)]
+                for run, gone in ((short[-1], short[-1:]), (short[0], short)) if may_drop else ():
+                    kept = [each for each in runs if each not in gone]
+                    choices.append((self._floor, self._without(run.column, kept)))
                 answers = [solved(*choice) for choice in choices]
-                totals = [total + self._still_to_add(found, cost) for total, found in answers]
-                totals[0] -= _WORTH_A_BURN_M_S * cost.min()
-                best = int(np.argmin(totals))
-                (self._floor, self._closed), amounts = choices[best], answers[best][1]
+                scores = [spent + self._still_to_add(found, cost) for spent, found in answers]
+                scores[0] -= _WORTH_A_BURN_M_S * cost.min()
+                best = int(np.argmin(scores))
+                (self._floor, self._closed), (total, amounts) = choices[best], answers[best]
+                has_dropped |= best > 0
             else:
                 break
-        return amounts
+        return total + self._still_to_add(amounts, cost), amounts, has_dropped
 
     def _soft_rows(self, effect: Array, cost: Array, low: Array, high: Array) -> SoftRows:
         """The goal, and for each feed the rocket equation: sum(share dv / exhaust) <= ln(m / (m - held))."""
@@ -147,15 +161,6 @@ class Amounts:
             else:
                 self._closed[run.rows] |= amounts[run.rows] == 0
                 self._closed[run.rows, run.column] = True
-
-    def _cost_of_lengthening(self, amounts: Array, cost: Array) -> float:
-        """Of the dearest short burn: what it lacks of a shortest one, and as much again to undo that."""
-        least = self.cells.least_m_s
-        lacks = [
-            (least[run.column] - run.delta_v_m_s) * cost[run.first, run.column]
-            for run in self.cells.runs(amounts)
-        ]
-        return 2 * float(max([0.0, *lacks]))
 
     def _without(self, column: int, kept: list[Run]) -> np.ndarray:
         """Closes an actuator's cells, but for those of the runs that are kept."""
