@@ -41,7 +41,9 @@ def definitions_in(document: Document) -> Definitions:
 def define(pool: Pool, definitions: Definitions, document: Document) -> None:
     def build_spacecraft(index: int) -> Spacecraft:
         with document.blame("spacecraft", index):
-            spacecraft = definitions.spacecraft[index].build(pool)
+            spacecraft = definitions.spacecraft[index].build(
+                pool, partial(document.blame, "spacecraft", index)
+            )
         for oddity in spacecraft_oddities(spacecraft):
             warn_of_oddity(document.where(["spacecraft", index]), oddity)
         return spacecraft

@@ -1,6 +1,8 @@
 """[[spacecraft]]."""
 
+import math
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BeforeValidator, Field
@@ -9,12 +11,13 @@ from deadband.formats.schema.fields import AnyCase, Area, Mass, Name, NotNegativ
 from deadband.formats.schema.hardware import PartTable, SpinRate, require_distinct
 from deadband.formats.schema.sensing import AntennaTable, SensorTable
 from deadband.formats.schema.tank import FeedTable, FuelTable, StructureTable, TankTable
-from deadband.formats.schema.thruster import ThrusterModelTable, ThrusterTable
+from deadband.formats.schema.thruster import Power, ThrusterModelTable, ThrusterTable
 from deadband.kernel.burns.steps import Firing
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.source import Identity
 from deadband.kernel.pool import Pool
 from deadband.kernel.spacecraft.model import Group, Spacecraft, Thruster, Vehicle, named
+from deadband.kernel.spacecraft.tanks import Feed, Tank
 
 __all__ = ["Mode", "SpacecraftTable", "ThrusterModelTable", "ThrusterNames", "group_of"]
 
@@ -51,7 +54,7 @@ class SpacecraftTable(PartTable):
     dry_mass: Annotated[Mass, Positive]
     """With pressurant and the cases of solid motors."""
     propellant: Mass | None = None
-    """As loaded, if no tank is described."""
+    """As loaded, if no tank or feed says so."""
     area: Area = 0.0
     """Facing the Sun. Without it there is no radiation pressure."""
     radiation_coefficient: Annotated[float, NotNegative] = 1.0
@@ -60,6 +63,8 @@ class SpacecraftTable(PartTable):
     """By default the same as `area`."""
     drag_coefficient: Annotated[float, NotNegative] = 0.0
     """Without it there is no drag."""
+    propulsion_power: Power | None = None
+    """What all thrusters may draw at once; by default there is no limit."""
     spin_rate: SpinRate | None = None
     """Makes it a spinner, about body +z. Without it the spacecraft is three-axis stabilised."""
     spin_axis: Annotated[Literal["north", "south"], AnyCase] = "north"
@@ -85,10 +90,19 @@ class SpacecraftTable(PartTable):
     def identity(self) -> Identity:
         return Identity(self.name, self.catalog_number, self.designator, self.naif_id)
 
-    def build(self, pool: Pool) -> Spacecraft:
+    def build(
+        self, pool: Pool, blame: Callable[..., AbstractContextManager[Any]] = lambda *_: nullcontext()
+    ) -> Spacecraft:
+        """`blame` puts the place of a key of this table before a fault."""
         sense = 1.0 if self.spin_axis == "north" else -1.0
         feeds = _built(self.feed, "feed system", FeedTable.build)
         tanks = _built(self.tank, "tank", lambda table: table.build(feeds))
+        if tanks and self.propellant is not None:
+            raise InputError("the tanks say how much propellant is loaded; leave propellant out")
+        for index, (table, feed) in enumerate(zip(self.feed, feeds, strict=True)):
+            with blame("feed", index):
+                tanks += self._undescribed_tanks(table, feed, tanks)
+        require_distinct((tank.name for tank in tanks), "tank or feed")
         sensors = _built(self.sensor, "sensor", SensorTable.build)
         thrusters = _built(
             self.thruster,
@@ -97,9 +111,7 @@ class SpacecraftTable(PartTable):
         )
         for name in (name for thruster in thrusters for name in thruster.sensor_delays_s):
             named(sensors, name, self.name, "sensor")
-        if tanks and self.propellant is not None:
-            raise InputError("the tanks say how much propellant is loaded; leave propellant out")
-        if self.fuel_mass_properties and not (self.mass_properties and tanks):
+        if self.fuel_mass_properties and not (self.mass_properties and self.tank):
             raise InputError("fuel_mass_properties needs mass_properties and a tank")
         spacecraft = Spacecraft(
             identity=self.identity,
@@ -117,16 +129,39 @@ class SpacecraftTable(PartTable):
             fuel_table=self.fuel_mass_properties.build() if self.fuel_mass_properties else None,
             spin_rate=self.spin_rate or 0.0,
             spin_sense=sense,
+            propulsion_power_w=self.propulsion_power or math.inf,
             station_keeping=tuple(
                 group_of(thrusters, table.thrusters, table.mode, self.name) for table in self.station_keeping
             ),
         )
         loaded = Vehicle(spacecraft=spacecraft, propellant_kg=spacecraft.propellant_kg)
-        for group in spacecraft.station_keeping:
-            if any(thruster.is_solid or not thruster.direction for thruster in group.thrusters):
-                raise InputError("station_keeping cannot use a steered engine or a solid motor")
+        for index, thruster in enumerate(thrusters):
+            with blame("thruster", index):
+                spacecraft.require_power(Group((thruster,)))
+        for index, group in enumerate(spacecraft.station_keeping):
+            with blame("station_keeping", index):
+                spacecraft.require_power(group)
+            is_steered = not all(thruster.direction for thruster in group.thrusters)
+            if any(thruster.is_solid for thruster in group.thrusters):
+                raise InputError("station_keeping cannot use a solid motor")
+            if is_steered and (len(group.thrusters) > 1 or self.spin_rate):
+                raise InputError("station_keeping can use a steered engine only alone, and not on a spinner")
             Firing(loaded, group, torques=False).size_for(1e-9)  # refuses a group that gives no push
         return spacecraft
+
+    def _undescribed_tanks(self, table: FeedTable, feed: Feed, tanks: Sequence[Tank]) -> tuple[Tank, ...]:
+        has_tanks, load_kg = any(tank.feed.name == feed.name for tank in tanks), table.propellant
+        if load_kg is not None and has_tanks:
+            raise InputError(f"the tanks of {feed.name} say how much is loaded; leave its propellant out")
+        if load_kg is not None and self.propellant is not None:
+            raise InputError(
+                f"the feed {feed.name} says how much is loaded; leave the spacecraft's propellant out"
+            )
+        if load_kg is None and feed.mixture_ratio and not has_tanks:
+            if self.propellant is None or len(self.feed) > 1:
+                raise InputError(f"the feed {feed.name} needs propellant, or a tank")
+            load_kg = self.propellant
+        return () if load_kg is None else (Tank.undescribed(feed, load_kg),)
 
 
 def group_of(thrusters: Sequence[Thruster], names: Sequence[str], mode: str | None, owner: str) -> Group:

@@ -28,8 +28,12 @@ _COLUMNS = ("centre_x", "centre_y", "centre_z", "inertia_xx", "inertia_yy", "ine
 
 
 class FeedTable(PartTable):
-    """Tanks that drain together, and the thrusters on them."""
+    """One propellant supply: tanks that drain together, or just a load."""
 
+    propellant: Mass | None = None
+    """As loaded, if it has no tanks described."""
+    mixture_ratio: Annotated[float, Field(gt=0, le=20)] | None = None
+    """Of a bipropellant: oxidiser over fuel, by mass. Results then show both."""
     mode: Annotated[Literal["blowdown", "regulated"], AnyCase] = "blowdown"
     """A regulated system stays at its tanks' stated pressure."""
     density: Density | None = None
@@ -42,12 +46,15 @@ class FeedTable(PartTable):
     def build(self) -> Feed:
         if self.density_slope and not self.density:
             raise InputError("density_slope needs density")
+        if self.propellant is not None and self.mode == "blowdown" and "mode" in self.model_fields_set:
+            raise InputError("blowdown needs a [[spacecraft.tank]], in place of the feed's propellant")
         own = Polynomial((self.density or 0.0, self.density_slope), origin=ZERO_CELSIUS)
         return Feed(
             name=self.name,
             density=own if self.density else HYDRAZINE,
             regulated=self.mode == "regulated",
             inlet_drop=self.inlet_drop,
+            mixture_ratio=self.mixture_ratio,
         )
 
 

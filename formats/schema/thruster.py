@@ -30,6 +30,7 @@ from deadband.kernel.spacecraft.model import named
 from deadband.kernel.spacecraft.tanks import Tank, feed_pressure_pa
 from deadband.kernel.spacecraft.thruster import Thruster
 
+Power = Annotated[float, InUnit("W"), Positive]
 Delay = Annotated[Duration, NotNegative]
 _DirectionOrSteered = Annotated[
     Annotated[Direction, Tag("vector")] | Annotated[Literal["steered"], AnyCase, Tag("word")],
@@ -48,6 +49,8 @@ class ThrusterModelTable(PartTable):
     """The longest burn."""
     restart_delay: Delay | None = None
     """The least rest between two burns."""
+    power: Power | None = None
+    """Drawn while it fires, out of the spacecraft's `propulsion_power`."""
     pulsed: PulsedTable | None = None
     """Its calibration for pulses on a spinner."""
     pulse_width: Annotated[Angle, angle_within(0.1, 180)] | None = None
@@ -74,6 +77,8 @@ class ThrusterTable(ThrusterModelTable):
     """The force's azimuth is this far behind that of the line from the thruster to the spin axis."""
     elevation: Annotated[Angle, angle_within(-90, 90)] | None = None
     """Of the force above the body's x-y plane."""
+    gimbal: Annotated[Angle, angle_within(0, 90)] | None = None
+    """How far an arm or gimbal can point it from its direction. Planners then aim each burn within that cone."""
     position: BodyPosition | None = None
     """In body axes. Without it the thruster gives no torque."""
     feed: Name | None = None
@@ -106,10 +111,16 @@ class ThrusterTable(ThrusterModelTable):
             restart_delay_s=table.restart_delay or 0.0,
             electrical_delay_s=self.electrical_delay,
             sensor_delays_s=self.sensor_delays or {},
+            power_w=table.power or 0.0,
+            gimbal=self.gimbal or 0.0,
             solid_propellant_kg=table.solid_propellant or 0.0,
         )
         if thruster.min_duration_s > thruster.max_duration_s:
             raise InputError("its min_duration is longer than its max_duration")
+        if thruster.gimbal and (spin_sense or thruster.is_solid or not direction):
+            raise InputError(
+                "gimbal is for a liquid or electric thruster with a direction, on a three-axis spacecraft"
+            )
         if thruster.is_solid:
             if thruster.needs_pressure:
                 raise InputError("a solid motor has a constant thrust and Isp, and is not pulsed")
@@ -117,7 +128,7 @@ class ThrusterTable(ThrusterModelTable):
             return replace(thruster, min_duration_s=time_s, max_duration_s=time_s)
         if not thruster.needs_pressure:
             return thruster
-        if not tanks:
+        if not any(tank.is_described for tank in tanks if tank.feed.name == feed):
             raise InputError("its figures depend on pressure, so the spacecraft needs a [[spacecraft.tank]]")
         thrust_n, isp_s = thruster.steady(feed_pressure_pa([t.loaded for t in tanks if t.feed.name == feed]))
         return replace(thruster, thrust_n=thrust_n, isp_s=isp_s)
@@ -169,7 +180,7 @@ class ThrusterTable(ThrusterModelTable):
 def feed_name(name: str | None, tanks: Sequence[Tank]) -> str:
     feeds = list({tank.feed.name: tank.feed for tank in tanks}.values())
     if name:
-        return named(feeds, name, "the spacecraft", "feed system with a tank called").name
+        return named(feeds, name, "the spacecraft", "feed system with a tank or propellant called").name
     if len(feeds) > 1:
         raise InputError("there are several feed systems; name one with feed")
     return feeds[0].name if feeds else ""

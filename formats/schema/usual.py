@@ -1,5 +1,6 @@
 """What real spacecraft, stations and orbits are like. A value beyond that is used, with a warning."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ from deadband.formats.base.oddities import scale_oddity, shape_oddity, warn_of_o
 from deadband.formats.base.toml_lines import Keys
 from deadband.formats.schema.end_state import StateTable
 from deadband.formats.schema.orbit import OrbitTable
+from deadband.kernel.constants import STANDARD_GRAVITY
 from deadband.kernel.spacecraft.model import Spacecraft
 
 
@@ -70,7 +72,15 @@ def spacecraft_oddities(spacecraft: Spacecraft) -> Iterator[str]:
         yield f"{area:g} m2 on {dry_kg:g} kg is a sail or a balloon; check the units"
     if spacecraft.propellant_kg > _MOST_PROPELLANT_SHARE * wet_kg:
         yield f"no tanks in {dry_kg:g} kg hold {spacecraft.propellant_kg:g} kg of propellant; check the units"
+    if math.isfinite(spacecraft.propulsion_power_w) and not any(
+        each.power_w for each in spacecraft.thrusters
+    ):
+        yield "propulsion_power limits nothing, since no thruster states its power"
     for each in spacecraft.thrusters:
+        # The jet carries F c / 2, and no thruster draws less than that.
+        jet_w = each.thrust_n * each.isp_s * STANDARD_GRAVITY / 2
+        if each.isp_s > _MOST_CHEMICAL_ISP_S and 0 < each.power_w < jet_w:
+            yield f"thruster {each.name} draws {each.power_w:g} W, but its jet carries {jet_w:.4g} W; check the units"
         push = each.thrust_n / (wet_kg + each.solid_propellant_kg)
         if not _LEAST_PUSH_M_S2 <= push <= _MOST_PUSH_M_S2:
             yield f"thruster {each.name} gives {each.thrust_n:g} N, which is {push:.3g} m/s2; check the units"

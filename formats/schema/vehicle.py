@@ -31,7 +31,7 @@ class _Reading(Table):
 
 class TankReadingTable(_Reading):
     name: Name
-    """One of the spacecraft's tanks."""
+    """One of the spacecraft's tanks, or a feed that has none."""
     propellant: Mass | None = None
     """In this tank. In blowdown it gives the pressure, unless that is stated too."""
 
@@ -47,6 +47,10 @@ class TanksTable(_Reading):
         if not design.tanks:
             raise InputError(
                 f"{design.identity.name} has no tanks described; give propellant in place of [tanks]"
+            )
+        if (self.pressure or self.temperature) and not vehicle.described_tanks:
+            raise InputError(
+                f"{design.identity.name} has no tanks described, so it has no pressure or temperature"
             )
         require_distinct((reading.name for reading in self.tank), "tank")
         own = {design.tank(reading.name).name: reading for reading in self.tank}
@@ -64,6 +68,14 @@ class TanksTable(_Reading):
     def _state(
         self, tank: Tank, state: TankState, own: TankReadingTable | None, is_weighed: bool
     ) -> TankState:
+        if not tank.is_described:
+            if own and (own.pressure or own.temperature):
+                raise InputError(f"the feed {tank.name} has no tanks described, so it takes only propellant")
+            return (
+                state
+                if own is None or own.propellant is None
+                else state._replace(propellant_kg=own.propellant)
+            )
         pressure = (own and own.pressure) or self.pressure
         temperature = (own and own.temperature) or self.temperature or state.temperature_k
         propellant = own.propellant if own else None
@@ -143,7 +155,7 @@ class VehicleKeys(Table):
             with blame("propellant"):
                 vehicle = replace(vehicle, propellant_kg=self.propellant)
                 vehicle = replace(vehicle, gauged=vehicle.tanks)  # refuses more than the tanks hold
-            if not design.tanks and self.propellant > design.propellant_kg + 1e-6 > 1e-6:
+            if not vehicle.described_tanks and self.propellant > design.propellant_kg + 1e-6 > 1e-6:
                 oddity = f"{self.propellant:g} kg is more than the {design.propellant_kg:g} kg that it is loaded with"
                 warn_of_oddity(f"the propellant of {design.identity.name}", oddity)
         if self.tanks:
@@ -167,12 +179,15 @@ def vehicle_keys(vehicle: Vehicle) -> dict[str, Any]:
     """What `VehicleKeys` reads back as this vehicle."""
     design = vehicle.spacecraft
     readings = [
-        {
-            "name": tank.name,
-            "propellant": f"{float(state.propellant_kg)!r} kg",
-            "pressure": f"{float(state.pressure_pa)!r} Pa",
-            "temperature": f"{float(state.temperature_k)!r} K",
-        }
+        {"name": tank.name, "propellant": f"{float(state.propellant_kg)!r} kg"}
+        | (
+            {
+                "pressure": f"{float(state.pressure_pa)!r} Pa",
+                "temperature": f"{float(state.temperature_k)!r} K",
+            }
+            if tank.is_described
+            else {}
+        )
         for tank, state in zip(design.tanks, vehicle.tanks, strict=True)
     ]
     remembered = [

@@ -128,6 +128,7 @@ def steered_engines(vehicle: Vehicle, tt: float = -math.inf, fixed_too: bool = F
 def station_groups(vehicle: Vehicle, tt: float = -math.inf) -> list[Group]:
     """Of those that work: the ones that the spacecraft names, or else every useful one."""
     groups = vehicle.spacecraft.station_keeping or _useful_groups(vehicle)
+    groups = [group for group in groups if group.thrusters[0].direction]
     return [group for group in groups if not vehicle.failures or vehicle.works(group.names, tt)]
 
 

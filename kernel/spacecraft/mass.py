@@ -41,7 +41,11 @@ def mass_properties(
     Without `fuel`, each tank's propellant is a point at the tank. A tank with no position counts as structure.
     The centre is sum(m r) / sum(m), and a point adds m d^2 to the inertia about an axis that is d from it.
     """
-    placed = [pair for pair in zip(tanks, states, strict=True) if fuel or pair[0].position_m]
+    placed = [
+        pair
+        for pair in zip(tanks, states, strict=True)
+        if (fuel and pair[0].is_described) or pair[0].position_m
+    ]
     rest_kg = mass_kg - sum(state.propellant_kg for _, state in placed)
     own = structure.at(rest_kg)
     points, inertia = [(rest_kg, own[:3])], own[3:]

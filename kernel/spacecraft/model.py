@@ -14,7 +14,7 @@ from deadband.kernel.spacecraft.antenna import Antenna
 from deadband.kernel.spacecraft.attitude import Attitude
 from deadband.kernel.spacecraft.mass import MassProperties, MassTable, mass_properties
 from deadband.kernel.spacecraft.sensors import Sensor
-from deadband.kernel.spacecraft.tanks import Tank, TankState, drawn, feed_pressure_pa
+from deadband.kernel.spacecraft.tanks import Feed, Tank, TankState, drawn, feed_pressure_pa
 from deadband.kernel.spacecraft.thruster import Thruster
 
 __all__ = ["Group", "Spacecraft", "Thruster", "Vehicle", "named"]
@@ -47,6 +47,10 @@ class Group(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return tuple(thruster.name for thruster in self.thrusters)
 
+    @property
+    def power_w(self) -> float:
+        return sum(thruster.power_w for thruster in self.thrusters)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Spacecraft:
@@ -66,6 +70,7 @@ class Spacecraft:
     spin_rate: float = 0.0  # zero for three-axis control
     spin_sense: float = 1.0  # on station the spin axis is this times the orbit normal
     station_keeping: tuple[Group, ...] = ()  # by default, each thruster with a direction on its own
+    propulsion_power_w: float = math.inf  # what all thrusters may draw at once
 
     def thruster(self, name: str) -> Thruster:
         return named(self.thrusters, name, self.identity.name, "thruster")
@@ -78,6 +83,22 @@ class Spacecraft:
 
     def antenna(self, name: str) -> Antenna:
         return named(self.antennas, name, self.identity.name, "antenna")
+
+    def feed(self, name: str) -> Feed | None:
+        """None for a solid motor's, and for the one of a spacecraft that describes none."""
+        return self.tanks[self.feeds[name][0]].feed if name in self.feeds else None
+
+    def require_power(self, group: Group) -> None:
+        if group.power_w > self.propulsion_power_w * (1 + 1e-9):
+            raise InputError(
+                f"{' and '.join(group.names)} would draw {group.power_w / 1000:g} kW, and the propulsion_power of "
+                f"{self.identity.name} is {self.propulsion_power_w / 1000:g} kW"
+            )
+
+    @cached_property
+    def is_short_of_power(self) -> bool:
+        """Whether some of its thrusters cannot fire together."""
+        return Group(self.thrusters).power_w > self.propulsion_power_w * (1 + 1e-9)
 
     @cached_property
     def solid_motors(self) -> dict[str, float]:
@@ -130,6 +151,10 @@ class Vehicle:
         return self._drawn(
             states, {feed: share * (held - self.propellant_kg) for feed, share in shares.items()}
         )
+
+    @property
+    def described_tanks(self) -> list[tuple[Tank, TankState]]:
+        return [pair for pair in zip(self.spacecraft.tanks, self.tanks, strict=True) if pair[0].is_described]
 
     def pressure_pa(self, thruster: Thruster) -> float:
         """Of the tanks that feed it; NaN without any."""

@@ -1,7 +1,8 @@
 """Tanks and their feed systems. The pressurant is an ideal gas, and a burn leaves its temperature alone."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from deadband.kernel.arrays import Vector
@@ -20,6 +21,12 @@ class Feed:
     density: Polynomial = HYDRAZINE
     regulated: bool = False
     inlet_drop: float = 1.0  # of a stated inlet pressure, for each unit that the tanks drop
+    mixture_ratio: float | None = None  # of a bipropellant: oxidiser over fuel, by mass
+
+    def fuel_and_oxidiser_kg(self, propellant_kg: float) -> tuple[float, float]:
+        """For the mixture ratio r: m / (1 + r) and m r / (1 + r)."""
+        fuel_kg = propellant_kg / (1 + (self.mixture_ratio or 0.0))
+        return fuel_kg, propellant_kg - fuel_kg
 
 
 class TankState(NamedTuple):
@@ -35,6 +42,16 @@ class Tank:
     loaded: TankState
     feed: Feed = Feed()
     position_m: Vector | None = None
+
+    @classmethod
+    def undescribed(cls, feed: Feed, propellant_kg: float) -> "Tank":
+        """Holds the load of a feed that has no tanks: any amount, at no known pressure."""
+        loaded = TankState(propellant_kg, math.nan, ZERO_CELSIUS + 20)
+        return cls(name=feed.name, volume_m3=math.inf, loaded=loaded, feed=replace(feed, regulated=True))
+
+    @property
+    def is_described(self) -> bool:
+        return math.isfinite(self.volume_m3)
 
     def ullage_m3(self, propellant_kg: float, temperature_k: float) -> float:
         """The gas's room: the volume less the propellant's mass over its density."""
@@ -73,6 +90,8 @@ def drawn(tanks: Sequence[Tank], states: Sequence[TankState], mass_kg: float) ->
     In blowdown every ullage grows by one factor, so that the pressures fall together.
     """
     held = sum(state.propellant_kg for state in states)
+    if not tanks[0].is_described:
+        return [states[0]._replace(propellant_kg=max(held - mass_kg, 0.0))]
     ullages = [
         tank.ullage_m3(s.propellant_kg, s.temperature_k) for tank, s in zip(tanks, states, strict=True)
     ]

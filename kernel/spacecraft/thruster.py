@@ -32,6 +32,8 @@ class Thruster:
     sensor_delays_s: dict[str, float] = field(
         default_factory=dict, hash=False
     )  # where that differs by sensor
+    power_w: float = 0.0  # drawn while it fires
+    gimbal: float = 0.0  # the half-angle of the cone about `direction` in which it can be pointed
     solid_propellant_kg: float = 0.0  # a solid motor's own, apart from the tanks; it burns whole, once
 
     @property

@@ -3,8 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from deadband.kernel.burns.budget import feed_label, feed_use
+from deadband.kernel.burns.budget import FeedUse, feed_label, feed_use
+from deadband.kernel.spacecraft.tanks import Feed
 from deadband.sims.flight.record import Flight
+
+PARTS = ("fuel", "oxidiser")
+_AMOUNTS = ("loaded_kg", "used_kg", "left_kg")
 
 
 def feed_summary(flights: Sequence[Flight]) -> dict[str, Any]:
@@ -15,6 +19,8 @@ def feed_summary(flights: Sequence[Flight]) -> dict[str, Any]:
         for use in feed_use(flight.vehicle, (each.burn for each in flight.burns)) if flight.vehicle else ():
             row = feeds.setdefault(use.name, {"name": use.name})
             row |= {key: row.get(key, 0.0) + kg for key, kg in use._asdict().items() if key != "name"}
+            if (feed := flight.vehicle and flight.vehicle.spacecraft.feed(use.name)) and feed.mixture_ratio:
+                row |= {part: _parts(row.get(part), use, feed, index) for index, part in enumerate(PARTS)}
             if use.used_kg and flight.vehicle:  # a solid motor is always spent, and limits nothing after that
                 is_liquid = use.name not in flight.vehicle.spacecraft.solid_motors
                 spent.append((is_liquid, use.used_kg / use.loaded_kg, use.name))
@@ -28,17 +34,27 @@ def feed_summary(flights: Sequence[Flight]) -> dict[str, Any]:
     }
 
 
+def _parts(so_far: dict[str, float] | None, use: FeedUse, feed: Feed, index: int) -> dict[str, float]:
+    return {
+        key: (so_far[key] if so_far else 0.0) + feed.fuel_and_oxidiser_kg(getattr(use, key))[index]
+        for key in _AMOUNTS
+    }
+
+
 def with_feed_lines(
     headline: dict[str, str], flights: Sequence[Flight], under: str = "Propellant"
 ) -> dict[str, str]:
-    """With a line for each feed, where there is more than one."""
-    vehicles = [flight.vehicle for flight in flights if flight.vehicle]
-    if len({feed for vehicle in vehicles for feed in vehicle.feeds_kg}) < 2:
-        return headline
+    """With a line for each feed, where there is more than one, and for a bipropellant's two parts."""
+    rows, added = feed_summary(flights).get("feeds", []), []
+    for row in rows:
+        several = len(rows) > 1
+        named = [(f"Feed {row['name']}", row)] * several
+        named += [
+            (f"{row['name']} {part}" if several else part.title(), row[part]) for part in PARTS if part in row
+        ]
+        added += [
+            (name, f"{own['used_kg']:.2f} kg used, {own['left_kg']:.2f} kg left") for name, own in named
+        ]
     lines = list(headline.items())
     at = next((number for number, (key, _) in enumerate(lines, 1) if key == under), len(lines))
-    lines[at:at] = [
-        (f"Feed {row['name']}", f"{row['used_kg']:.2f} kg used, {row['left_kg']:.2f} kg left")
-        for row in feed_summary(flights)["feeds"]
-    ]
-    return dict(lines)
+    return dict([*lines[:at], *added, *lines[at:]])

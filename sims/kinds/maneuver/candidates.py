@@ -33,6 +33,7 @@ def groups_for(table: BurnTable, vehicle: Vehicle) -> list[Group]:
     if table.thrusters:
         group = group_of(design.thrusters, table.thrusters, table.mode, design.identity.name)
         vehicle.require_working(group.thrusters)
+        vehicle.spacecraft.require_power(group)
         return [group]
     groups = [*station_groups(vehicle), *(Group((engine,)) for engine in steered_engines(vehicle))]
     if "mode" in table.model_fields_set:

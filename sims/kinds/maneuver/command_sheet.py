@@ -67,9 +67,9 @@ def _attitude(plan: Plan, summary: dict[str, Any]) -> Lines:
 
 def _condition(vehicle: Vehicle) -> Lines:
     lines = [("Mass", f"{vehicle.mass_kg:.3f} kg, with {vehicle.propellant_kg:.3f} kg in the tanks")]
-    for tank, (propellant, pressure, temperature) in zip(
-        vehicle.spacecraft.tanks, vehicle.tanks, strict=True
-    ):
+    if len(vehicle.spacecraft.feeds) > 1:
+        lines += [(f"Feed {feed}", f"{vehicle.feeds_kg[feed]:.3f} kg") for feed in vehicle.spacecraft.feeds]
+    for tank, (propellant, pressure, temperature) in vehicle.described_tanks:
         lines.append(
             (
                 tank.name,

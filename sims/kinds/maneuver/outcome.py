@@ -58,7 +58,7 @@ def gather(
         "propellant_left_kg": max(vehicle.propellant_kg, 0.0),
         "violations": [{"burn": number, **each.summary()} for number, each in faults],
         "burns": burns,
-        **({"tanks_at_start": tank_summary(start.require_vehicle())} if vehicle.tanks else {}),
+        **({"tanks_at_start": tank_summary(start.require_vehicle())} if vehicle.described_tanks else {}),
     }
     outcome = Outcome(
         verdict=verdict,

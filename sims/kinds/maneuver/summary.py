@@ -113,9 +113,7 @@ def tank_summary(vehicle: Vehicle) -> list[dict[str, Any]]:
             "pressure_bar": pressure / 1e5,
             "temperature_k": temperature,
         }
-        for tank, (propellant, pressure, temperature) in zip(
-            vehicle.spacecraft.tanks, vehicle.tanks, strict=True
-        )
+        for tank, (propellant, pressure, temperature) in vehicle.described_tanks
     ]
 
 

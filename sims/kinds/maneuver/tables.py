@@ -134,7 +134,7 @@ def _mass(plan: Plan) -> Columns:
     firing, steps = plan.steering.firing, plan.flown.execution.steps
     vehicles, first = [firing.vehicle, *(step.vehicle for step in steps)], firing.group.thrusters[0]
     columns: Columns = {}
-    if firing.vehicle.tanks and not first.is_solid:
+    if not (first.is_solid or math.isnan(firing.vehicle.pressure_pa(first))):
         columns["tank_pressure_bar"] = [vehicle.pressure_pa(first) / 1e5 for vehicle in vehicles]
     burnt = np.cumsum([0.0, *(step.propellant_kg * first.is_solid for step in steps)])
     known = [vehicle.mass_properties(solid_kg) for vehicle, solid_kg in zip(vehicles, burnt, strict=True)]
