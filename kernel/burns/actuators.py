@@ -9,6 +9,7 @@ from deadband.kernel.arrays import Array, Vector, as_vector, unit
 from deadband.kernel.burns.steps import Firing, Step
 from deadband.kernel.constants import STANDARD_GRAVITY
 from deadband.kernel.errors import InputError
+from deadband.kernel.spacecraft.gimbal import aims
 from deadband.kernel.spacecraft.model import Group, Thruster, Vehicle
 
 TYPICAL_PULSES = 100  # enough for a thruster to warm up, as it does in a usual burn
@@ -60,6 +61,11 @@ class Actuator:
         return cls(group, group.names, direction, *limits, turns=True, constant=constant)
 
     @property
+    def mount(self) -> tuple[tuple[str, ...], bool, float, Vector | None]:
+        """The same for all the aims of a gimballed group, and for no other two."""
+        return self.thrusters, self.group.pulsed, self.heading, self.direction if self.turns else None
+
+    @property
     def restart_delay_s(self) -> float:
         return max(each.restart_delay_s for each in self.group.thrusters)
 
@@ -95,10 +101,14 @@ class Actuator:
 
 
 def actuators(vehicle: Vehicle, tt: float = -math.inf) -> list[Actuator]:
-    """Those that work at `tt` and need no turn. Their order follows from what they are, not from the file."""
+    """Those that work at `tt` and need no turn; a gimballed one, once for each of its `aims`.
+
+    Their order follows from what they are, not from the file.
+    """
     found = [
         Actuator.held(vehicle, group, heading)
-        for group in station_groups(vehicle, tt)
+        for designed in station_groups(vehicle, tt)
+        for group in aims(designed)
         for heading in ((1.0, -1.0) if group.pulsed else (1.0,))
     ]
     return sorted(found, key=_place)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from deadband.kernel.burns.power import overloads
 from deadband.kernel.burns.rules import BurnRules, planned_duty
 from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.dynamics.trajectory import Trajectory
@@ -47,6 +48,15 @@ def violations(
         stopped.update(dict.fromkeys(burn.thrusters, burn.stop))
     if planned := [burn for burn in burns if not burn.scheduled]:
         found += [*_of_duty(rules, [*earlier, *planned]), *_of_place(rules, planned, path)]
+    if (design := vehicle.spacecraft).is_short_of_power:
+        draws = [
+            (burn.start, burn.stop, thrusters[name].power_w) for burn in burns for name in burn.thrusters
+        ]
+        message = f"the thrusters draw over {design.propulsion_power_w / 1000:g} kW"
+        found += [
+            Violation(*span, "propulsion_power", message)
+            for span in overloads(draws, design.propulsion_power_w)
+        ]
     return sorted(found)
 
 

@@ -165,7 +165,8 @@ class FlightLog:
             seconds = burn.stop - burn.start
             shift = max(self.tt - burn.start, 0.0) + min(until - burn.stop, 0.0)
             start = burn.start + (shift * 1.01 + math.copysign(_TICK_S, shift) if shift else 0.0)
-            if self.schedule.repeats or vehicle.rested_at(actuator.group.thrusters) > start:
+            is_shared = self.schedule.repeats or vehicle.spacecraft.is_short_of_power
+            if is_shared or vehicle.rested_at(actuator.group.thrusters) > start:
                 start = Timetable(vehicle, self.schedule.spans).first_free(
                     actuator, start, seconds, 2 * _TICK_S
                 )

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from deadband.formats.schema.fields import Days, DeltaVVector, Duration, Name, Positive, Table, Time
 from deadband.kernel.arrays import as_vector
 from deadband.kernel.burns.actuators import Actuator
+from deadband.kernel.burns.power import overloads
 from deadband.kernel.burns.request import BurnRequest
 from deadband.kernel.constants import STANDARD_GRAVITY
 from deadband.kernel.errors import InputError, warn
@@ -104,6 +105,15 @@ def schedule_of(
             raise context.document.error(
                 ["burn", later],
                 f"burn {later + 1} fires {name} at {format_time(tt)} UTC, while burn {earlier + 1} still does",
+            )
+    if start.vehicle and (design := start.vehicle.spacecraft).is_short_of_power:
+        draws = [(tt, ends, design.thruster(name).power_w) for name, tt, ends, _ in firings]
+        for opens, _ in overloads(draws, design.propulsion_power_w):
+            *others, last = sorted(index for _, tt, ends, index in firings if tt <= opens < ends)
+            raise context.document.error(
+                ["burn", last],
+                f"with burn {' and '.join(str(index + 1) for index in others)}, at {format_time(opens)} UTC, it would "
+                f"draw more than the propulsion_power, {design.propulsion_power_w / 1000:g} kW",
             )
     return Schedule(tuple(repeats), stop)
 

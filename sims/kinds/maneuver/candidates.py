@@ -11,6 +11,8 @@ from deadband.kernel.burns.allocation import preference
 from deadband.kernel.burns.rules import BurnRules
 from deadband.kernel.burns.violations import timing_violations
 from deadband.kernel.errors import InputError
+from deadband.kernel.spacecraft.attitude import BODY_TO_RTN
+from deadband.kernel.spacecraft.gimbal import aimed, aims
 from deadband.kernel.spacecraft.model import Group, Vehicle
 from deadband.sims.kinds.maneuver.coarse import DELAY_PRICE, Estimate, Problem
 from deadband.sims.kinds.maneuver.coast import Coast
@@ -43,11 +45,22 @@ def groups_for(table: BurnTable, vehicle: Vehicle) -> list[Group]:
     return sorted(groups, key=lambda group: (group.names, group.pulsed))
 
 
+def aims_for(table: BurnTable, goal: GoalTable, group: Group, vehicle: Vehicle) -> list[Group]:
+    """A gimbal points along a stated direction, as far as it can; for an orbit goal, each of its aims is tried."""
+    wanted = table.direction or (goal.delta_v if isinstance(goal.delta_v, tuple) else None)
+    if table.turn or not any(each.gimbal for each in group.thrusters):
+        return [group]
+    if wanted:
+        return [aimed(group, BODY_TO_RTN @ vehicle.facing.body_to_rtn.T @ wanted)]
+    return aims(group) if goal.sets_orbit else [group]
+
+
 def candidates_for(
     table: BurnTable, goal: GoalTable, groups: list[Group], coast: Coast, earliest: float
 ) -> list[Candidate]:
     """Each group waits for its own restart delay, unless the ignition is a stated time."""
     vehicle, waits = coast.start.require_vehicle(), not isinstance(table.ignition, float)
+    groups = [each for group in groups for each in aims_for(table, goal, group, vehicle)]
     ready = [max(earliest, vehicle.rested_at(group.thrusters)) if waits else earliest for group in groups]
     first, *later = sorted(set(ready))
     ignitions = {first: ignition_times(table, goal, coast, first)}

@@ -23,7 +23,7 @@ def command_sheet(
     for number, (plan, summary) in enumerate(zip(plans, summaries, strict=True), 1):
         sections = {
             "Check before": [*_attitude(plan, summary), *_condition(plan.steering.firing.vehicle)],
-            "Command": _command(summary),
+            "Command": [*_command(summary), *_gimbals(plan)],
             "Expect after": [*_expected(plan, summary), *_condition(plan.flown.vehicle)],
             "Cautions": _cautions(plan, summary),
         }
@@ -31,6 +31,17 @@ def command_sheet(
         for title, lines in sections.items():
             text += [f"  {title}", *(f"    {label:<27} {value}" for label, value in lines)] if lines else []
     return "\n".join(text) + "\n"
+
+
+def _gimbals(plan: Plan) -> Lines:
+    return [
+        (
+            f"Point {each.name}",
+            "its force along body x {:.6f}, y {:.6f}, z {:.6f}".format(*each.body_direction),
+        )
+        for each in plan.steering.firing.group.thrusters
+        if each.gimbal
+    ]
 
 
 def _spin_line(spin: dict[str, Any], frame: str) -> tuple[str, str]:

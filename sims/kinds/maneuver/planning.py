@@ -13,7 +13,7 @@ from deadband.kernel.earth.frames import rtn_axes
 from deadband.kernel.errors import InputError
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.kernel.time import format_time
-from deadband.sims.kinds.maneuver.candidates import Candidate, groups_for, rank
+from deadband.sims.kinds.maneuver.candidates import Candidate, aims_for, groups_for, rank
 from deadband.sims.kinds.maneuver.coarse import Estimate, Problem, estimate
 from deadband.sims.kinds.maneuver.coast import Coast
 from deadband.sims.kinds.maneuver.goal_schema import GoalTable
@@ -76,15 +76,18 @@ def plan_station_keeping(
         [np.multiply(arc.force_n, arc.stop - arc.start) for arc in burn.parts if isinstance(arc, ThrustArc)],
         axis=0,
     )
+    own = [start.require_vehicle().spacecraft.thruster(name) for name in burn.thrusters]
+    is_aimed = burn.pulses or any(each.gimbal or not each.direction for each in own)
     given = {
         "thrusters": burn.thrusters,
         "mode": "pulsed" if burn.pulses else "steady",
         "ignition": burn.start,
-        "direction": as_vector(push / np.linalg.norm(push)) if burn.pulses else None,
+        "direction": as_vector(push / np.linalg.norm(push)) if is_aimed else None,
     }
     table = table.model_copy(update=given)
     size = {"pulses": burn.pulses} if burn.pulses else {"duration": round(burn.stop - burn.start, 3)}
     (group,) = groups_for(table, start.require_vehicle())
+    (group,) = aims_for(table, GoalTable(), group, start.require_vehicle())
     candidate = Candidate(group, earliest, [burn.start])
     return plan_burn(table, goal.model_copy(update=size), [candidate], coast, BurnRules())
 

@@ -46,8 +46,12 @@ def run(scenario: Scenario, context: Context) -> Outcome:
         f"{who} stayed in the box at {slot_name(box.centre)} for {(stop - box.judged_from) / DAY:.6g} days."
     )
     lines = headline(figures, _life_limit(loops, each))
+    if loops[0].table.name != scenario.strategy.name:
+        lines["Strategy"] = f"{loops[0].table.name}, since none is named and the thrust is low"
+    if turned := _steered_engines_fired(flights):
+        lines["Attitude"] = f"the spacecraft turns to aim {' and '.join(turned)}; the turns are taken as free"
     summary = {
-        "strategy": scenario.strategy.name,
+        "strategy": loops[0].table.name,
         "slot": {
             "longitude_deg": math.degrees(box.centre),
             "longitude_tolerance_deg": math.degrees(box.half_widths[0]),
@@ -84,6 +88,16 @@ def _life_limit(loops: list[ControlLoop], each: dict[str, dict[str, Any]]) -> st
     loop = min(loops, key=lambda loop: each[loop.log.name]["life_years"] or math.inf)
     limit = loop.log.dry or feed_endurance(loop)
     return limit.feed if limit and len(loop.log.vehicle.spacecraft.feeds) > 1 else None
+
+
+def _steered_engines_fired(flights: list[Flight]) -> list[str]:
+    fired = {
+        name
+        for flight in flights
+        for name in {name for each in flight.burns for name in each.burn.thrusters}
+        if flight.vehicle and flight.vehicle.spacecraft.thruster(name).direction is None
+    }
+    return sorted(fired)
 
 
 def _pulse_sheets(flights: list[Flight]) -> list[Sheet]:

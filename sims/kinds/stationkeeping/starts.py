@@ -15,6 +15,7 @@ from deadband.sims.planning.stationkeeping.control_loop import ControlLoop
 from deadband.sims.planning.stationkeeping.keys import MemberTable, Scenario
 from deadband.sims.planning.stationkeeping.on_station import on_station, require_geostationary
 from deadband.sims.planning.stationkeeping.planner_state import PlannerState
+from deadband.sims.planning.stationkeeping.thrusters import usual_strategy
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.lookup import find_orbit
 from deadband.sims.scenario.schedule import schedule_of
@@ -29,9 +30,10 @@ def prepare_loops(scenario: Scenario, context: Context) -> list[ControlLoop]:
         raise context.document.error(["fleet"], "its orbits have different epochs; give one start for all")
     with context.blame("duration"):
         stop = scenario.stop_after(starts[0][0].tt)
+    strategy = usual_strategy(scenario, [start.require_vehicle() for start, _ in starts])
     loops = [
         ControlLoop(
-            scenario,
+            scenario.model_copy(update={"strategy": strategy}),
             start,
             PlannerState.recalled(scenario, start, context),
             schedule_of(scenario.burn, start, stop, context, must_fit=False),

@@ -25,7 +25,7 @@ from deadband.sims.planning.geo_targeting.window import usable_actuators
 _LONG_COAST_S = 45 * DAY
 _MOST_ITERATIONS = 14
 _FREE_ITERATIONS = 3  # after these, what was forced or closed stays so, or the plan would never settle
-_TURNING_PENALTY = 3.0  # the spacecraft turns to aim an engine only where its thrusters cannot do the job
+_TURNING_PENALTY = 1.5  # an apogee engine's better Isp is not worth a turn; saving a thruster's heavy cant is
 _FREE_TURNING_PENALTY = 1.02  # where turns are allowed, it still makes none that saves nothing
 _GOOD_ENOUGH_BANDS, _ACCEPTABLE_BANDS = 1.3, 4.0
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
 from deadband.kernel.arrays import Array, Vector
-from deadband.kernel.burns.actuators import Actuator, actuators
+from deadband.kernel.burns.actuators import Actuator
 from deadband.kernel.burns.allocation import (
     EAST,
     LEAST_ALIGNMENT,
@@ -36,6 +36,7 @@ from deadband.sims.planning.stationkeeping.box import Box, GuardBand
 from deadband.sims.planning.stationkeeping.keys import StrategyTable
 from deadband.sims.planning.stationkeeping.planned_burn import PlannedBurn
 from deadband.sims.planning.stationkeeping.targets import TargetElements
+from deadband.sims.planning.stationkeeping.thrusters import keeping_actuators
 
 ALONG, NORMAL = 1, 2
 TRACKING_TIME = 3 * HOUR  # after a burn, before the orbit is known again
@@ -90,7 +91,7 @@ class PlanningContext:
 
     @cached_property
     def actuators(self) -> list[Actuator]:
-        working = actuators(self.vehicle, self.now)
+        working = keeping_actuators(self.vehicle, self.now, self.box.holds_latitude)
         return [each for each in working if self.dry_feeds.isdisjoint(t.source for t in each.group.thrusters)]
 
     @cached_property

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from deadband.kernel.arrays import Array
-from deadband.kernel.burns.actuators import actuators
 from deadband.kernel.constants import DAY, YEAR
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.dynamics.thrust import FlownBurn
@@ -21,6 +20,7 @@ from deadband.kernel.geo.natural_drift import PRECESSION
 from deadband.kernel.geo.slot_offsets import SlotOffsets
 from deadband.sims.flight.record import Flight
 from deadband.sims.planning.stationkeeping.control_loop import ControlLoop
+from deadband.sims.planning.stationkeeping.thrusters import keeping_actuators
 
 _SIDES = 24
 _CHECKS_A_YEAR, _MOST_CHECKS = 12, 40
@@ -64,7 +64,10 @@ def fuel_floor(loop: ControlLoop, flight: Flight, planned: list[FlownBurn]) -> f
         [sparse.csr_array((vectors * (count - 1) * _SIDES, burns)), sparse.block_diag(sizes)]
     )
     usable = [
-        [loop.log.vehicle.works(each.thrusters, opens) for each in actuators(loop.log.vehicle)]
+        [
+            loop.log.vehicle.works(each.thrusters, opens)
+            for each in keeping_actuators(loop.log.vehicle, holds_latitude=loop.box.holds_latitude)
+        ]
         for opens in edges[:-1]
     ]
     free = np.tile(np.append(np.full(2 * count - 2, np.inf), [0.0, 0.0]), vectors)
@@ -94,7 +97,14 @@ def _effects(pushes: ImpulseResponse, phases: Array) -> Any:
 
 def _offered_effects(loop: ControlLoop, normals: Any) -> Any:
     """For each actuator, a polygon that encloses the circle of what 1 m/s can do, so that the bound holds."""
-    directions = np.repeat([each.direction for each in actuators(loop.log.vehicle)], _SIDES, axis=0)
+    directions = np.repeat(
+        [
+            each.direction
+            for each in keeping_actuators(loop.log.vehicle, holds_latitude=loop.box.holds_latitude)
+        ],
+        _SIDES,
+        axis=0,
+    )
     phases = np.tile(np.angle(normals) + np.pi / _SIDES, len(directions) // _SIDES)
     effects = _effects(ImpulseResponse.of(phases, directions, 0 * phases), phases)
     effects[:2] /= math.cos(np.pi / _SIDES)

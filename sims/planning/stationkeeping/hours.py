@@ -1,5 +1,6 @@
 """The hours in which each thruster may fire, as columns of the linear program."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,15 +63,42 @@ def hourly_columns(context: PlanningContext, hours: list[Hours]) -> Columns:
         context, [hours[index].actuator for index in owner], pushes, acceleration, lengths
     )
     columns.cost += IMPATIENCE * (centres - context.now)
+    mounts = np.array([[each.actuator.mount for each in hours].index(own.actuator.mount) for own in hours])[
+        owner
+    ]
     # Neighbouring hours join into one burn, so together they may not last too long.
-    for first in np.flatnonzero(acceleration * longest < 5.0).tolist():
+    for first in np.flatnonzero((acceleration * longest < 5.0) & (mounts == owner)).tolist():
         last = first + int(longest[first] // STEP) + 1
         if longest[first] > 0.9 * STEP and last <= len(owner) and owner[last - 1] == owner[first]:
-            together = [
-                column for column in range(first, last) if opens[column] <= opens[first] + longest[first]
-            ]
-            columns.limits.add(together, longest[first])
+            until = min(opens[first] + longest[first], opens[last - 1])
+            together = (mounts == mounts[first]) & (opens >= opens[first]) & (opens <= until)
+            columns.limits.add(np.flatnonzero(together).tolist(), longest[first])
+    for rivals, at_once in _rivals(context, [each.actuator for each in hours]):
+        cells: dict[tuple[float, float], list[int]] = {}
+        for column in np.flatnonzero(np.isin(owner, rivals)).tolist():
+            cells.setdefault((opens[column], closes[column]), []).append(column)
+        for (start, stop), members in cells.items():
+            if len(members) > at_once:
+                columns.limits.add(members, at_once * (stop - start))
     return columns
+
+
+def _rivals(context: PlanningContext, among: list[Actuator]) -> Iterator[tuple[list[int], int]]:
+    """Sets of actuators that must share each hour, with how many of a set can fire at once."""
+    design, covered = context.vehicle.spacecraft, set[int]()
+    for at_once in range(1, len(design.thrusters)) if design.is_short_of_power else ():
+        hungry = [
+            n
+            for n, each in enumerate(among)
+            if each.group.power_w * (at_once + 1) > design.propulsion_power_w
+        ]
+        if len({among[n].thrusters for n in hungry}) > at_once:
+            covered.update(hungry if at_once == 1 else ())
+            yield hungry, at_once
+    for thruster in design.thrusters:
+        users = [n for n, each in enumerate(among) if thruster.name in each.thrusters]
+        if len(users) > 1 and not covered.issuperset(users):
+            yield users, 1
 
 
 def priced_columns(

@@ -31,7 +31,7 @@ class FailureTable(Table):
 
 class StrategyTable(BurnRuleKeys):
     name: Annotated[Literal["deadband", "cycle", "optimal"], AnyCase] = "cycle"
-    """Burn at the box's edge; on a fixed cycle; or for least fuel, with any thrusters."""
+    """Burn at the box's edge; on a fixed cycle; or for least fuel, which is the default at low thrust."""
     cycle: Days = 7 * DAY
     """Between north-south burns for `cycle`, and between plans for `optimal`."""
     east_west_offset: Annotated[Days, NotNegative] | None = None

@@ -11,6 +11,7 @@ from deadband.kernel.burns.actuators import Actuator
 from deadband.kernel.burns.timetable import Span
 from deadband.kernel.constants import DAY
 from deadband.kernel.geo.slot_offsets import STEP, SlotOffsets
+from deadband.kernel.spacecraft.gimbal import mixed
 from deadband.kernel.time.days import midnights
 from deadband.sims.planning.stationkeeping.box import GuardBand
 from deadband.sims.planning.stationkeeping.context import HARMLESS_WAIT_S, NORMAL, SETTLING_S, PlanningContext
@@ -83,49 +84,53 @@ def least_fuel(
         breaks += midnights(context.now, stop).tolist()
     closed, timetable = closed_spans(context, forecast, stop), context.timetable()
     everyones = closed + [(tt - 0.5, tt + 0.5) for tt in breaks]
-    taken = [
-        everyones
-        + [(a - SETTLING_S, b + SETTLING_S) for a, b in timetable.taken(actuator, context.now, stop)]
-        for actuator in context.actuators
-    ]
+    mounts = {each.mount: each for each in reversed(context.actuators)}
+    taken = {
+        mount: everyones
+        + [(a - SETTLING_S, b + SETTLING_S) for a, b in timetable.taken(each, context.now, stop)]
+        for mount, each in mounts.items()
+    }
     # One hour a day is centred on the best moment for a north-south burn.
     axis = next((goal.axis for goal in goals if goal.element == "inclination"), 1 + 0j)
     anchor = forecast.time_of_phase(cmath.phase(axis), context.now) + STEP / 2
     grid = np.arange(anchor - 25 * STEP, stop + STEP, STEP)
     for _ in range(_MOST_CLASH_ROUNDS):
         hours = [
-            open_hours(context, each, grid, window(each), own)
-            for each, own in zip(context.actuators, taken, strict=True)
+            open_hours(context, each, grid, window(mounts[each.mount]), taken[each.mount])
+            for each in context.actuators
         ]
         firings = _solved(context, forecast, bounds, goals, hours, flown_until, stop)
         waited = list(waits(context, firings, closed))
         if all(wait <= HARMLESS_WAIT_S or firing.start >= flown_until for firing, wait in waited):
             break
-        for actuator, span in _clashes(firings):
-            taken[context.actuators.index(actuator)].append(span)
+        for actuator, span in _clashes(context, firings):
+            taken[actuator.mount].append(span)
     moved = [firing._replace(centre=firing.centre + wait) for firing, wait in waited if math.isfinite(wait)]
     return sorted(moved, key=lambda firing: firing.centre)
 
 
-def _clashes(firings: list[PlannedBurn]) -> Iterator[tuple[Actuator, Span]]:
-    """A linear program knows no restart delay. Of two firings that clash, the smaller's actuator must give way."""
-    kept: list[PlannedBurn] = []
+def _clashes(context: PlanningContext, firings: list[PlannedBurn]) -> Iterator[tuple[Actuator, Span]]:
+    """A linear program knows no order within an hour. Of firings that clash, the smaller's actuator must give way."""
+    timetable, kept = context.timetable(), list[PlannedBurn]()
     for firing in sorted(firings, key=lambda each: -each.delta_v):
-        for other in kept:
-            shared = [
-                each for each in firing.actuator.group.thrusters if each.name in other.actuator.thrusters
-            ]
-            rest = max((each.restart_delay_s for each in shared), default=0.0) + SETTLING_S
-            if shared and other.start - rest < firing.stop and firing.start < other.stop + rest:
-                if other.actuator is not firing.actuator:
-                    yield firing.actuator, (other.start - rest, other.stop + rest)
-                else:  # it keeps room to grow by the smaller one
-                    room = firing.duration / 2
-                    yield firing.actuator, (other.start - room - rest, other.start - room)
-                    yield firing.actuator, (other.stop + room, other.stop + room + rest)
-                break
-        else:
+        actuator, rest = firing.actuator, firing.actuator.restart_delay_s + SETTLING_S
+        in_the_way = timetable.taken(actuator, firing.start + 1e-3, firing.stop - 1e-3)
+        own = [
+            each
+            for each in kept
+            if each.actuator.mount == actuator.mount
+            and each.start - rest < firing.stop
+            and firing.start < each.stop + rest
+        ]
+        if not in_the_way:
+            timetable.book(actuator.thrusters, firing.start, firing.stop)
             kept.append(firing)
+        elif own:  # the larger one keeps room to grow by this one
+            room = firing.duration / 2
+            yield actuator, (own[0].start - room - rest, own[0].start - room)
+            yield actuator, (own[0].stop + room, own[0].stop + room + rest)
+        else:
+            yield from ((actuator, (start - SETTLING_S, stop + SETTLING_S)) for start, stop in in_the_way)
 
 
 def _solved(
@@ -142,9 +147,11 @@ def _solved(
     columns.cost -= (columns.pushes.tt > flown_until) * IMPATIENCE * 2 * (stop - context.now)
     amounts = solve(forecast, columns, bounds, goals)
     shares = np.split(amounts, np.cumsum([len(each.opens) for each in hours])[:-1])
-    firings = [
-        firing for each, share in zip(hours, shares, strict=True) for firing in _joined(context, each, share)
-    ]
+    mounts: dict[object, list[tuple[Hours, Array]]] = {}
+    for each, share in zip(hours, shares, strict=True):
+        mounts.setdefault(each.actuator.mount, []).append((each, share))
+    firings = [firing for aims in mounts.values() for firing in _joined(context, aims)]
+    hours = [aims[0][0] for aims in mounts.values()]
     if any(
         each.duration < context.rules.shortest(each.actuator) and each.centre < flown_until
         for each in firings
@@ -153,8 +160,10 @@ def _solved(
     return [ready for each in firings for ready in context.firing(each.actuator, each.centre, each.delta_v)]
 
 
-def _joined(context: PlanningContext, hours: Hours, amounts: Array) -> list[PlannedBurn]:
-    """One firing for each run of neighbouring hours, at their centre of effort."""
+def _joined(context: PlanningContext, aims: list[tuple[Hours, Array]]) -> list[PlannedBurn]:
+    """One firing for each run of neighbouring hours, at their centre of effort and with their mean aim."""
+    hours, by_aim = aims[0][0], np.array([share for _, share in aims])
+    amounts = by_aim.sum(axis=0)
     runs: list[list[int]] = []
     most = context.rules.longest(hours.actuator) * hours.acceleration * (1 + 1e-5)
     for hour in np.flatnonzero(amounts > 1e-6).tolist():
@@ -169,5 +178,11 @@ def _joined(context: PlanningContext, hours: Hours, amounts: Array) -> list[Plan
         duration = delta_v / hours.acceleration
         centre = opens[0] + amounts[run] @ (opens + closes - 2 * opens[0]) / (2 * delta_v)
         centre = min(max(centre, opens[0] + duration / 2), closes[-1] - duration / 2)
-        firings.append(PlannedBurn(hours.actuator, float(centre), delta_v, duration))
+        actuator, weights = hours.actuator, by_aim[:, run].sum(axis=1)
+        if len(aims) > 1:
+            actuator = Actuator.held(
+                context.vehicle, mixed([each.actuator.group for each, _ in aims], weights)
+            )
+            delta_v = math.hypot(*weights @ np.array([each.actuator.direction for each, _ in aims]))
+        firings.append(PlannedBurn(actuator, float(centre), delta_v, delta_v / hours.acceleration))
     return firings

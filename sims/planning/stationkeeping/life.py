@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from deadband.kernel.arrays import wrap_angle
-from deadband.kernel.burns.actuators import actuators
 from deadband.kernel.constants import DAY
 from deadband.kernel.earth.frames import subpoint
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.sims.flight.record import Flight
 from deadband.sims.planning.stationkeeping.box import Box
+from deadband.sims.planning.stationkeeping.thrusters import keeping_actuators
 
 _SAMPLE_S = DAY / 24
 _LEAST_NORMAL_PART = 0.1  # of a thruster that could hold latitude
@@ -41,7 +41,7 @@ def spending_shares(figures: dict[str, Any], vehicle: Vehicle) -> tuple[float, f
     if not spent["total"]:
         return 0.0, 1.0
     once = figures.get("acquisition_delta_v_m_s", 0.0)
-    normal = max((abs(each.direction[2]) for each in actuators(vehicle)), default=0.0)
+    normal = max((abs(each.direction[2]) for each in keeping_actuators(vehicle)), default=0.0)
     canted = budget["north_south"] / normal if normal > _LEAST_NORMAL_PART else 0.0
     needed = max(budget["total"], canted) + spent["scheduled"]
     return once / spent["total"], max(spent["total"] - once, needed) / spent["total"]

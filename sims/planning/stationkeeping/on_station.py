@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 from deadband.kernel.arrays import Array
-from deadband.kernel.burns.actuators import actuators
 from deadband.kernel.constants import DAY, GEO_RADIUS, SIDEREAL_DAY
 from deadband.kernel.dynamics.propagator import final_state
 from deadband.kernel.errors import InputError
@@ -12,6 +11,7 @@ from deadband.kernel.geo.elements import Geostationary
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.sims.flight.state import FlightState
 from deadband.sims.planning.stationkeeping.context import PlanningContext, Strategy
+from deadband.sims.planning.stationkeeping.thrusters import keeping_actuators
 
 _MOST_HEIGHT_ERROR_KM, _MOST_ECCENTRICITY, _MOST_INCLINATION_DEG = 1000.0, 0.05, 25.0
 
@@ -51,5 +51,5 @@ def require_geostationary(start: FlightState) -> None:
             f"(semi-major axis {orbit.semi_major_axis_km:.0f} km, "
             f"eccentricity {orbit.eccentricity:.3f}, inclination {inclination:.1f} deg); fly a transfer first"
         )
-    if not actuators(start.require_vehicle()):
-        raise InputError(f"{start.identity.name} has no thruster with a fixed direction to keep station with")
+    if not keeping_actuators(start.require_vehicle()):
+        raise InputError(f"{start.identity.name} has no thruster to keep station with")

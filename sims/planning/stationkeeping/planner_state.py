@@ -7,15 +7,17 @@ from typing import Any
 from pydantic import ValidationError
 
 from deadband.formats.schema.fields import DeltaV, Name, Table, Time
-from deadband.kernel.burns.actuators import actuators
+from deadband.kernel.burns.actuators import Actuator
 from deadband.kernel.catalog import name_key
 from deadband.kernel.errors import InputError
-from deadband.kernel.spacecraft.model import Vehicle
+from deadband.kernel.spacecraft.gimbal import aimed
+from deadband.kernel.spacecraft.model import Group, Vehicle
 from deadband.kernel.time import format_time
 from deadband.sims.flight.state import FlightState
 from deadband.sims.planning.stationkeeping.context import Plan
 from deadband.sims.planning.stationkeeping.keys import Scenario
 from deadband.sims.planning.stationkeeping.planned_burn import PlannedBurn
+from deadband.sims.planning.stationkeeping.thrusters import keeping_actuators
 from deadband.sims.scenario.context import Context
 
 # Stored end states hold a digest of these keys in this order. A key that is not here follows them, by name.
@@ -126,7 +128,10 @@ def _text(tt: float) -> str:
 
 
 def _recalled_firing(table: _PendingTable, vehicle: Vehicle) -> PlannedBurn | None:
-    for actuator in actuators(vehicle):
+    for actuator in keeping_actuators(vehicle):
+        if actuator.thrusters == table.thrusters and any(each.gimbal for each in actuator.group.thrusters):
+            designed = Group(tuple(map(vehicle.spacecraft.thruster, table.thrusters)))
+            actuator = Actuator.held(vehicle, aimed(designed, table.direction))
         alignment = sum(a * b for a, b in zip(actuator.direction, table.direction, strict=True))
         if actuator.thrusters == table.thrusters and alignment > 0.99 and table.delta_v > 0:
             return PlannedBurn(

@@ -57,7 +57,7 @@ def _resolved(
     for each in (each for each in hours if each.opens.size):
         gaps = np.flatnonzero(each.opens[1:] != each.closes[:-1])
         own, shortest = (
-            [firing for firing in firings if firing.actuator is each.actuator],
+            [firing for firing in firings if firing.actuator.mount == each.actuator.mount],
             context.rules.shortest(each.actuator),
         )
         free_from = context.now
