@@ -9,7 +9,7 @@ from benchmarks.peers.cases import Case, Flight, Setting, tolerances
 from deadband import formats
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.dynamics.propagator import final_state
-from deadband.kernel.earth.bodies import ErfaBodies
+from deadband.kernel.earth.bodies import AlmanacBodies
 from deadband.kernel.time import parse_time
 
 
@@ -27,9 +27,9 @@ class Tool:
 
     def prepare(self, case: Case, setting: Setting) -> Flight:
         forces = replace(self._forces, degree=case.degree, radiation_area_m2=case.radiation_m2_kg)
-        if isinstance(forces.bodies, ErfaBodies):
+        if isinstance(forces.bodies, AlmanacBodies):
             # Tables are kept with the Sun and Moon that they came from, so a new pair has none.
-            forces = replace(forces, bodies=ErfaBodies())
+            forces = replace(forces, bodies=AlmanacBodies())
         start = parse_time(case.epoch_utc)
         state, stop = case.initial_m / 1000, start + case.duration_s
         return lambda: 1000 * final_state(forces, start, state, stop, tolerance=setting.value)[:3]

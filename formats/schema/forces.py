@@ -6,7 +6,7 @@ from pydantic import Field
 
 from deadband.formats.schema.fields import Name, NotNegative, Table
 from deadband.kernel.arrays import Array
-from deadband.kernel.dynamics.atmosphere import SolarActivity
+from deadband.kernel.dynamics.atmosphere import DEFAULT_ATMOSPHERE, Atmosphere, SolarActivity
 from deadband.kernel.dynamics.forces import Forces, default_gravity_degree, feels_drag
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.elements import Keplerian
@@ -29,6 +29,8 @@ class ForcesTable(Table):
     """By default on where the spacecraft has an area."""
     drag: bool | None = None
     """By default on where it has a drag coefficient and perigee is under 1000 km high."""
+    atmosphere: Atmosphere = DEFAULT_ATMOSPHERE
+    """The air's density, for drag. NRLMSIS 2.1 is licensed for non-commercial use only."""
     solar_flux: Annotated[float, Field(ge=50, le=400)] = SolarActivity.solar_flux
     """F10.7 in solar flux units, for drag."""
     geomagnetic_index: Annotated[float, Field(ge=0, le=400)] = SolarActivity.geomagnetic_index
@@ -59,5 +61,6 @@ class ForcesTable(Table):
             bodies=pool.bodies,
             radiation_area_m2=0.0 if self.radiation_pressure is False else radiation,
             drag_area_m2=drag if self.drag or (self.drag is None and feels_drag(perigee_km)) else 0.0,
+            atmosphere=self.atmosphere,
             activity=SolarActivity(self.solar_flux, self.geomagnetic_index),
         )

@@ -1,7 +1,8 @@
-"""Air density for the compiled code, filled from NRLMSIS 2.1 (pymsis) for a stated solar activity."""
+"""Air density for the compiled code, filled from an MSIS model (pymsis) for a stated solar activity."""
 
 import functools
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -13,6 +14,11 @@ from deadband.kernel.earth.frames import rotation_to
 from deadband.kernel.earth.smooth import cell_polynomials, nodes_around
 from deadband.kernel.time import round_time, to_datetime64
 
+Atmosphere = Literal["NRLMSISE-00", "NRLMSIS 2.1"]
+DEFAULT_ATMOSPHERE: Atmosphere = "NRLMSISE-00"
+TERMS = {"NRLMSIS 2.1": "not for commercial use without the consent of the US Naval Research Laboratory"}
+_PYMSIS_VERSIONS = {"NRLMSISE-00": "0", "NRLMSIS 2.1": "2.1"}
+
 
 @dataclass(frozen=True)
 class SolarActivity:
@@ -22,7 +28,7 @@ class SolarActivity:
     geomagnetic_index: float = 15.0
 
 
-def density_table(activity: SolarActivity, start: float, stop: float) -> Array:
+def density_table(model: Atmosphere, activity: SolarActivity, start: float, stop: float) -> Array:
     """Coefficients (height cell, power, shape) of log density in kg/m3, averaged over the span's seasons.
 
     The nine shapes are the polynomials up to degree 2 in the direction of the satellite, measured
@@ -30,12 +36,13 @@ def density_table(activity: SolarActivity, start: float, stop: float) -> Array:
     """
     span = min(stop - start, YEAR)
     count = 1 + int(span / (60 * DAY))
-    days = np.round((start + span * (np.arange(count) + 0.5) / count) / DAY)
-    return np.asarray(np.mean([_table_on(activity, day * DAY) for day in days], axis=0))
+    days = [round((start + span * (part + 0.5) / count) / DAY) for part in range(count)]
+    tables = [_table_on(model, activity, day * DAY) for day in days]
+    return tables[0] if count == 1 else np.asarray(np.mean(tables, axis=0))
 
 
 @functools.lru_cache(maxsize=64)
-def _table_on(activity: SolarActivity, tt: float) -> Array:
+def _table_on(model: Atmosphere, activity: SolarActivity, tt: float) -> Array:
     import pymsis
 
     heights = LOWEST_AIR_KM * np.exp(AIR_LOG_STEP * nodes_around(0, AIR_CELLS - 1))
@@ -52,6 +59,7 @@ def _table_on(activity: SolarActivity, tt: float) -> Array:
             [activity.solar_flux],
             [activity.solar_flux],
             [[activity.geomagnetic_index] * 7],
+            version=_PYMSIS_VERSIONS[model],
         )
         logs.append(np.log(air[0, ..., 0].astype(float)).reshape(-1, len(heights)))
         sun = unit(dot(rotation_to(moment, "ITRF"), DEFAULT_BODIES.sun(moment)))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from deadband.kernel.dynamics.atmosphere import SolarActivity
+from deadband.kernel.dynamics.atmosphere import DEFAULT_ATMOSPHERE, TERMS, Atmosphere, SolarActivity
 from deadband.kernel.earth.bodies import DEFAULT_BODIES, Bodies
 from deadband.kernel.earth.gravity import GravityField
 
@@ -30,6 +30,7 @@ class Forces:
     bodies: Bodies = DEFAULT_BODIES
     radiation_area_m2: float = 0.0
     drag_area_m2: float = 0.0
+    atmosphere: Atmosphere = DEFAULT_ATMOSPHERE
     activity: SolarActivity = SolarActivity()  # noqa: RUF009
     fitted: tuple[str, ...] = ()  # "drag" or "radiation", where that area came with the orbit
 
@@ -48,7 +49,9 @@ class Forces:
             models["radiation_coefficient_times_area_m2"] = self.radiation_area_m2
         if self.drag_area_m2:
             models["drag_coefficient_times_area_m2"] = self.drag_area_m2
-            models["atmosphere"] = "NRLMSIS 2.1"
+            models["atmosphere"] = self.atmosphere
+            if self.atmosphere in TERMS:
+                models["atmosphere_terms"] = TERMS[self.atmosphere]
             models["solar_flux_sfu"] = self.activity.solar_flux
             models["geomagnetic_index_ap"] = self.activity.geomagnetic_index
         return {**models, "areas_from_orbit": list(self.fitted)} if self.fitted else models

@@ -115,7 +115,11 @@ def _model(forces: Forces, start: float, stop: float, tolerance: float) -> Model
     settings[layout.FIRST_DAY], settings[layout.TOLERANCE] = first_day, tolerance
     settings[layout.FLOOR_RADIUS] = EARTH_RADIUS + (REENTRY_HEIGHT_KM if forces.drag_area_m2 else 0.0)
     order = forces.degree if forces.order is None else forces.order
-    air = density_table(forces.activity, *sorted((start, stop))) if forces.drag_area_m2 else _NO_AIR
+    air = (
+        density_table(forces.atmosphere, forces.activity, *sorted((start, stop)))
+        if forces.drag_area_m2
+        else _NO_AIR
+    )
     terms = acceleration_terms(forces.gravity, forces.degree, order)
     return Model(settings, sky, terms, np.ascontiguousarray(air), np.zeros(layout.SKY_CHANNELS))
 

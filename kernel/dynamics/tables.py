@@ -5,33 +5,35 @@ import math
 
 import erfa
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from deadband.kernel.arrays import Array
 from deadband.kernel.compiled import layout
 from deadband.kernel.constants import DAY, EARTH_RATE, J2000_JD
-from deadband.kernel.earth.bodies import Bodies, ErfaBodies
+from deadband.kernel.earth import almanac
+from deadband.kernel.earth.bodies import AlmanacBodies, Bodies
 from deadband.kernel.earth.smooth import cell_polynomials, nodes_around
 from deadband.kernel.time import eop
 
 _BLOCK_DAYS = 8
 _AHEAD_BLOCKS = 16
-_NODES_A_DAY = 2  # the Moon's error between daily nodes resonates with a geostationary orbit, to 3 m a year
+_NODES_A_DAY = 2  # of a JPL kernel; the Moon's error between daily nodes would be 3 m in a geostationary year
 _ROTATION_AT_J2000 = float(erfa.ufunc.era00(J2000_JD, 0.0))
 
 
 def sky_table(bodies: Bodies, start: float, stop: float) -> tuple[int, Array]:
     """The first day's number, and a polynomial for each day from there to cover the span."""
+    first, last = sorted((math.floor(start / (_BLOCK_DAYS * DAY)), math.floor(stop / (_BLOCK_DAYS * DAY))))
     blocks = _known_blocks(bodies)
-    first, last = (math.floor(tt / (_BLOCK_DAYS * DAY)) for tt in sorted((start, stop)))
     missing = [block for block in range(first, last + 1) if block not in blocks]
     if missing:
         # A run that goes on piece by piece will want the next months too. A JPL kernel may not reach them.
-        goes_on = missing[0] - 1 in blocks and isinstance(bodies, ErfaBodies)
-        end = max(missing[-1] + 1, missing[0] + _AHEAD_BLOCKS * goes_on) * _BLOCK_DAYS
-        nodes = nodes_around(_NODES_A_DAY * missing[0] * _BLOCK_DAYS, _NODES_A_DAY * (end - 1))
-        cells = cell_polynomials(_sky_at(bodies, nodes * DAY / _NODES_A_DAY))[::_NODES_A_DAY]
-        cells *= _NODES_A_DAY ** np.arange(cells.shape[1])[:, None]
+        goes_on = missing[0] - 1 in blocks and isinstance(bodies, AlmanacBodies)
+        end = max(missing[-1] + 1, missing[0] + _AHEAD_BLOCKS * goes_on)
+        cells = _polynomials(bodies, missing[0] * _BLOCK_DAYS, end * _BLOCK_DAYS - 1)
         blocks.update(enumerate(cells.reshape(-1, _BLOCK_DAYS, *cells.shape[1:]), missing[0]))
+    if first == last:
+        return first * _BLOCK_DAYS, blocks[first]
     return first * _BLOCK_DAYS, np.concatenate([blocks[block] for block in range(first, last + 1)])
 
 
@@ -52,9 +54,18 @@ def _known_blocks(bodies: Bodies) -> dict[int, Array]:
     return {}
 
 
-def _sky_at(bodies: Bodies, tt: Array) -> Array:
-    # The short nutation series is good to a milliarcsecond, which no force can feel.
-    x, y, s = erfa.ufunc.xys00b(J2000_JD, tt / DAY)
+def _polynomials(bodies: Bodies, first_day: int, last_day: int) -> Array:
+    days = np.arange(first_day + almanac.STENCIL_DAYS[0], last_day + almanac.STENCIL_DAYS[-1] + 1)
+    values, tt = almanac.on_days(days), days * DAY
+    x, y, s, _ = values[:, almanac.POLE].T
     rotation = _ROTATION_AT_J2000 + EARTH_RATE * eop.ut1_minus_tt(tt) - s
-    channels = np.column_stack([bodies.sun(tt), bodies.moon(tt), x, y, rotation, *eop.polar_motion(tt)])
-    return np.pad(channels, ((0, 0), (0, layout.SKY_CHANNELS - channels.shape[1])))
+    channels = [values[:, almanac.SUN], values[:, almanac.MOON], x, y, rotation, *eop.polar_motion(tt)]
+    nodes = np.column_stack([*channels, np.zeros(len(days))])
+    cells: Array = almanac.STENCIL @ sliding_window_view(nodes, len(almanac.STENCIL_DAYS), axis=0).swapaxes(
+        1, 2
+    )
+    if not isinstance(bodies, AlmanacBodies):
+        tt = nodes_around(_NODES_A_DAY * first_day, _NODES_A_DAY * last_day) * DAY / _NODES_A_DAY
+        own = cell_polynomials(np.hstack([bodies.sun(tt), bodies.moon(tt)]))[::_NODES_A_DAY]
+        cells[..., : layout.CELESTIAL_POLE] = own * _NODES_A_DAY ** np.arange(own.shape[1])[:, None]
+    return cells

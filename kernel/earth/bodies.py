@@ -3,12 +3,11 @@
 from collections.abc import Hashable
 from typing import Protocol
 
-import erfa
 import numpy as np
 
 from deadband.kernel.arrays import Array, Floats, angle_between, norm
-from deadband.kernel.constants import AU, DAY, EARTH_RADIUS, J2000_JD, SUN_RADIUS
-from deadband.kernel.earth.smooth import Sampled
+from deadband.kernel.constants import EARTH_RADIUS, SUN_RADIUS
+from deadband.kernel.earth import almanac
 
 
 class Bodies(Hashable, Protocol):
@@ -20,23 +19,19 @@ class Bodies(Hashable, Protocol):
     def moon(self, tt: Floats) -> Array: ...
 
 
-class ErfaBodies:
-    """ERFA's analytic Sun and Moon, which need no file."""
+class AlmanacBodies:
+    """The Sun and Moon that serve when no JPL kernel is loaded."""
 
-    name = "ERFA (epv00, moon98)"
-
-    def __init__(self) -> None:
-        # Four-day nodes add 3 km to the Sun's position, less than the series' own error.
-        self._sun = Sampled(lambda tt: -AU * erfa.ufunc.epv00(J2000_JD, tt / DAY)[0]["p"], 4 * DAY)
+    name = "DE440 (fitted, 1950 to 2100; ERFA outside)"
 
     def sun(self, tt: Floats) -> Array:
-        return self._sun(tt)
+        return almanac.at(tt, almanac.SUN)
 
     def moon(self, tt: Floats) -> Array:
-        return np.asarray(AU * erfa.ufunc.moon98(J2000_JD, np.divide(tt, DAY))["p"])
+        return almanac.at(tt, almanac.MOON)
 
 
-DEFAULT_BODIES = ErfaBodies()
+DEFAULT_BODIES = AlmanacBodies()
 
 
 def shadow_margins(positions: Array, sun: Array) -> tuple[Array, Array]:

@@ -5,19 +5,13 @@ import numpy as np
 
 from deadband.kernel.arrays import Array, Floats
 from deadband.kernel.constants import DAY, J2000_JD
-from deadband.kernel.earth.smooth import Sampled
+from deadband.kernel.earth import almanac
 from deadband.kernel.time import eop, to_julian
 
 
-def _pole_series(tt: Array) -> Array:
-    matrix = erfa.ufunc.pnm06a(J2000_JD, tt / DAY)
-    x, y = matrix[:, 2, 0], matrix[:, 2, 1]
-    s = erfa.ufunc.s06(J2000_JD, tt / DAY, x, y)
-    return np.column_stack([x, y, s, erfa.ufunc.eors(matrix, s)])
-
-
-# X, Y, s and the equation of the origins. Daily nodes keep them within 10 microarcseconds.
-_pole = Sampled(_pole_series, DAY)
+def _pole(tt: Floats) -> Array:
+    """X, Y, s and the equation of the origins, within 10 microarcseconds of ERFA's series."""
+    return almanac.at(tt, almanac.POLE)
 
 
 def rotation_angle(tt: Floats) -> Array:

@@ -1,17 +1,13 @@
-"""Slow, smooth functions of time, sampled on a fixed grid of nodes and read back as polynomials."""
-
-from collections.abc import Callable
+"""Smooth functions, known at even nodes and read back as a polynomial for each cell between two of them."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from deadband.kernel.arrays import Array, Floats
+from deadband.kernel.arrays import Array
 
-POINTS = 8  # nodes to a polynomial; the compiled tables are read at this degree, 7
+POINTS = 8  # coefficients of a polynomial; the compiled tables are read at this degree, 7
 _OFFSETS = np.arange(POINTS) - (POINTS // 2 - 1)
 _TO_COEFFICIENTS = np.linalg.inv(np.vander(_OFFSETS.astype(float), increasing=True))
-_BLOCK = 8  # nodes computed together
-_MOST_BLOCKS = 20_000  # bounds the memory
 
 
 def cell_polynomials(node_values: Array) -> Array:
@@ -24,38 +20,13 @@ def nodes_around(first_cell: int, last_cell: int) -> Array:
     return np.arange(first_cell + _OFFSETS[0], last_cell + _OFFSETS[-1] + 1, dtype=float)
 
 
-class Sampled:
-    """An expensive function `tt (n) -> (n, channels)`, computed once at each node that a query needs."""
+def wide_stencil(offsets: Array) -> Array:
+    """The matrix (power, node) that gives a cell's polynomial from more nodes than it has coefficients.
 
-    def __init__(self, function: Callable[[Array], Array], spacing_s: float) -> None:
-        self._function = function
-        self._spacing = spacing_s
-        self._blocks: dict[int, Array] = {}
-
-    def __call__(self, tt: Floats) -> Array:
-        if np.size(tt) == 0:
-            return self._function(np.zeros(0))
-        position = np.ravel(tt) / self._spacing
-        cell = np.floor(position).astype(np.int64)
-        cells, which = np.unique(cell, return_inverse=True)
-        polynomials = _TO_COEFFICIENTS @ self._nodes(cells[:, None] + _OFFSETS)
-        fraction = (position - cell)[:, None]
-        values = polynomials[which, -1]
-        for power in range(POINTS - 2, -1, -1):
-            values = values * fraction + polynomials[which, power]
-        return np.asarray(values.reshape(*np.shape(tt), -1))
-
-    def forget(self) -> None:
-        self._blocks = {}
-
-    def _nodes(self, numbers: np.ndarray) -> Array:
-        if len(self._blocks) > _MOST_BLOCKS:
-            self.forget()
-        known = self._blocks
-        blocks, which = np.unique(numbers // _BLOCK, return_inverse=True)
-        missing = [block for block in blocks.tolist() if block not in known]
-        if missing:
-            times = (np.array(missing)[:, None] * _BLOCK + np.arange(_BLOCK)).ravel() * self._spacing
-            known.update(zip(missing, self._function(times).reshape(len(missing), _BLOCK, -1), strict=True))
-        table = np.array([known[block] for block in blocks.tolist()])
-        return np.asarray(table[which.reshape(numbers.shape), numbers % _BLOCK])
+    It follows Lagrange's polynomial through all of them, and meets that at the cell's Chebyshev-Lobatto points.
+    Those include both ends, so neighbouring cells join.
+    """
+    fractions = (1 - np.cos(np.linspace(0, np.pi, POINTS))) / 2
+    others = np.array([offsets[offsets != node] for node in offsets])
+    weights = ((fractions[:, None, None] - others) / (offsets[:, None] - others)).prod(axis=-1)
+    return np.asarray(np.linalg.solve(np.vander(fractions, increasing=True), weights))

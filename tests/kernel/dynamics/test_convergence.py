@@ -12,7 +12,7 @@ from deadband.kernel.constants import DAY, EARTH_RATE
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.dynamics.propagator import final_state, propagate
 from deadband.kernel.dynamics.tables import sky_table
-from deadband.kernel.earth.bodies import ErfaBodies
+from deadband.kernel.earth.bodies import AlmanacBodies
 from deadband.kernel.earth.frames import from_gcrf
 from deadband.kernel.earth.orientation import to_rotating
 from deadband.kernel.orbits.elements import Keplerian
@@ -71,10 +71,10 @@ def test_no_loose_step_strides_over_a_perigee(way):
 
 
 def test_a_table_built_piece_by_piece_is_the_one_built_at_once():
-    bodies = ErfaBodies()
+    bodies = AlmanacBodies()
     for week in range(60):
         sky_table(bodies, START + 7 * week * DAY, START + 7 * (week + 1) * DAY)
-    pieced, whole = (sky_table(each, START, START + 420 * DAY) for each in (bodies, ErfaBodies()))
+    pieced, whole = (sky_table(each, START, START + 420 * DAY) for each in (bodies, AlmanacBodies()))
     assert pieced[0] == whole[0]
     assert np.array_equal(pieced[1], whole[1])
 

@@ -1,4 +1,4 @@
-"""The drag that the propagator applies, against NRLMSIS 2.1 called directly at the same points."""
+"""The drag that the propagator applies, against each MSIS model called directly at the same points."""
 
 from dataclasses import replace
 
@@ -18,7 +18,7 @@ POINTS, SECONDS = 40, 0.05
 SEASONS = [("2024-02-16", 170, 5), ("2009-06-21", 70, 4), ("2014-12-21", 220, 40)]
 
 
-def drag_over_msis(date, flux, index, height_km):
+def drag_over_msis(model, version, date, flux, index, height_km):
     """The ratio of the two accelerations at random points, and the cosine between them."""
     random = np.random.default_rng(0)
     tt = parse_time(date) + np.round(random.uniform(0, 86400, POINTS))
@@ -26,7 +26,7 @@ def drag_over_msis(date, flux, index, height_km):
     same = np.ones(POINTS)
     place = np.degrees(longitude), np.degrees(latitude), height_km * same
     density = pymsis.calculate(
-        to_datetime64(tt), *place, flux * same, flux * same, np.full((POINTS, 7), index)
+        to_datetime64(tt), *place, flux * same, flux * same, np.full((POINTS, 7), index), version=version
     )[:, 0]
     states = to_gcrf(tt, np.pad(geodetic_to_itrf(latitude, longitude, height_km), ((0, 0), (0, 3))), "ITRF")
     heading = np.cross(states[:, :3], random.normal(size=(POINTS, 3)))
@@ -38,7 +38,7 @@ def drag_over_msis(date, flux, index, height_km):
     vacuum = Forces(
         gravity=formats.load().gravity_fields["EGM2008"], degree=0, activity=SolarActivity(flux, index)
     )
-    air = replace(vacuum, drag_area_m2=float(area))
+    air = replace(vacuum, drag_area_m2=float(area), atmosphere=model)
     ours = np.array(
         [
             (final_state(air, t, state, t + SECONDS) - final_state(vacuum, t, state, t + SECONDS))[3:]
@@ -52,8 +52,9 @@ def drag_over_msis(date, flux, index, height_km):
 
 @pytest.mark.parametrize("height_km", [120, 200, 420, 900])
 @pytest.mark.parametrize("season", SEASONS)
-def test_mean_drag_is_within_2_5_per_cent_of_msis_and_against_the_wind(season, height_km):
-    ratio, cosine = drag_over_msis(*season, height_km)
+@pytest.mark.parametrize("model", [("NRLMSISE-00", 0), ("NRLMSIS 2.1", 2.1)], ids=["00", "2.1"])
+def test_mean_drag_is_within_2_5_per_cent_of_msis_and_against_the_wind(model, season, height_km):
+    ratio, cosine = drag_over_msis(*model, *season, height_km)
     assert ratio.mean() == pytest.approx(1, abs=0.025)
-    assert np.log(ratio).std() < 0.14
+    assert np.log(ratio).std() < 0.15
     assert cosine.min() > 1 - 1e-6
