@@ -16,6 +16,7 @@ EARTH_FLATTENING = 1 / 298.257223563  # WGS-84
 EARTH_J2 = 1.0826262e-3  # EGM2008; for analytic rates, as the propagator takes its own from the field
 EARTH_RATE = 2 * math.pi * 1.00273781191135448 / DAY  # of the Earth rotation angle
 SUN_RADIUS = 695700.0  # nominal
+MOON_RADIUS = 1737.4  # mean
 AU = 149597870.7
 LIGHT_SPEED = 299792.458
 SOLAR_PRESSURE = 4.56e-6  # N/m2 at 1 au

@@ -55,3 +55,26 @@ def positive_spans(signal: Signal, grid: Array) -> list[tuple[float, float]]:
     if signal(grid[:1])[0] > 0:
         edges.insert(0, float(grid[0]))
     return list(zip(edges[::2], [*edges[1::2], float(grid[-1])], strict=False))
+
+
+def peaks(signal: Signal, starts: Array, stops: Array) -> Array:
+    """When the signal is greatest in each span, which may be at an end."""
+    from scipy.optimize.elementwise import find_minimum
+
+    tt = starts[:, None] + (stops - starts)[:, None] * np.array([0, 1e-3, 0.25, 0.5, 0.75, 1 - 1e-3, 1])
+    best = signal(tt.ravel()).reshape(tt.shape).argmax(axis=1)
+    found = tt[np.arange(len(tt)), best]
+    if (inner := np.flatnonzero((best > 0) & (best < tt.shape[1] - 1))).size:
+        bracket = tuple(tt[inner, best[inner] + shift] for shift in (-1, 0, 1))
+        top = find_minimum(lambda tt: -signal(tt), bracket, tolerances={"xatol": 0.05, "xrtol": 0.0}).x
+        found[inner] = np.where(np.isfinite(top), top, found[inner])
+    return np.asarray(found)
+
+
+def roots_toward(signal: Signal, inside: Array, limits: Array) -> Array:
+    """Where a signal that is positive at `inside` falls to zero on the way to each limit; or else that limit."""
+    from scipy.optimize.elementwise import find_root
+
+    bracket = np.minimum(inside, limits), np.maximum(inside, limits)
+    found = find_root(signal, bracket, tolerances={"xatol": 1e-4, "xrtol": 0.0})
+    return np.where(found.success, found.x, limits)
