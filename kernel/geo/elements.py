@@ -55,3 +55,13 @@ class Geostationary:
             mean_longitude=self.mean_longitude + sidereal_time(tt),
         )
         return to_gcrf(tt, elements.to_state(), "TOD")
+
+
+def against_plane(states: Array, inclination: complex) -> Array:
+    """States of date, in axes turned about the node so that the plane of this inclination vector is their equator."""
+    if not inclination:
+        return states
+    from scipy.spatial.transform import Rotation
+
+    turn = Rotation.from_rotvec([inclination.real, inclination.imag, 0.0]).as_matrix()
+    return np.asarray((states.reshape(-1, 3) @ turn).reshape(states.shape))

@@ -23,6 +23,7 @@ from deadband.kernel.constants import (
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.earth.bodies import DEFAULT_BODIES
 from deadband.kernel.earth.gravity import GravityField
+from deadband.kernel.geo.inclination_drift import InclinationDrift
 from deadband.kernel.geo.linear import SPEED
 
 SUN_RATE = math.tau / YEAR
@@ -36,6 +37,7 @@ _YEAR_DAYS, _THREE_MONTHS_DAYS, _BLOCK_DAYS = 365, 83, 1024
 class NaturalDrift:
     def __init__(self, forces: Forces, slot_longitude: float) -> None:
         self.sun, self.moon = float(forces.sun), float(forces.moon)
+        self.plane = InclinationDrift(self.sun, self.moon, float(forces.degree >= 2))
         order = forces.degree if forces.order is None else forces.order
         self.acceleration = longitude_acceleration(forces.gravity, forces.degree, order, slot_longitude)
         self._radiation_area_m2 = forces.radiation_area_m2

@@ -27,6 +27,7 @@ from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.outcome import Outcome, Plot
 
 _LONGEST_S = 2 * YEAR
+_ROOM_TO_KEEP = math.radians(0.03)  # ten days of free drift
 _WORTH_A_LONGER_STOP = 0.1  # the share of its propellant that twice the time must save
 _PURPOSE = "relocation"
 
@@ -166,9 +167,9 @@ def _travelled(log: FlightLog) -> float:
 
 
 def _needs_levelling(now: FlightState, slot: SlotTable, stop: float) -> bool:
-    """An inclination that leaves half the box free is left to station-keeping."""
+    """An inclination that leaves half the box free, or room enough in a wide one, is left to station-keeping."""
     if slot.latitude_tolerance is None:
         return False
     coast = now.path_to(stop + DAY)
     inclination = Geostationary.from_state(stop + DAY, coast.states(stop + DAY)).inclination
-    return bool(abs(inclination) > slot.latitude_tolerance / 2)
+    return bool(abs(inclination) > max(slot.latitude_tolerance / 2, slot.latitude_tolerance - _ROOM_TO_KEEP))

@@ -31,7 +31,7 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     estimate = log.estimate()
     try:
         _fly(scenario, [replace(problem, now=estimate) for problem in problems], log, record, context)
-        record.arrival = check_arrival(log, scenario.slot)
+        record.arrival = check_arrival(log, scenario.slot, inclined=bool(problems[0].inclination))
     except MissedAim as missed:
         record.missed, record.binding = str(missed), missed.keys if isinstance(missed, Bound) else []
     flight = log.flight()
@@ -61,7 +61,11 @@ def _fly(
     log.fly(plan.burns)
     able = [*actuators(log.vehicle, log.tt), *turned_actuators(log.vehicle, log.tt)]
     level = scenario.slot.latitude_tolerance is not None or any(each.direction[2] for each in able)
-    goal = replace(Goal.on_station(plan.stop, scenario.slot, level), travel=plan.guess.travel)
+    goal = replace(
+        Goal.on_station(plan.stop, scenario.slot, level),
+        travel=plan.guess.travel,
+        inclination=problem.inclination,
+    )
     settle(log, log.tt + _TRACKING_S, goal, problem.rules, "acquisition", deadline)
 
 

@@ -41,7 +41,7 @@ def transfer_outcome(
 ) -> Outcome:
     name, path = flight.identity.name, flight.trajectory
     headline, summary = budget(flight)
-    floor = impulsive_floor_m_s(injection_orbit(problem.now))
+    floor = impulsive_floor_m_s(injection_orbit(problem.now, problem.inclination))
     main = [
         _main_burn(flown, apsis, path) for flown, apsis in zip(flight.burns, record.apsides, strict=False)
     ]

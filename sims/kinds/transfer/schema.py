@@ -9,6 +9,7 @@ from deadband.formats.schema.slot import SlotTable
 from deadband.kernel.constants import DAY
 from deadband.kernel.errors import InputError
 from deadband.sims.flight.errors import ErrorsTable
+from deadband.sims.planning.geo_targeting.plane import ArrivalPlaneKeys
 from deadband.sims.planning.transfer.problem import MOST_BURNS, MOST_DAYS
 from deadband.sims.scenario.burn_rules import BurnRuleKeys
 from deadband.sims.scenario.keys import FlightScenario
@@ -20,7 +21,7 @@ def _within_limit(seconds: float) -> float:
     return seconds
 
 
-class TransferTable(BurnRuleKeys):
+class TransferTable(ArrivalPlaneKeys, BurnRuleKeys):
     engine: Name | None = None
     """The steered engine or solid motor for the main burns; by default the one that takes least propellant."""
     burns: Annotated[int, Field(ge=1, le=MOST_BURNS)] | None = None

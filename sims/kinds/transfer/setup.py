@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from deadband.kernel.burns.actuators import Actuator, turned_actuators
 from deadband.kernel.burns.allocation import EAST
+from deadband.kernel.constants import DAY
 from deadband.kernel.errors import InputError
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.sims.flight.state import FlightState
@@ -15,6 +16,7 @@ from deadband.sims.scenario.context import Context
 
 _HIGHEST_APOGEE_KM = 200_000  # half way to the Moon, whose pull the quick model leaves out
 _USUAL_BURNS = 3
+_USUAL_DURATION = 10 * DAY
 _TRIMS_AN_ERROR = 1.2  # m/s of trims for each m/s of a burn's error, which has also moved the longitude
 
 
@@ -42,7 +44,10 @@ def pose_problems(scenario: Scenario, start: FlightState, context: Context) -> l
         stations = tuple(context.pool.stations[name] for name in table.stations)
         if len({station.name for station in stations}) < len(stations):
             raise InputError("a station is named twice")
+    with context.blame("transfer", "inclination"):
+        inclination = table.arrival_plane(scenario.slot, start, start.tt + _USUAL_DURATION)
     problem = Problem(
+        inclination=inclination,
         now=start,
         longitude=scenario.slot.longitude,
         engine=engines[0],

@@ -28,8 +28,9 @@ class Goal:
     drift: float | None = None  # real, not Keplerian
     or_higher: bool = False  # a higher orbit, which drifts west faster, meets it too
     eccentricity: complex = 0j
+    inclination: complex = 0j
     longitude_tolerance: float = _WIDEST_TOLERANCE
-    latitude_tolerance: float | None = None  # with it, the inclination is brought to zero
+    latitude_tolerance: float | None = None  # with it, the inclination vector is brought to `inclination`
 
     @classmethod
     def on_station(cls, tt: float, slot: SlotTable, level: bool) -> "Goal":
@@ -69,7 +70,7 @@ class Goal:
         means = day_means(path, self.tt, since=path.start)
         travel = means.first_drift * (self.tt - path.start) / 2 if self.travel is None else self.travel
         wanted = means.origin + travel + wrap_angle((self.longitude or 0.0) - means.origin - travel)
-        e, i = means.eccentricity - self.eccentricity, means.inclination
+        e, i = means.eccentricity - self.eccentricity, means.inclination - self.inclination
         drift = means.drift - (self.drift or 0.0)
         return np.asarray(
             np.array([means.longitude - wanted, drift, e.real, e.imag, i.real, i.imag]) / self.bands

@@ -18,6 +18,7 @@ from deadband.kernel.time import format_time
 from deadband.kernel.wording import east_or_west
 from deadband.sims.flight.log import FlightLog
 from deadband.sims.flight.state import FlightState
+from deadband.sims.planning.geo_targeting.plane import plane_report
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.keys import FlightScenario
 from deadband.sims.scenario.start import resolve_start, start_from
@@ -31,11 +32,13 @@ class Arrival(NamedTuple):
     summary: dict[str, Any]
 
 
-def check_arrival(log: FlightLog, slot: SlotTable) -> Arrival:
-    """From a day of coasting after the flight's end."""
+def check_arrival(log: FlightLog, slot: SlotTable, inclined: bool = False) -> Arrival:
+    """From a day of coasting after the flight's end. An arrival that is meant to be `inclined` tells of its plane."""
     tt = log.tt + np.linspace(0, DAY, 289)
     coast = log.look_ahead(DAY)
     latitude, longitude, _ = subpoint(tt, coast.states(tt))
+    if slot.hold == "mean-longitude":
+        longitude = Geostationary.from_state(tt, coast.states(tt)).mean_longitude
     offset, height = np.abs(wrap_angle(longitude - slot.longitude)).max(), np.abs(latitude).max()
     in_box = bool(offset <= slot.longitude_tolerance and height <= (slot.latitude_tolerance or np.inf))
     elements = Geostationary.from_state(log.tt, coast.states(log.tt))
@@ -52,6 +55,9 @@ def check_arrival(log: FlightLog, slot: SlotTable) -> Arrival:
     where = east_or_west(np.degrees(slot.longitude))
     name, when = log.name, format_time(log.tt, digits=0)
     verdict = f"{name} is on station at {where} on {when} UTC, with {log.vehicle.propellant_kg:.1f} kg of propellant."
+    if inclined:
+        words, figures = plane_report(log.now.forces, elements.inclination, log.tt, slot)
+        verdict, summary = f"{verdict} {words}", summary | figures
     if not in_box:
         verdict = (
             f"{name} reaches {where} on {when} UTC but leaves the box within a day: it strays "

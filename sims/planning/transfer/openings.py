@@ -9,6 +9,7 @@ from deadband.kernel.constants import GEO_SPEED
 from deadband.kernel.dynamics.events import apsides
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.earth.frames import from_gcrf, topocentric_axes
+from deadband.kernel.geo.elements import against_plane
 from deadband.kernel.geo.transfer_floor import two_impulses
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.orbits.kepler import mean_from_true
@@ -55,7 +56,7 @@ def find_openings(problem: Problem) -> Openings | None:
     apsis, tt = apsis[usable], np.array([event.tt for event in events])[usable]
     if not tt.size:
         return None
-    orbit = Keplerian.from_state(from_gcrf(tt, coast.states(tt), "TOD"))
+    orbit = Keplerian.from_state(against_plane(from_gcrf(tt, coast.states(tt), "TOD"), problem.inclination))
     anomaly, e = orbit.true_anomaly, orbit.eccentricity
     to_node = np.clip(
         wrap_angle(-2 * (orbit.argument_of_perigee + anomaly)) / 2, -_WIDEST_OFFSET, _WIDEST_OFFSET
@@ -65,15 +66,19 @@ def find_openings(problem: Problem) -> Openings | None:
     inside = (tt > max(now.tt, problem.earliest)) & (tt < coast.stop)
     if not inside.any():
         return None
-    return _describe(np.broadcast_to(apsis, tt.shape)[inside], tt[inside], coast.states(tt[inside]))
+    return _describe(
+        np.broadcast_to(apsis, tt.shape)[inside], tt[inside], coast.states(tt[inside]), problem.inclination
+    )
 
 
-def _describe(apsis: np.ndarray, tt: Array, states: Array) -> Openings:
+def _describe(apsis: np.ndarray, tt: Array, states: Array, inclination: complex) -> Openings:
+    """East, north and latitude count from the plane of arrival."""
     of_date = from_gcrf(tt, states, "TOD")
-    x, y, z = of_date[:, :3].T
+    turned = against_plane(of_date, inclination)
+    x, y, z = turned[:, :3].T
     radius, orbit = norm(of_date[:, :3]), Keplerian.from_state(of_date)
     latitude = np.arcsin(z / radius)
-    east, north, climb = dot(topocentric_axes(latitude, np.arctan2(y, x)), of_date[:, None, 3:]).T
+    east, north, climb = dot(topocentric_axes(latitude, np.arctan2(y, x)), turned[:, None, 3:]).T
     impulses = two_impulses(radius, climb, east + 1j * north)
     return Openings(
         apsis=apsis,

@@ -159,7 +159,8 @@ class Optimiser:
         # The drift and the two vectors that are left, each as the m/s that would remove it.
         drift = (gauss.secular_rates(ending.orbits)[2] - EARTH_RATE) * DELTA_V_PER_DRIFT - along.sum(axis=0)
         e = (ending.orbits[1] + np.exp(1j * ending.last_place) * (self._to_eccentricity @ along)) * SPEED / 2
-        i = 2 * ending.orbits[2] * SPEED + across
+        wanted = np.tan(abs(problem.inclination) / 2) * np.exp(1j * np.angle(problem.inclination))
+        i = 2 * (ending.orbits[2] - wanted) / (1 + abs(wanted) ** 2) * SPEED + across
         # The linear theory flatters large trims, which small thrusters could hardly fly.
         excess = np.maximum(trims.sum(axis=0) - guess.trims_m_s - _SPARE_TRIMS_M_S, 0)
         elapsed = guess.first_time - problem.now.tt

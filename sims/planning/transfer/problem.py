@@ -12,6 +12,7 @@ from deadband.kernel.burns.allocation import EAST, WEST, allocate, useful_exhaus
 from deadband.kernel.burns.rules import BurnRules, Duty, planned_duty
 from deadband.kernel.constants import DAY, SIDEREAL_DAY
 from deadband.kernel.earth.frames import from_gcrf
+from deadband.kernel.geo.elements import against_plane
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.sims.flight.state import FlightState
 
@@ -34,6 +35,7 @@ class Problem:
     rules: BurnRules
     min_revolutions: float
     deadline: float
+    inclination: complex = 0j  # the vector to arrive with, of date
     first_apogee: int = 1
     earliest: float = float("-inf")  # for the middle of the first burn
     risk: float = 0.0  # the trims that a burn's errors call for, for each m/s of it
@@ -132,5 +134,6 @@ def acquisition_s(half_days: Any) -> Any:
     return (half_days + 0.6) * HALF_DAY
 
 
-def injection_orbit(start: FlightState) -> Keplerian:
-    return Keplerian.from_state(from_gcrf(start.tt, start.state, "TOD"))
+def injection_orbit(start: FlightState, inclination: complex = 0j) -> Keplerian:
+    """Against the equator of date, or the plane of an inclination vector."""
+    return Keplerian.from_state(against_plane(from_gcrf(start.tt, start.state, "TOD"), inclination))
