@@ -68,6 +68,7 @@ class Amounts:
     def _dive(self, solved: _Solver, cost: Array, may_drop: bool) -> tuple[float, Array, bool]:
         """The cost, the amounts, and whether a short burn was dropped where it could have been lengthened."""
         (total, amounts), has_dropped = solved(self._floor, self._closed), False
+        endings: list[tuple[float, Array, Array, np.ndarray]] = []
         for _ in range(_MOST_ROUNDS):
             runs = sorted(self.cells.runs(amounts), key=lambda run: -run.delta_v_m_s)
             short = [run for run in runs if run.delta_v_m_s < 0.999 * self.cells.least_m_s[run.column]]
@@ -77,6 +78,11 @@ class Amounts:
                 self._settle_all(short, amounts)
                 total, amounts = solved(self._floor, self._closed)
             elif short:
+                if len(runs) > _FEW_RUNS:
+                    choice = self._frozen(short, amounts)
+                    spent, found = solved(*choice)
+                    if not self._breaks_a_rest(found):
+                        endings.append((spent + self._still_to_add(found, cost), found, *choice))
                 # The largest short burn is made long enough; or the smallest goes, or all of its actuator's.
                 choices = [self._lengthened(short[0], amounts)]
                 for run, gone in ((short[-1], short[-1:]), (short[0], short)) if may_drop else ():
@@ -90,7 +96,49 @@ class Amounts:
                 has_dropped |= best > 0
             else:
                 break
-        return total + self._still_to_add(amounts, cost), amounts, has_dropped
+        endings.append((total + self._still_to_add(amounts, cost), amounts, self._floor, self._closed))
+        total, amounts, self._floor, self._closed = min(endings, key=lambda ending: ending[0])
+        if len(endings) > 1:
+            total, amounts = self._pruned(solved, cost, total, amounts)
+        return total, amounts, has_dropped
+
+    def _pruned(self, solved: _Solver, cost: Array, total: float, amounts: Array) -> tuple[float, Array]:
+        """Without the forced burns that later ones made needless, and with each moved by a cell if that pays."""
+        for run in [run for run in self.cells.runs(amounts) if self._floor[run.rows, run.column].any()][
+            :_MOST_ROUNDS
+        ]:
+            base = self._frozen([], amounts)
+            for shift in (None, -1, 1):
+                floor, closed = base[0].copy(), base[1].copy()
+                floor[run.rows, run.column], closed[run.rows, run.column] = 0.0, True
+                if shift and run.first + shift >= 0 and run.last + shift < len(floor):
+                    rows = slice(run.first + shift, run.last + shift + 1)
+                    floor[rows, run.column], closed[rows, run.column] = base[0][run.rows, run.column], False
+                spent, found = solved(floor, closed)
+                spent += self._still_to_add(found, cost)
+                if spent < total - _WORTH_A_BURN_M_S * cost.min() and not self._breaks_a_rest(found):
+                    total, amounts, self._floor, self._closed = spent, found, floor, closed
+                    break
+        return total, amounts
+
+    def _breaks_a_rest(self, amounts: Array) -> bool:
+        closed = self._closed.copy()
+        breaks, self._closed = self._close_restarts(list(self.cells.runs(amounts))), closed
+        return breaks
+
+    def _frozen(self, short: list[Run], amounts: Array) -> tuple[Array, np.ndarray]:
+        """Every run long enough, and no other. Each one lengthened calls for new short ones; this ends that chain."""
+        before = self._floor, self._closed
+        for run in short:
+            self._floor, self._closed = self._lengthened(run, amounts)
+        least = self.cells.least_m_s
+        floor, closed = self._floor.copy(), self._closed | ((amounts == 0) & (self._floor == 0))
+        for run in (run for run in self.cells.runs(amounts) if run not in short):
+            floor[run.rows, run.column] = amounts[run.rows, run.column] * min(
+                least[run.column] / run.delta_v_m_s, 1
+            )
+        self._floor, self._closed = before
+        return floor, closed
 
     def _soft_rows(self, effect: Array, cost: Array, low: Array, high: Array) -> SoftRows:
         """The goal, and for each feed the rocket equation: sum(share dv / exhaust) <= ln(m / (m - held))."""

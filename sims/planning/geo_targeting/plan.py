@@ -45,6 +45,11 @@ class Trims(NamedTuple):
         return self.worst <= _ACCEPTABLE_BANDS * (4 if self.is_rounded else 1)
 
     @property
+    def rank(self) -> tuple[bool, float]:
+        """Lower is better. Of plans that reach, a band is worth 1 m/s: only a shortest burn makes one that dear."""
+        return not self.reaches, self.worst + self.cost_m_s * self.reaches
+
+    @property
     def unmet(self) -> str:
         names = [name for name, miss in zip(ELEMENT_NAMES, self.miss, strict=True) if abs(miss) > 2]
         return " and ".join(dict.fromkeys(names))
@@ -94,7 +99,7 @@ def plan_trims(
                 program.duty_share *= 0.97  # a cold thruster gives less than it is taken to
             continue
         flown = Trims(burns, goal.shortfall(miss), float((amounts * propellant).sum()), is_rounded=is_met)
-        best = min(best, flown, key=lambda trims: trims.worst)
+        best = min(best, flown, key=lambda trims: trims.rank)
         # A goal that is far out of reach needs no fine agreement.
         hopeless = 0.2 * (np.abs(goal.shortfall(foreseen)).max() - 4 * _ACCEPTABLE_BANDS)
         if np.abs(miss - foreseen).max() <= max(_GOOD_ENOUGH_BANDS - 1, hopeless):
