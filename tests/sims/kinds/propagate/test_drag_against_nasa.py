@@ -24,4 +24,4 @@ def test_a_day_of_the_iss_lands_closer_with_drag(tmp_path):
     for drag in (True, False):
         final = sims.run(path, {"forces.drag": drag, "stop": stop}).summary["final"]
         miss_km[drag] = np.linalg.norm(final["position_km"] - nasa)  # EME2000 is within a metre of GCRF here
-    assert miss_km[True] < 1 < 5 < miss_km[False]
+    assert miss_km[True] < 0.2 < 6.9 < miss_km[False]
