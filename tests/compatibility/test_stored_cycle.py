@@ -4,11 +4,15 @@ end-of-cycle.toml ends 11 days from 2021-03-01 under the slot and rules of cycle
 """
 
 import csv
+import functools
 from pathlib import Path
 
+import erfa
 import pytest
 
 from deadband import sims
+from deadband.kernel.constants import AU, DAY, J2000_JD
+from deadband.kernel.geo import natural_drift
 from deadband.kernel.time import parse_time
 from support.files import data_of
 
@@ -24,6 +28,18 @@ RELEASED = [
 ]
 
 
+class ReleasedBodies:
+    """The first release's Sun and Moon. DE440's move a north burn by 8 s."""
+
+    name = "ERFA"
+
+    def sun(self, tt):
+        return -AU * erfa.epv00(J2000_JD, tt / DAY)[0]["p"]
+
+    def moon(self, tt):
+        return AU * erfa.moon98(J2000_JD, tt / DAY)["p"]
+
+
 def flown(folder, changes):
     """The burns, and the planner's part of the end state."""
     few = {"products.drop": ["oem", "netcdf", "tle", "plots", "report"]}
@@ -32,7 +48,10 @@ def flown(folder, changes):
     return burns, data_of(folder / "end-state.toml")["state"][0]["planner"]
 
 
-def test_the_stored_cycle_goes_on_with_the_first_releases_burns_and_digest(tmp_path):
+def test_the_stored_cycle_goes_on_with_the_first_releases_burns_and_digest(tmp_path, monkeypatch):
+    monkeypatch.setattr("deadband.kernel.pool.DEFAULT_BODIES", ReleasedBodies())
+    monkeypatch.setattr(natural_drift, "DEFAULT_BODIES", ReleasedBodies())
+    monkeypatch.setattr(natural_drift, "_block", functools.cache(natural_drift._block.__wrapped__))
     burns, planner = flown(tmp_path, {})
     assert planner["setup"] == data_of(SAMPLES / "end-of-cycle.toml")["state"][0]["planner"]["setup"] == SETUP
     assert planner["cycle_start"] == "2021-04-10T00:00:00.000 UTC"
