@@ -49,9 +49,9 @@ class Subject:
         named = self.orbit.table.satellite if isinstance(self.orbit, SavedState) else None
         return not named or self.pool.spacecraft.get(named) is not None
 
-    def path(self, start: float, stop: float) -> Motion:
+    def path(self, start: float, stop: float, most_years: int = MOST_YEARS) -> Motion:
         orbit, name = self.orbit, self.orbit.identity.name
-        require_span(start, stop)
+        require_span(start, stop, most_years)
         if not isinstance(orbit, Snapshot):
             require_unbroken(orbit, start, stop)
             return orbit
@@ -104,11 +104,11 @@ def sky_object(pool: Pool, target: str | int) -> OrbitSource:
     return pool.orbit(target)
 
 
-def require_span(start: float, stop: float) -> None:
-    if not 0 <= stop - start <= MOST_YEARS * YEAR:
+def require_span(start: float, stop: float, most_years: int = MOST_YEARS) -> None:
+    if not 0 <= stop - start <= most_years * YEAR:
         raise InputError(
             f"from {format_time(start)} to {format_time(stop)} UTC "
-            + ("runs backward" if stop < start else f"is more than the limit of {MOST_YEARS} years")
+            + ("runs backward" if stop < start else f"is more than the limit of {most_years} years")
         )
 
 

@@ -7,7 +7,7 @@ import sys
 
 import typer
 
-from deadband.sims.cli import check, compare, convert, examples, new, passes, run, state, tle
+from deadband.sims.cli import check, compare, convert, events, examples, new, passes, run, state, tle
 from deadband.sims.cli.console import plain_messages
 from deadband.sims.cli.endings import clean_endings
 
@@ -20,7 +20,7 @@ app = typer.Typer(
 )
 for command in (
     *(run.run, examples.examples, new.new, check.check),
-    *(state.state, convert.convert, compare.compare, tle.tle, passes.passes),
+    *(state.state, convert.convert, compare.compare, tle.tle, passes.passes, events.events),
 ):
     app.command()(command)
 

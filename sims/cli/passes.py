@@ -1,4 +1,3 @@
-import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -6,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from deadband.kernel.errors import InputError
-from deadband.sims.cli.console import AsJson, Kernels, print_json, print_table
+from deadband.sims.cli.console import AsJson, Kernels, in_degrees, print_json, print_table, require_png
 
 if TYPE_CHECKING:
     from deadband.sims.analysis.passes import Pass
@@ -43,10 +42,8 @@ def passes(
     from deadband.sims.analysis.passes import read_frequency, search_sky
     from deadband.sims.analysis.paths import Subject, is_luminary, load_targets, sky_object
 
-    if plot and plot.suffix.lower() != ".png":
-        raise InputError(f"{plot}: the plot is a PNG file; end its name in .png")
-    if min_elevation and re.fullmatch(r"\s*[-+]?[\d.]+\s*", min_elevation):
-        min_elevation += " deg"
+    require_png(plot)
+    min_elevation = in_degrees(min_elevation)
     frequency_hz = read_frequency(frequency)
     if is_luminary(target):
         pool = load(*kernels or [])

@@ -17,7 +17,7 @@ ORBIT_FILES = ("orbit.file", "fleet.orbit.file", "cross_check.orbit.file", "iden
 OTHER_FILES = ("attitude.file", "tracking.calibration.file")
 STATIONS = (
     *("track.station", "tracking.station", "constraints.station", "transfer.stations"),
-    *("simulation.station", "simulation.stations"),
+    *("simulation.station", "simulation.stations", "events.station"),
 )
 PARTS = {
     "thruster": ("burn.thruster", "burn.thrusters", "failure.thruster", "transfer.engine"),

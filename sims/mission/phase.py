@@ -49,6 +49,15 @@ def execute_alone(scenario: BaseScenario, context: Context) -> Outcome:
         for key, first in {each.constraint: each for each in reversed(flight.violations)}.items():
             warn(f"{flight.identity.name} breaks {key}: {first}")
     outcome.headline = with_feed_lines(outcome.headline, outcome.flights)
+    return with_events(outcome, scenario, context)
+
+
+def with_events(outcome: Outcome, scenario: BaseScenario, context: Context) -> Outcome:
+    """Adds what the scenario's [events] asks for, on the outcome's flights: one phase's, or a whole mission's."""
+    if table := getattr(scenario, "events", None):
+        from deadband.sims.analysis.events.flown import add_events
+
+        add_events(outcome, table, context)
     return outcome
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from deadband.sims.mission.phase import execute_alone, prepare, seeded
+from deadband.sims.mission.phase import execute_alone, prepare, seeded, with_events
 from deadband.sims.products.result import Result
 from deadband.sims.scenario.context import Context
 
@@ -12,5 +12,7 @@ def run_once(context: Context, overrides: dict[str, Any]) -> Result:
     if getattr(scenario, "follows", None):
         from deadband.sims.mission.chain import run_mission
 
-        return Result(scenario, context, run_mission(scenario, context), overrides)
+        return Result(
+            scenario, context, with_events(run_mission(scenario, context), scenario, context), overrides
+        )
     return Result(scenario, context, execute_alone(scenario, context), overrides)

@@ -13,6 +13,7 @@ from deadband.kernel.constants import YEAR
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.sampling import MOST_STATES, TooManyStatesError
 from deadband.kernel.time import round_time
+from deadband.sims.scenario.event_keys import EventsTable
 from deadband.sims.scenario.study_keys import StudyTable
 
 MOST_YEARS = 150
@@ -67,6 +68,8 @@ class FlightScenario(BaseScenario, VehicleKeys):
     """By default the satellite's orbit in the pool."""
     forces: ForcesTable = Field(default_factory=ForcesTable)
     """What acts on the satellite."""
+    events: EventsTable | None = None
+    """Eclipses, Sun outages and other events to find on the path that is flown."""
 
 
 class TimedScenario(FlightScenario):

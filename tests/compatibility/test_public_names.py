@@ -17,7 +17,7 @@ HERE = Path(__file__).parent
 NAMES = {
     kernel: "CoverageError DeadbandWarning InputError Pool State",
     formats: "load",
-    sims: "Pass Result TleFit find_passes fit_tle run",
+    sims: "Pass Result SunEvent TleFit find_events find_passes fit_tle run",
 }
 SIGNATURES = {
     formats.load: "(*paths)",
@@ -26,11 +26,14 @@ SIGNATURES = {
     sims.run: "(scenario, overrides=None, *, progress=Ellipsis, workers=None, scheduler=None, checkpoint=None)",
     sims.Result.write: "(self, folder)",
     sims.fit_tle: "(pool, target, *, at=None, start=None, stop=None, station=None)",
+    sims.find_events: "(pool, target, *, start, stop, station=None, beamwidth=None, dish=None, frequency=None)",
     sims.find_passes: "(pool, target, *, station, start, stop, min_elevation=None, refraction=False, frequency=None)",
 }
 FIELDS = {
     kernel.State: "position_km velocity_km_s frame",
     sims.TleFit: "name line1 line2 epoch_utc misfit_km misfit_m_s rms_misfit_km pointing_error_deg",
+    sims.SunEvent: "kind start_utc peak_utc stop_utc duration_s umbra_start_utc umbra_stop_utc umbra_duration_s "
+    "depth separation_deg season cut",
     sims.Pass: "rise_utc culmination_utc set_utc rise_azimuth_deg culmination_azimuth_deg set_azimuth_deg "
     "max_elevation_deg min_range_km duration_s max_doppler_hz min_doppler_hz",
 }
@@ -45,6 +48,8 @@ COMMANDS = {
     "[--ccsds-version=] [--naif-id=]",
     "compare": "ARG ARG [--object=...] [--start=] [--stop=] [--plot=] [--json]",
     "tle": "ARG [--at=] [--start=] [--stop=] [--station=] [--object=] [-k|--kernel=...] [--json]",
+    "events": "ARG --start= --stop= [--station=] [--beamwidth=] [--dish=] [--frequency=] [--plot=] "
+    "[-k|--kernel=...] [--json]",
     "passes": "ARG --station= --start= --stop= [--min-elevation=] [--refraction] [--frequency=] [--plot=] "
     "[-k|--kernel=...] [--json]",
 }

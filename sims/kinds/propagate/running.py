@@ -5,19 +5,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from deadband.kernel.dynamics import events
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.earth.frames import from_gcrf, subpoint
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.elements import Keplerian
-from deadband.kernel.solvers.roots import Event
-from deadband.kernel.time import format_time, format_times, to_datetime64
+from deadband.kernel.time import format_time, to_datetime64
 from deadband.sims.flight.endings import RanDry
-from deadband.sims.flight.state import FlightState
-from deadband.sims.kinds.propagate.schema import EventsTable, Scenario
+from deadband.sims.kinds.propagate.schema import Scenario
 from deadband.sims.products.plots import plot_series
 from deadband.sims.scenario.context import Context
-from deadband.sims.scenario.outcome import Outcome, Plot, Sheet
+from deadband.sims.scenario.outcome import Outcome, Plot
 from deadband.sims.scenario.schedule import fly_as_given
 from deadband.sims.scenario.start import resolve_start
 
@@ -54,7 +51,6 @@ def run(scenario: Scenario, context: Context) -> Outcome:
             }
         },
         flights=[flight],
-        sheets=[_event_sheet(scenario.events, trajectory, start)] if scenario.events else [],
         plots=[
             Plot(
                 "orbit",
@@ -64,32 +60,6 @@ def run(scenario: Scenario, context: Context) -> Outcome:
             )
         ],
     )
-
-
-def _event_sheet(table: EventsTable, trajectory: Trajectory, start: FlightState) -> Sheet:
-    span, found = (trajectory, trajectory.start, trajectory.stop), []
-    if "apsides" in table.find:
-        found += events.apsides(*span)
-    if "nodes" in table.find:
-        found += events.nodes(*span)
-    for shadow in ("penumbra", "umbra") if "eclipses" in table.find else ():
-        for entry, leaving in events.eclipses(*span, start.forces.bodies, umbra=shadow == "umbra"):
-            edges = (Event(entry, f"{shadow} entry"), Event(leaving, f"{shadow} exit"))
-            found += [edge for edge in edges if trajectory.start < edge.tt < trajectory.stop]
-    for longitude in table.longitudes:
-        crossed = events.longitude_crossings(*span, longitude)
-        found += [Event(tt, f"{way} across {np.degrees(longitude):g} deg") for tt, way in crossed]
-    found.sort()
-    tt = np.array([event.tt for event in found])
-    latitude, longitudes, height = subpoint(tt, trajectory.states(tt)) if found else (tt, tt, tt)
-    columns = {
-        "time_utc": format_times(tt),
-        "event": [event.name for event in found],
-        "latitude_deg": np.degrees(latitude),
-        "longitude_deg": np.degrees(longitudes),
-        "height_km": height,
-    }
-    return Sheet("events", "Events", columns)
 
 
 def _draw_orbit(trajectory: Trajectory, figure: "Figure") -> None:
