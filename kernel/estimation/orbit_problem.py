@@ -25,6 +25,7 @@ class Knowledge:
     epoch: float = 0.0
     state: Prior | None = None
     sigmas: Mapping[str, float] = field(default_factory=dict)  # of coefficients, and of biases by their kind
+    rows: Array | None = None  # of unit variance, in the model's parameters less its guess
 
 
 class OrbitProblem:
@@ -78,6 +79,9 @@ class OrbitProblem:
             knowledge.sigmas.get(name, np.inf) for name in (*self.model.coefficients, *names)
         ]
         plain = Prior.from_sigmas(mean, np.array(sigmas))
+        if knowledge.rows is not None:
+            rows = np.pad(knowledge.rows, ((0, 0), (0, len(self.offsets.terms))))
+            plain = Prior(mean, np.vstack([plain.root, rows]))
         if knowledge.state is None:
             return plain
         slopes = self.state_derivatives(mean, knowledge.epoch)
@@ -117,6 +121,9 @@ class OrbitFit:
     problem: OrbitProblem
     solution: Solution
     guess_number: int = 0  # which of several first guesses led to it
+    are_alike: bool = (
+        False  # whether the residuals are more than white noise, and the covariance allows for it
+    )
 
     @property
     def orbit(self) -> Array:

@@ -115,13 +115,34 @@ class Solution:
     @cached_property
     def _factors(self) -> tuple[Array, Array]:
         design = np.vstack([(self.jacobian / self.noise[:, None])[self.kept], self.prior.root])
-        missing_rows = max(design.shape[1] - len(design), 0)
-        sizes = np.linalg.norm(design, axis=0)
-        sizes = np.where(sizes > 0, sizes, 1.0)
-        padded = np.pad(design / sizes, ((0, missing_rows), (0, 0)))
-        left, singular, right = np.linalg.svd(padded, full_matrices=False)
-        root = right.T / np.maximum(singular, _LEAST_SINGULAR_VALUE) / sizes[:, None]
+        left, root = factors(design)
         return left[: self.kept.sum()], root
+
+
+def factors(design: Array) -> tuple[Array, Array]:
+    """U and R, by singular values: R U' is the pseudo-inverse of a weighted design, and R R' the covariance."""
+    missing_rows = max(design.shape[1] - len(design), 0)
+    sizes = np.linalg.norm(design, axis=0)
+    sizes = np.where(sizes > 0, sizes, 1.0)
+    padded = np.pad(design / sizes, ((0, missing_rows), (0, 0)))
+    left, singular, right = np.linalg.svd(padded, full_matrices=False)
+    return left[: len(design)], right.T / np.maximum(singular, _LEAST_SINGULAR_VALUE) / sizes[:, None]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Reweighed(Solution):
+    """One that was carried on with fuller weights than a sigma for each row, which also give its covariance."""
+
+    root: Array
+    is_settled: bool
+
+    @property
+    def converged(self) -> bool:
+        return self.is_settled
+
+    @property
+    def covariance_root(self) -> Array:
+        return self.root
 
 
 def weak_directions(covariance_root: Array, tolerances: Array) -> list[WeakDirection]:

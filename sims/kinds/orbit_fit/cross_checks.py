@@ -55,7 +55,7 @@ def _checked(
     )
     name = main.guess.start.identity.name
     orbit = find_orbit(own, replace(context, handed_over=[]), name) if table.orbit else _result_of(main)
-    fitted = fit_scenario(orbit, replace(seen, tracks=tracks), own, context)
+    fitted = fit_scenario(orbit, replace(seen, tracks=tracks), own, context, is_evidence=bool(table.orbit))
     judgement = judge(fitted.fit, scenario.fit.tolerance)
     summary = fit_summary(fitted, judgement)
     distance = float(np.linalg.norm(fitted.fit.state[:3] - main.fit.state[:3]))

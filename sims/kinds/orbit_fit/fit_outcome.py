@@ -126,6 +126,8 @@ def _models(fitted: Fitted, scenario: Scenario, flights: list[Flight]) -> dict[s
         "orbit": fitted.guess.model_name,
         "first_guess": fitted.guessed_by or "given",
         "prior": len(fitted.fit.solution.prior.root) > 0,
+        "first_guess_weighed": fitted.weighs_tle,
+        "errors": "correlated" if fitted.fit.are_alike and scenario.fit.weights != "plain" else "white",
         "light_time": scenario.fit.light_time,
         "refraction": scenario.fit.refraction,
     }
@@ -156,6 +158,8 @@ def _headline(summary: dict[str, Any]) -> dict[str, str]:
         key = next(each for each in ("coefficient", "area_to_mass_m2_kg", "bstar") if each in found)
         what = {"coefficient": "coefficient", "bstar": "B*"}.get(key, "coefficient x area / mass, m2/kg")
         headline[f"{name.capitalize()} {what}"] = f"{found[key]:.4g} ± {found[f'sigma_{key}']:.2g}"
+    if summary["models"]["first_guess_weighed"]:
+        headline["First guess"] = "a TLE, weighed as evidence beside the observations"
     if np.isfinite(list(summary["residual_rms_before"].values())).all():
         headline["RMS of the first guess"] = worded(summary["residual_rms_before"])
     return {**headline, "Caution": "; ".join(summary["cautions"])} if summary["cautions"] else headline

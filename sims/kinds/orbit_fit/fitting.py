@@ -7,7 +7,6 @@ import numpy as np
 from deadband.kernel.arrays import Array
 from deadband.kernel.catalog import name_key
 from deadband.kernel.errors import InputError, warn
-from deadband.kernel.estimation.convergence import fit_orbit
 from deadband.kernel.estimation.first_orbit import FirstOrbit, first_orbits
 from deadband.kernel.estimation.measurements import Measurements
 from deadband.kernel.estimation.orbit_models import OrbitModel
@@ -18,6 +17,7 @@ from deadband.kernel.time import round_time
 from deadband.sims.kinds.orbit_fit.first_guess import FirstGuess, first_guess, knowledge_of
 from deadband.sims.kinds.orbit_fit.observations import Observations
 from deadband.sims.kinds.orbit_fit.schema import Scenario
+from deadband.sims.kinds.orbit_fit.weights import start_of, weighed_fit, weighed_tle
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.lookup import UNNAMED
 
@@ -29,11 +29,17 @@ class Fitted:
     guessed_by: str | None  # the method, where no orbit was given
     residuals_before: Array
     span: tuple[float, float]  # of the ephemeris
+    weighs_tle: bool
 
 
 def fit_scenario(
-    orbit: OrbitSource | None, seen: Observations, scenario: Scenario, context: Context
+    orbit: OrbitSource | None,
+    seen: Observations,
+    scenario: Scenario,
+    context: Context,
+    is_evidence: bool = True,
 ) -> Fitted:
+    """`is_evidence` is false for an orbit that came from these same observations."""
     span, name = _span(seen, scenario, context), seen.satellite
     epoch = seen.last if scenario.fit.epoch is None else float(round_time(scenario.fit.epoch))
     whole = min(span[0], seen.first, epoch), max(span[1], seen.last, epoch)
@@ -49,14 +55,23 @@ def fit_scenario(
         guesses = [guess.model.through(each.tt, each.state) for each in found]
         first = guesses[0] if guesses else guess.model
         as_given = OrbitProblem(first, measurements, choice)
+        elements = weighed_tle(guess, knowledge, scenario) if is_evidence else None
+        first = start_of(first, elements)
         problem = OrbitProblem(_at_epoch(guesses or [first], epoch), measurements, choice)
         before = _residuals_before(as_given)
     with context.blame("tracking"):
         _require_plausible_ranges(measurements, before)
         context.progress("Fitting", 0.0)
-        fit = fit_orbit(problem, knowledge, scenario.fit.outlier_limit, guesses)
+        fit = weighed_fit(problem, knowledge, guesses, (elements, first) if elements else None, scenario)
     method = found[fit.guess_number].method if found else None
-    return Fitted(fit=fit, guess=guess, guessed_by=method, residuals_before=before, span=span)
+    return Fitted(
+        fit=fit,
+        guess=guess,
+        guessed_by=method,
+        residuals_before=before,
+        span=span,
+        weighs_tle=elements is not None,
+    )
 
 
 def _span(seen: Observations, scenario: Scenario, context: Context) -> tuple[float, float]:

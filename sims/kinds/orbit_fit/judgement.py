@@ -12,7 +12,7 @@ from deadband.kernel.estimation.measurements import Measurements
 from deadband.kernel.estimation.orbit_problem import OrbitFit
 from deadband.kernel.estimation.tracking import KINDS, PASS_GAP_S
 from deadband.kernel.orbits.elements import Keplerian
-from deadband.kernel.solvers.solution import weak_directions
+from deadband.kernel.solvers.solution import Reweighed, weak_directions
 from deadband.kernel.time import format_time
 
 AXES = ("radial", "along", "normal")
@@ -136,32 +136,22 @@ def _abandoned(fit: OrbitFit) -> str | None:
     return None
 
 
-def _likeness(series: list[Array]) -> float:
-    """The correlation of successive residuals; zero if it is slight, or could be chance."""
-    squares, count = sum(each @ each for each in series), sum(map(len, series))
-    if squares <= 0.1 * count:
-        return 0.0
-    likeness = float(sum(each[1:] @ each[:-1] for each in series) / squares)
-    return likeness if likeness > max(0.5, 4 / np.sqrt(count)) else 0.0
-
-
 def _cautions(fit: OrbitFit) -> list[str]:
     solution, measurements, found = fit.solution, fit.problem.measurements, []
-    if solution.variance_factor > 1:
+    if fit.are_alike:
+        found.append(
+            "successive residuals are alike, so the model or the instrument misses something; "
+            + (
+                "the covariance allows for it"
+                if isinstance(solution, Reweighed)
+                else "the covariance takes them as white noise, and the true errors may be tens of times the sigmas"
+            )
+        )
+    if solution.variance_factor > 1 and any(track.sigma for track in measurements.tracks):
         times = solution.variance_factor**0.5
         found.append(f"the residuals are {times:.3g} times their sigmas; the covariance is widened to match")
     if solution.degrees_of_freedom < 4:
         found.append("there are too few values to spare for the residuals to show a fault")
-    series = [(solution.residuals / solution.noise)[rows][solution.kept[rows]] for rows in measurements.rows]
-    # Each quantity by itself too, or the white noise of coarse angles would hide a trend in the ranges.
-    by_quantity: dict[str, list[Array]] = {}
-    for track, each in zip(measurements.tracks, series, strict=True):
-        by_quantity.setdefault(track.quantity, []).append(each)
-    if likeness := max(map(_likeness, [series, *by_quantity.values()])):
-        found.append(
-            f"successive residuals are alike (correlation {likeness:.2f}), so the model misses something and "
-            "the true errors are likely to be several times the sigmas"
-        )
     for track, rows in zip(measurements.tracks, measurements.rows, strict=True):
         if len(track) >= _LEAST_RUN and solution.kept[rows].mean() < 0.5:
             found.append(

@@ -63,7 +63,10 @@ class FitTable(Table):
     refraction: bool = False
     """Models a standard troposphere: it lifts the elevation, and lengthens range and its rate."""
     outliers: Annotated[Literal["drop", "keep"], AnyCase] = "drop"
-    """With keep, the fit is plain least squares."""
+    """With keep, every value is fitted."""
+    weights: Annotated[Literal["estimated", "plain"], AnyCase] = "estimated"
+    """With estimated, the fit allows for errors that are alike within a pass and for forces that its model lacks,
+    and weighs a TLE that it starts from. With plain, it is least squares on white noise."""
     outlier_sigmas: Annotated[float, Field(ge=2)] = OUTLIER_SIGMAS
     """A residual of more than this many sigmas, or times the scatter if that is larger, marks an outlier."""
     tolerance: Annotated[Length, Field(ge=1e-9)] | None = None

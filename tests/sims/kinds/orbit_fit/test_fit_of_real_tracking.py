@@ -21,9 +21,7 @@ def test_delfi_c3_from_two_degrees_off(tmp_path):
     summary = result.summary
     assert not result.failed and len(summary["frequencies"]) == 6
     assert summary["residual_rms_before"]["frequency_hz"] == pytest.approx(289, abs=1)
-    assert (
-        summary["residual_rms"]["frequency_hz"] < summary["residual_rms_with_outliers"]["frequency_hz"] <= 10
-    )
+    assert summary["residual_rms_with_outliers"]["frequency_hz"] == pytest.approx(17.2, abs=0.5)
     assert any("successive residuals are alike" in each for each in summary["cautions"])
     result.write(tmp_path / "out")
     lines = (tmp_path / "out" / "DELFI-C3.tle").read_text().splitlines()
@@ -38,7 +36,7 @@ def test_delfi_c3_from_two_degrees_off(tmp_path):
 
 def test_delfi_c3_by_plain_least_squares_from_the_far_side_of_the_orbit(tmp_path):
     scenario = delfi(tmp_path, degrees_off=170.0)
-    scenario["fit"]["outliers"] = "keep"
+    scenario["fit"] |= {"outliers": "keep", "weights": "plain"}
     assert run(tmp_path, scenario).summary["residual_rms"]["frequency_hz"] == pytest.approx(9.7, abs=0.1)
 
 
