@@ -175,6 +175,7 @@ def _strategy(family, start, daily_s, random):
             f"{daily_s * (random.uniform(12, 30) if is_chemical else random.uniform(2, 3)):.0f} s"
         )
     if random.random() < 0.25:
+        daily_s = 20 if family == "hybrid" else daily_s  # the rule binds its chemical thrusters too
         table["min_burn_duration"] = f"{daily_s * random.uniform(0.01, 0.06):.2f} s"
     return table
 

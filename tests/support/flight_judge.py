@@ -8,14 +8,16 @@ from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
 
+import erfa
 import numpy as np
 import pandas as pd
 from astropy.coordinates import get_sun
 from astropy.time import Time
+from astropy.utils import iers
 from scipy.interpolate import CubicSpline
 
 from support.burn_path import number
-from support.keeping import largest_offsets_deg, oem_positions
+from support.keeping import oem_positions
 from support.scenarios import run
 
 _SPEED = 3074.7
@@ -43,7 +45,8 @@ def judged(case):
         burns["stop"] = burns["start"] + burns["duration_s"]
         slot, faults, paths, used = case.scenario["slot"], [], {}, 0.0
         for oem in sorted(folder.glob("*.oem")):
-            offsets = largest_offsets_deg(oem, number(slot["longitude"]))
+            times, positions = oem_positions(oem)
+            offsets = _offsets_deg(times, positions, number(slot["longitude"]))
             used = max(
                 used,
                 *(
@@ -52,7 +55,6 @@ def judged(case):
                     )
                 ),
             )
-            times, positions = oem_positions(oem)
             seconds, first = np.unique((times - Time(case.scenario["start"])).sec.round(3), return_index=True)
             paths[oem.stem] = CubicSpline(seconds, positions[first])
             own = burns[(burns["satellite"] == oem.stem) & (burns["thrusters"] != "")]
@@ -154,13 +156,25 @@ def _shadow_faults(case, burns, path):
 
 
 def _feed_faults(summary, burns):
-    drawn = burns.groupby("feed")["propellant_kg"].sum()
-    return [
-        f"feed {feed['name']}"
-        for feed in summary["feeds"]
-        if feed["left_kg"] < 0
-        or abs(feed["loaded_kg"] - feed["left_kg"] - drawn.get(feed["name"], 0.0)) > 1e-6
-    ]
+    """An impulse may draw on two feeds, and the file does not say how much on each."""
+    drawn, faults = burns.groupby("feed")["propellant_kg"].sum(), []
+    shared = sum(kg for name, kg in drawn.items() if "+" in name)
+    for feed in summary["feeds"]:
+        unexplained = feed["loaded_kg"] - feed["left_kg"] - drawn.get(feed["name"], 0.0)
+        faults += [f"feed {feed['name']}"] * bool(
+            feed["left_kg"] < 0 or not -1e-6 < unexplained < shared + 1e-6
+        )
+    return faults + ["feeds"] * bool(
+        abs(sum(feed["used_kg"] for feed in summary["feeds"]) - drawn.sum()) > 1e-6
+    )
+
+
+def _offsets_deg(times, positions, longitude_deg):
+    """ERFA's short nutation series is good to a milliarcsecond, and ten times as quick as astropy's frames."""
+    tt, ut1, pole = times.tt, times.ut1, iers.earth_orientation_table.get().pm_xy(times)
+    rotations = erfa.c2t00b(tt.jd1, tt.jd2, ut1.jd1, ut1.jd2, *(angle.to_value("rad") for angle in pole))
+    east, north, _ = np.degrees(erfa.gc2gd(1, np.einsum("nij,nj->ni", rotations, 1000 * positions)))
+    return np.abs((east - longitude_deg + 180) % 360 - 180).max(), np.abs(north).max()
 
 
 def _least_separation_km(paths):

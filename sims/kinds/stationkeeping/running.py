@@ -2,9 +2,10 @@
 
 import math
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
-from deadband.kernel.constants import DAY
+from deadband.kernel.constants import DAY, HOUR
 from deadband.kernel.time import format_time
 from deadband.sims.flight.record import Flight
 from deadband.sims.kinds.stationkeeping.figures import feed_endurance, satellite_figures
@@ -48,6 +49,10 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     lines = headline(figures, _life_limit(loops, each))
     if loops[0].table.name != scenario.strategy.name:
         lines["Strategy"] = f"{loops[0].table.name}, since none is named and the thrust is low"
+    if (wasted := sum(map(_cancelled_m_s, flights))) > 0.02 * figures["delta_v_m_s"]["total"]:
+        lines["Opposed burns"] = (
+            f"{wasted:.2f} m/s cancel out, where a correction is smaller than the shortest burn"
+        )
     if turned := _steered_engines_fired(flights):
         lines["Attitude"] = f"the spacecraft turns to aim {' and '.join(turned)}; the turns are taken as free"
     summary = {
@@ -88,6 +93,16 @@ def _life_limit(loops: list[ControlLoop], each: dict[str, dict[str, Any]]) -> st
     loop = min(loops, key=lambda loop: each[loop.log.name]["life_years"] or math.inf)
     limit = loop.log.dry or feed_endurance(loop)
     return limit.feed if limit and len(loop.log.vehicle.spacecraft.feeds) > 1 else None
+
+
+def _cancelled_m_s(flight: Flight) -> float:
+    """Of planned burns that push opposite ways at nearly the same place on the orbit."""
+    return sum(
+        2 * min(first.delta_v_m_s, second.delta_v_m_s)
+        for first, second in pairwise(each for each in flight.burns if not each.burn.scheduled)
+        if second.burn.start < first.burn.stop + HOUR
+        and first.rtn_m_s @ second.rtn_m_s < -0.9 * first.delta_v_m_s * second.delta_v_m_s
+    )
 
 
 def _steered_engines_fired(flights: list[Flight]) -> list[str]:
