@@ -207,4 +207,6 @@ def _add_troubles(scenario, family, start, days, random):
             "semi_major_axis": "10 m",
             "position": "100 m",
         }
+        if "cycle" in strategy:
+            strategy["cycle"] = "7 d"  # in 14 d the errors alone would fill the smallest box
         scenario["errors"] = errors | {"seed": int(random.integers(1000))}

@@ -55,8 +55,9 @@ def judged(case):
                     )
                 ),
             )
-            seconds, first = np.unique((times - Time(case.scenario["start"])).sec.round(3), return_index=True)
-            paths[oem.stem] = CubicSpline(seconds, positions[first])
+            seconds = (times - Time(case.scenario["start"])).sec
+            apart = np.diff(seconds, prepend=-math.inf) > 30  # at a burn's edge there are two states
+            paths[oem.stem] = CubicSpline(seconds[apart], positions[apart])
             own = burns[(burns["satellite"] == oem.stem) & (burns["thrusters"] != "")]
             faults += [
                 *_rule_faults(case, own),
