@@ -29,7 +29,7 @@ def compiled(function: Function) -> Function:
 def entry_point(function: Function) -> Function:
     """For a function that Python calls. It is cached together with all that it calls."""
     hosts_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _cache_folder()
+    numba.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
     finally:
@@ -37,9 +37,10 @@ def entry_point(function: Function) -> Function:
 
 
 @functools.cache
-def _cache_folder() -> str:
+def _cache_folder(package: Path = Path(__file__).parent) -> str:
     # numba does not notice an edit to a callee in another file, so the folder is named for all the sources.
-    paths = [*sorted(Path(__file__).parent.glob("*.py")), Path(constants.__file__)]
+    # A subpackage has a folder of its own.
+    paths = [*sorted({*Path(__file__).parent.glob("*.py"), *package.glob("*.py")}), Path(constants.__file__)]
     sources = b"".join(path.read_bytes() for path in paths)
     name = hashlib.sha256(sources + numba.__version__.encode()).hexdigest()[:16]
     for find_root in (_users_folder, _private_temporary_folder):
@@ -71,14 +72,15 @@ def _private_temporary_folder() -> Path:
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
-    announced = False
+    def __init__(self) -> None:
+        self.announced: set[str] = set()
 
     def on_start(self, compilation: Any) -> None:
-        if not self.announced and compilation.data["dispatcher"].py_func.__module__.startswith("deadband."):
-            self.announced = True
-            logging.getLogger("deadband").info(
-                "Compiling the propagator; later runs reuse it and start at once."
-            )
+        module = compilation.data["dispatcher"].py_func.__module__
+        what = "the low-thrust planner" if ".low_thrust." in module else "the propagator"
+        if module.startswith("deadband.") and what not in self.announced:
+            self.announced.add(what)
+            logging.getLogger("deadband").info(f"Compiling {what}; later runs reuse it and start at once.")
 
     def on_end(self, compilation: Any) -> None:
         """Only the wait needs explaining."""

@@ -1,0 +1,97 @@
+"""The quickest spiral, found with no guess from the user: first without J2 and shadow, which are then let in."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from deadband.kernel.arrays import Array, unit
+from deadband.kernel.compiled.low_thrust import layout
+from deadband.kernel.constants import GEO_SPEED
+from deadband.kernel.dynamics.averaged import calendar, rough_delta_v
+from deadband.kernel.solvers.continuation import follow
+from deadband.sims.planning.low_thrust.shooting import DURATION, Plan, Problem
+
+_STEEP = math.tan(math.radians(40) / 2)  # beyond this inclination there may be several optima
+_RESTARTS, _SCATTER = 8, 0.4
+_FLOOR_BAND_KM = 60.0  # the penalty starts this far above the floor
+_FLOOR_WEIGHTS = (1e-3, 1e-2, 0.1, 1.0, 10.0)
+
+
+def least_time(problem: Problem, floor_km: float = -math.inf) -> Plan | None:
+    """One that keeps the perigee above the floor, if there is any; or else one that does not."""
+    found = None
+    for simple in _two_body_plans(problem):
+        if plan := _with_j2_and_shadow(problem, simple):
+            found = above_floor(plan, floor_km)
+            if found.lowest_perigee_km >= floor_km:
+                break
+    return found
+
+
+def above_floor(plan: Plan, floor_km: float) -> Plan:
+    """Lifts a penalty from under the lowest perigee to over the floor, and stiffens it until that holds."""
+    if plan.lowest_perigee_km >= floor_km:
+        return plan
+    top, model = floor_km + _FLOOR_BAND_KM, plan.problem.model
+    bottom = model.floor_km if model.floor_weight else plan.lowest_perigee_km
+    weight = model.floor_weight or _FLOOR_WEIGHTS[0]
+
+    def lifted(share: float, last: Plan) -> Plan | None:
+        return last.with_model(floor_km=bottom + share * (top - bottom), floor_weight=weight).solve(last.unknowns)
+
+    plan, share = follow(lifted, plan, most_tries=40)
+    while share == 1 and plan.lowest_perigee_km < floor_km and weight < _FLOOR_WEIGHTS[-1]:
+        plan, share = follow(lambda part, last: last.with_model(floor_weight=weight * 4**part).solve(last.unknowns), plan)  # noqa: B023
+        weight *= 4
+    return plan
+
+
+def _first_guess(problem: Problem) -> Array:
+    """The costates point down the slope of a rough delta-v, and the rocket equation gives the time."""
+    start, target = problem.start[:5], problem.target.copy()
+    if problem.free_node:
+        target[3:] += problem.free_node * unit(start[3:] - target[3:] + 1e-12)
+    slope = [rough_delta_v(start + each, target) - rough_delta_v(start - each, target) for each in 1e-6 * np.eye(5)]
+    exhaust = problem.model.exhaust_m_s / (1000 * GEO_SPEED)
+    duration = -exhaust * math.expm1(-rough_delta_v(start, target) / exhaust) * problem.start[layout.MASS]
+    return np.array([*-unit(np.array(slope)), 0.0, duration, 0.0])
+
+
+def _two_body_plans(problem: Problem) -> Iterator[Plan]:
+    """Distinct ones. Scattered guesses are tried at once for a steep orbit, and otherwise only when asked for."""
+    steady = calendar(problem.model.epoch, np.ones(1))
+    simple = replace(problem, model=replace(problem.model, j2=0.0, shadow=0.0, calendar=steady), steps=40)
+    guess, random = _first_guess(problem), np.random.default_rng(0)
+    first = simple.solve(guess, patience=30)
+    is_steep = math.hypot(*problem.start[3:5]) > _STEEP
+    if first and not is_steep:
+        yield first
+    scattered = [
+        simple.solve(np.append(unit(guess[:5] + _SCATTER * random.standard_normal(5)), guess[5:]), patience=30)
+        for _ in range(_RESTARTS)
+    ]
+    distinct = {round(plan.unknowns[DURATION], 4): plan for plan in (*scattered, first) if plan}
+    # A path through the Earth is seldom lifted out of it, so those come last.
+    for plan in sorted(distinct.values(), key=lambda plan: (plan.lowest_perigee_km < 0, plan.seconds)):
+        if is_steep or plan is not first:
+            yield plan
+
+
+def _with_j2_and_shadow(problem: Problem, simple: Plan) -> Plan | None:
+    model, guess = problem.model, simple.unknowns.copy()
+    guess[DURATION] *= model.seconds_to_give(problem.tt, simple.seconds) / simple.seconds
+    plan = replace(problem, model=replace(model, j2=0.0, shadow=0.0)).solve(guess)
+    for name in ("j2", "shadow"):
+        if plan and getattr(model, name):
+            plan = _let_in(plan, name, getattr(model, name))
+    return plan
+
+
+def _let_in(plan: Plan, name: str, whole: float) -> Plan | None:
+    def solve(share: float, last: Plan) -> Plan | None:
+        return last.with_model(**{name: share * whole}).solve(last.unknowns)
+
+    plan, share = follow(solve, plan, most_tries=30)
+    return plan if share == 1 else None
