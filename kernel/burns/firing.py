@@ -30,6 +30,8 @@ def fire(request: BurnRequest, vehicle: Vehicle | None) -> Burn:
         return _impulse(request, vehicle)
     if vehicle is None:
         raise InputError("firing a thruster needs a [[spacecraft]] entry")
+    if request.steering:
+        return _steered_burn(request, actuator, vehicle)
     if actuator.constant:
         return _constant_burn(request, actuator, vehicle)
     firing = Firing(vehicle, actuator.group, request.tt, torques=False)
@@ -93,6 +95,17 @@ def _constant_burn(request: BurnRequest, actuator: Actuator, vehicle: Vehicle) -
         feeds=((actuator.group.thrusters[0].source, 1.0),),
         scheduled=request.scheduled,
     )
+
+
+def _steered_burn(request: BurnRequest, actuator: Actuator, vehicle: Vehicle) -> Burn:
+    """A throttled engine keeps its Isp."""
+    (thrust, flow), start, arcs = actuator.thrust_and_flow(vehicle), request.tt, []
+    for stop, (x, y, z) in request.steering:
+        force_n = (thrust * x, thrust * y, thrust * z)
+        arcs.append(ThrustArc(start, stop, force_n, flow * math.hypot(x, y, z), request.axes))
+        start = stop
+    feeds = tuple(actuator.feed_shares(vehicle).items())
+    return Burn(tuple(arcs), actuator.thrusters, request.purpose, feeds=feeds, steered=True)
 
 
 def _impulse(request: BurnRequest, vehicle: Vehicle | None) -> Burn:

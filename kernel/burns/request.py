@@ -20,3 +20,5 @@ class BurnRequest(NamedTuple):
     axes: Axes = "RTN"  # in which that direction is held
     exhaust_m_s: float | None = None  # for an impulse, in place of that of the thrusters chosen for it
     scheduled: bool = False
+    # A steering law, from `tt` on and in place of a size: each arc's stop, and its direction times its share of thrust.
+    steering: tuple[tuple[float, Vector], ...] = ()

@@ -74,16 +74,18 @@ def _private_temporary_folder() -> Path:
 class _Announcer(event.Listener):  # type: ignore[misc]
     def __init__(self) -> None:
         self.announced: set[str] = set()
+        self.depth = 0
 
     def on_start(self, compilation: Any) -> None:
         module = compilation.data["dispatcher"].py_func.__module__
         what = "the low-thrust planner" if ".low_thrust." in module else "the propagator"
-        if module.startswith("deadband.") and what not in self.announced:
+        self.depth += 1  # the planner calls helpers of the propagator, which are no news
+        if self.depth == 1 and module.startswith("deadband.") and what not in self.announced:
             self.announced.add(what)
             logging.getLogger("deadband").info(f"Compiling {what}; later runs reuse it and start at once.")
 
     def on_end(self, compilation: Any) -> None:
-        """Only the wait needs explaining."""
+        self.depth -= 1
 
 
 event.register("numba:compile", _Announcer())

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from deadband.kernel.arrays import Array
+from deadband.kernel.arrays import Array, Vector
 from deadband.kernel.compiled import layout
 from deadband.kernel.compiled.equinoctial import from_cartesian
 from deadband.kernel.compiled.integrator import WORK_ROWS, integrate
@@ -62,6 +62,35 @@ def final_state(
     if status == layout.REENTERED:
         raise InputError(f"the satellite comes down at {format_time(cursor[layout.TIME])} UTC")
     return Trajectory(_instant(cursor), forces.gravity.gm_km3_s2).states(stop)
+
+
+class Stepper:
+    """Flies one arc at a time, for a steering law that takes each from the orbit so far. It records nothing."""
+
+    def __init__(self, forces: Forces, start: float, state: Array, stop: float, mass_kg: float) -> None:
+        self._model = _model(forces, start, stop, TOLERANCE)
+        self.cursor = _cursor(start, state, mass_kg, self._model.settings)
+        self.elements = self.cursor[layout.ELEMENTS : layout.ELEMENTS + 6]  # a view, which moves with it
+        self._leg, self._work = np.zeros((1, layout.LEG_COLUMNS)), np.zeros((WORK_ROWS, 6))
+        self._no_steps, self._tableau = np.empty((0, layout.STEP_COLUMNS)), tableau()
+
+    def advance(self, stop: float, force_n: Vector = (0.0, 0.0, 0.0), flow_kg_s: float = 0.0) -> bool:
+        """Under a force that is held in GCRF. The answer is false if the path ends on the way."""
+        leg, status, column = self._leg[0], layout.PAUSED, layout.LEG_FORCE + 3
+        leg[layout.LEG_END], leg[layout.LEG_FLOW] = stop, flow_kg_s
+        leg[column], leg[column + 1], leg[column + 2] = force_n
+        while status == layout.PAUSED:
+            status = integrate(self.cursor, self._leg, self._model, self._tableau, self._work, self._no_steps)[0]
+        return status == layout.ARRIVED
+
+    @property
+    def mass_kg(self) -> float:
+        return float(self.cursor[layout.MASS])
+
+    @property
+    def state(self) -> Array:
+        trajectory = Trajectory(_instant(self.cursor), self._model.settings[layout.GM])
+        return trajectory.states(self.cursor[layout.TIME])
 
 
 def _instant(cursor: Array) -> Array:

@@ -56,6 +56,7 @@ class Burn:
     feeds: tuple[tuple[str, float], ...] = ()  # each feed that it draws on, with its share of the propellant
     spin: tuple[Vector, float] | None = None  # the axis, in GCRF, and the rate that its torque leaves
     scheduled: bool = False  # given by the user, not planned
+    steered: bool = False  # along a steering law, perhaps for months; it may be flown in pieces
 
     @property
     def start(self) -> float:
@@ -97,7 +98,20 @@ class FlownBurn:
 
     @property
     def delta_v_m_s(self) -> float:
-        return float(np.linalg.norm(self.rtn_m_s))
+        """A steered burn turns on purpose, so all its thrust counts."""
+        return self.thrust_m_s if self.burn.steered else float(np.linalg.norm(self.rtn_m_s))
+
+
+def unbroken(burns: Iterable[Burn]) -> list[Burn]:
+    """With the pieces of each steered firing joined."""
+    joined: list[Burn] = []
+    for burn in burns:
+        last = joined[-1] if joined and burn.steered else None
+        if last and last.steered and (last.stop, last.thrusters) == (burn.start, burn.thrusters):
+            joined[-1] = replace(last, parts=last.parts + burn.parts)
+        else:
+            joined.append(burn)
+    return joined
 
 
 def measure_burns(trajectory: "Trajectory", burns: Sequence[Burn]) -> list[FlownBurn]:

@@ -5,6 +5,8 @@ A spinner turns about +z, right-handed.
 """
 
 import math
+from deadband.kernel.arrays import Vector
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -46,6 +48,18 @@ class Attitude:
 def direction_of(right_ascension: float, declination: float) -> Vector:
     across = math.cos(declination)
     return across * math.cos(right_ascension), across * math.sin(right_ascension), math.sin(declination)
+
+
+def turned_toward(first: Vector, wanted: Vector, most: float) -> Vector:
+    """The unit vector `wanted`, or the one that is the angle `most` from `first` on the way there."""
+    cosine = sum(a * b for a, b in zip(first, wanted, strict=True))
+    if most >= math.pi or cosine >= math.cos(most):
+        return wanted
+    across = [b - cosine * a for a, b in zip(first, wanted, strict=True)]
+    if not (size := math.hypot(*across)) > 1e-12:
+        return first
+    x, y, z = (math.cos(most) * a + math.sin(most) * b / size for a, b in zip(first, across, strict=True))
+    return x, y, z
 
 
 def sky_angles(directions: Array) -> tuple[Array, Array]:

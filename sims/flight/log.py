@@ -12,7 +12,7 @@ from deadband.kernel.burns.timetable import Timetable
 from deadband.kernel.burns.violations import violations
 from deadband.kernel.constants import HOUR
 from deadband.kernel.dynamics.propagator import TOLERANCE, propagate
-from deadband.kernel.dynamics.thrust import Burn, ThrustArc, measure_burns
+from deadband.kernel.dynamics.thrust import Burn, ThrustArc, measure_burns, unbroken
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.errors import warn
 from deadband.kernel.orbits.source import SAME_INSTANT_S
@@ -140,14 +140,15 @@ class FlightLog:
     def flight(self) -> Flight:
         """One that ended before it began shows an hour's coast, so that its products hold an orbit."""
         path, first = self.path or self.look_ahead(HOUR), self.start.vehicle
+        burns = unbroken(self.burns)
         return Flight(
             identity=self.start.identity,
             trajectory=path,
             forces=self.start.forces,
             vehicle=self.now.vehicle,
-            burns=measure_burns(path, self.burns),
+            burns=measure_burns(path, burns),
             planner=self.start.planner,
-            violations=violations(self.rules, self.burns, path, first) if first else [],
+            violations=violations(self.rules, burns, path, first) if first else [],
             dry_feed=self.dry.feed if self.dry else None,
         )
 

@@ -50,9 +50,7 @@ def above_floor(plan: Plan, floor_km: float) -> Plan:
 
 def _first_guess(problem: Problem) -> Array:
     """The costates point down the slope of a rough delta-v, and the rocket equation gives the time."""
-    start, target = problem.start[:5], problem.target.copy()
-    if problem.free_node:
-        target[3:] += problem.free_node * unit(start[3:] - target[3:] + 1e-12)
+    start, target = problem.start[:5], problem.target
     slope = [rough_delta_v(start + each, target) - rough_delta_v(start - each, target) for each in 1e-6 * np.eye(5)]
     exhaust = problem.model.exhaust_m_s / (1000 * GEO_SPEED)
     duration = -exhaust * math.expm1(-rough_delta_v(start, target) / exhaust) * problem.start[layout.MASS]

@@ -25,7 +25,6 @@ class Problem:
     tt: float
     start: Array  # the mean elements, mass and longitude: the first columns of a row
     target: Array  # ln a, f, g, h and k
-    free_node: float | None = None  # with it, (h, k) may end anywhere at this distance from the target's
     longitude: float | None = None  # at the end, with its whole turns
     stop: float | None = None
     steps: int = 100
@@ -47,9 +46,6 @@ class Problem:
         size, f, g, h, k = (end[:5] - self.target).tolist()
         shape = complex(f, g) * np.exp(-1j * end[layout.PERIGEE_TURN])
         plane = 2 * complex(h, k) * np.exp(-1j * end[layout.NODE_TURN])
-        if self.free_node is not None:  # the costate then lies along the inclination vector
-            across = (end[layout.COSTATES + 3] * k - end[layout.COSTATES + 4] * h) / (math.hypot(h, k) + 1e-12)
-            plane = complex(abs(plane) - 2 * self.free_node, 0.2 * across / self.costate_size)
         misses = [size, shape.real, shape.imag, plane.real, plane.imag, norm(unknowns[:5]) - self.costate_size]
         if self.longitude is not None:
             misses.append((end[layout.LONGITUDE] - self.longitude) / (self.seconds(unknowns) * EARTH_RATE))
