@@ -1,4 +1,4 @@
-"""CCSDS Attitude Ephemeris Messages of the spin types, in KVN or XML.
+"""CCSDS Attitude Ephemeris Messages: the spin types, in KVN or XML, and quaternions, which are only written.
 
 Of a spin type's values we keep the axis and the rate. The phase and any nutation are not modelled.
 """
@@ -14,7 +14,7 @@ from deadband.formats.base.timestamps import parse_stamps
 from deadband.formats.ccsds.entries import Block, read_number
 from deadband.formats.ccsds.message import MessageSegment, format_name, is_message, read_messages
 from deadband.formats.ccsds.writing import Values, message_text, write_messages
-from deadband.kernel.arrays import rotate_back
+from deadband.kernel.arrays import Array, dot, rotate_back
 from deadband.kernel.catalog import name_key
 from deadband.kernel.earth.frames import frame_name, rotation_to
 from deadband.kernel.errors import InputError, nearest_hint, warn
@@ -83,13 +83,40 @@ def attitude_at(source: Source, identity: Identity, tt: float) -> Attitude:
 
 
 def write(path: Path, identity: Identity, histories: Sequence[SpinHistory]) -> None:
-    segments = [_segment(identity, history) for history in histories]
+    segments = [_spin_segment(identity, history) for history in histories]
     note = "The spin phase is not modelled: SPIN_ANGLE is the rate integrated from each segment's start."
     write_messages(path, [message_text("AEM", "1.0", segments, xml=False, comments=[note])], xml=False)
 
 
-def _segment(identity: Identity, history: SpinHistory) -> tuple[Values, list[str]]:
-    times = format_times(history.tt, digits=6)
+def write_attitudes(path: Path, identity: Identity, spans: Sequence[tuple[Array, Array]], note: str) -> None:
+    """As quaternions. Each span has times, and matrices whose columns are the body's axes in GCRF."""
+    from scipy.spatial.transform import Rotation
+
+    kind = {"ATTITUDE_TYPE": "QUATERNION", "QUATERNION_TYPE": "LAST"}
+    segments = []
+    for tt, axes in spans:
+        quaternions = Rotation.from_matrix(axes).as_quat()
+        # q and -q are one attitude, but only the nearer can be interpolated.
+        quaternions[1:] *= np.cumprod(np.where(dot(quaternions[1:], quaternions[:-1]) < 0, -1, 1))[:, None]
+        segments.append(
+            _segment(
+                identity,
+                tt,
+                quaternions,
+                {**kind, "INTERPOLATION_METHOD": "LINEAR", "INTERPOLATION_DEGREE": 1},
+            )
+        )
+    write_messages(path, [message_text("AEM", "1.0", segments, xml=False, comments=[note])], xml=False)
+
+
+def _spin_segment(identity: Identity, history: SpinHistory) -> tuple[Values, list[str]]:
+    turned = np.cumsum([0.0, *(np.diff(history.tt) * (history.rates[1:] + history.rates[:-1]) / 2)])
+    columns = np.degrees([*sky_angles(history.axes), turned % (2 * np.pi), history.rates]).T
+    return _segment(identity, history.tt, columns, {"ATTITUDE_TYPE": "SPIN"})
+
+
+def _segment(identity: Identity, tt: Array, columns: Array, kind: Values) -> tuple[Values, list[str]]:
+    times = format_times(tt, digits=6)
     metadata = {
         "OBJECT_NAME": identity.name,
         "OBJECT_ID": identity.designator or "UNKNOWN",
@@ -100,10 +127,8 @@ def _segment(identity: Identity, history: SpinHistory) -> tuple[Values, list[str
         "TIME_SYSTEM": "UTC",
         "START_TIME": times[0],
         "STOP_TIME": times[-1],
-        "ATTITUDE_TYPE": "SPIN",
+        **kind,
     }
-    turned = np.cumsum([0.0, *(np.diff(history.tt) * (history.rates[1:] + history.rates[:-1]) / 2)])
-    columns = np.degrees([*sky_angles(history.axes), turned % (2 * np.pi), history.rates]).T
     rows = [
         f"{time} {' '.join(f'{value:.9f}' for value in row)}\n"
         for time, row in zip(times, columns, strict=True)

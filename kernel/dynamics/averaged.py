@@ -9,7 +9,16 @@ import numpy as np
 from deadband.kernel.arrays import Array, unit
 from deadband.kernel.compiled.low_thrust import layout
 from deadband.kernel.compiled.low_thrust.averaged import integrate_averaged
-from deadband.kernel.constants import AU, DAY, EARTH_J2, EARTH_RADIUS, EARTH_RATE, GEO_RADIUS, GEO_SPEED, SUN_RADIUS
+from deadband.kernel.constants import (
+    AU,
+    DAY,
+    EARTH_J2,
+    EARTH_RADIUS,
+    EARTH_RATE,
+    GEO_RADIUS,
+    GEO_SPEED,
+    SUN_RADIUS,
+)
 from deadband.kernel.earth.bodies import DEFAULT_BODIES
 from deadband.kernel.orbits.elements import Equinoctial
 
@@ -28,7 +37,9 @@ def calendar(epoch: float, shares: Array) -> Array:
 def slow_elements(states: Array) -> Array:
     """(..., 6): ln a, f, g, h, k and the mean longitude."""
     at = Equinoctial.from_state(states)
-    return np.stack([np.log(at.semi_major_axis_km / GEO_RADIUS), at.ex, at.ey, at.hx, at.hy, at.mean_longitude], -1)
+    return np.stack(
+        [np.log(at.semi_major_axis_km / GEO_RADIUS), at.ex, at.ey, at.hx, at.hy, at.mean_longitude], -1
+    )
 
 
 def apsis_heights_km(rows: Array) -> tuple[Array, Array]:
@@ -80,8 +91,14 @@ class AveragedModel:
         """Rows at even times from `first` at the time `start`; NaN if there is no such path."""
         rows, settings = np.empty((steps + 1, layout.COLUMNS)), self._settings.copy()
         rows[0], settings[layout.LONGITUDE_COSTATE] = first, longitude_costate
-        begins, span, work = (start - self.epoch) * EARTH_RATE, seconds * EARTH_RATE, np.empty((2, layout.COLUMNS))
-        if not (span > 0 and integrate_averaged(rows, begins, span, settings, self.calendar, self._nodes, work)):
+        begins, span, work = (
+            (start - self.epoch) * EARTH_RATE,
+            seconds * EARTH_RATE,
+            np.empty((2, layout.COLUMNS)),
+        )
+        if not (
+            span > 0 and integrate_averaged(rows, begins, span, settings, self.calendar, self._nodes, work)
+        ):
             rows[:] = np.nan
         return rows
 

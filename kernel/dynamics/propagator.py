@@ -80,7 +80,9 @@ class Stepper:
         leg[layout.LEG_END], leg[layout.LEG_FLOW] = stop, flow_kg_s
         leg[column], leg[column + 1], leg[column + 2] = force_n
         while status == layout.PAUSED:
-            status = integrate(self.cursor, self._leg, self._model, self._tableau, self._work, self._no_steps)[0]
+            status = integrate(
+                self.cursor, self._leg, self._model, self._tableau, self._work, self._no_steps
+            )[0]
         return status == layout.ARRIVED
 
     @property

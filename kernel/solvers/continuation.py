@@ -34,7 +34,9 @@ def damped_root(
             if not (gain := float(norm(trial)) / size) < 1:
                 if not is_fresh:
                     break
-                damping = max(8 * damping, 0.1 * scales[scales > 1e-9][-1] ** 2 / size) if scales[0] > 1e-9 else 1e3
+                damping = (
+                    max(8 * damping, 0.1 * scales[scales > 1e-9][-1] ** 2 / size) if scales[0] > 1e-9 else 1e3
+                )
                 continue
             slopes += np.outer(trial - values - slopes @ step, step / (step @ step))
             point, values, size, damping, is_fresh = point + step, trial, gain * size, damping / 5, False

@@ -5,8 +5,6 @@ A spinner turns about +z, right-handed.
 """
 
 import math
-from deadband.kernel.arrays import Vector
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np

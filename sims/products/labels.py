@@ -14,6 +14,7 @@ _UNITS = {
     "kg_m2": ("kg m²", 2),
     "m2_kg": ("m²/kg", 4),
     "deg_d": ("deg/d", 4),
+    "deg_h": ("deg/h", 1),
     "years": ("years", 1),
     "km_s": ("km/s", 6),
     "hz_s": ("Hz/s", 3),

@@ -33,7 +33,11 @@ def _secular(orbit: Five, j2: float) -> Vector:
     flat, motion, cosine = 1 - f * f - g * g, 1 / (a * math.sqrt(a)), 2 / (1 + h * h + k * k) - 1
     scale = 0.75 * j2 * motion * (EARTH_RADIUS / GEO_RADIUS / (a * flat)) ** 2
     perigee = scale * (5 * cosine * cosine - 2 * cosine - 1)
-    return perigee, -2 * scale * cosine, perigee + motion + scale * math.sqrt(flat) * (3 * cosine * cosine - 1)
+    return (
+        perigee,
+        -2 * scale * cosine,
+        perigee + motion + scale * math.sqrt(flat) * (3 * cosine * cosine - 1),
+    )
 
 
 @compiled
@@ -46,7 +50,9 @@ def _switch(excess: float, width: float) -> tuple[float, float]:
 
 
 @compiled
-def _hamiltonian(orbit: Five, row: Array, costates: Five, thrust: float, settings: Array, nodes: Array) -> float:
+def _hamiltonian(
+    orbit: Five, row: Array, costates: Five, thrust: float, settings: Array, nodes: Array
+) -> float:
     a, f, g, h, k = orbit
     threshold, per_mass, gain = row[layout.THRESHOLD], 1 / row[layout.MASS], 0.0
     width = settings[layout.SMOOTHING] * threshold
@@ -91,8 +97,18 @@ def _rates(row: Array, sun: Vector, thrust: float, settings: Array, nodes: Array
     mass, threshold = row[layout.MASS], row[layout.THRESHOLD]
     _shade(orbit, sun, settings, nodes)
     perigee, node_rate, motion = _secular(orbit, settings[layout.J2])
-    rates[0], rates[1], rates[2], rates[3], rates[4] = 0.0, -perigee * g, perigee * f, -node_rate * k, node_rate * h
-    rates[layout.LONGITUDE], rates[layout.PERIGEE_TURN], rates[layout.NODE_TURN] = motion - 1, perigee, node_rate
+    rates[0], rates[1], rates[2], rates[3], rates[4] = (
+        0.0,
+        -perigee * g,
+        perigee * f,
+        -node_rate * k,
+        node_rate * h,
+    )
+    rates[layout.LONGITUDE], rates[layout.PERIGEE_TURN], rates[layout.NODE_TURN] = (
+        motion - 1,
+        perigee,
+        node_rate,
+    )
     firing = gain = 0.0
     for node in range(len(nodes)):
         where = place(f, g, nodes[node, 0], nodes[node, 1])
@@ -105,7 +121,10 @@ def _rates(row: Array, sun: Vector, thrust: float, settings: Array, nodes: Array
         for element in range(5):
             rates[element] += thrust * share / (mass * size) * dot(matrix[element], best)
     flow = thrust / settings[layout.EXHAUST]
-    rates[layout.MASS], rates[layout.THRESHOLD] = -flow * firing, flow * gain / (mass * mass) * (threshold > 0)
+    rates[layout.MASS], rates[layout.THRESHOLD] = (
+        -flow * firing,
+        flow * gain / (mass * mass) * (threshold > 0),
+    )
     for element in range(5):
         slope = 0.0
         for nudge in (-_NUDGE, _NUDGE):

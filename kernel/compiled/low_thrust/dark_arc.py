@@ -43,7 +43,9 @@ def dark_arc(orbit: Five, sun: Vector, radius: float, cone: float) -> tuple[floa
     sunward = (along[0] * x + along[1] * y - offset, across[0] * x + across[1] * y - offset, offset)
     midnight = math.atan2(-y, -x)
     cosine, sine = math.cos(midnight), math.sin(midnight)
-    deepest = midnight - 2 * math.atan2(f * sine - g * cosine, 1 + math.sqrt(1 - e * e) + f * cosine + g * sine)
+    deepest = midnight - 2 * math.atan2(
+        f * sine - g * cosine, 1 + math.sqrt(1 - e * e) + f * cosine + g * sine
+    )
     depth = curve = 0.0
     for _ in range(_MOST_STEPS):
         depth, slope, curve = _light(deepest, f, g, sunward, radius / a, cone)

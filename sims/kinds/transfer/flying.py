@@ -6,6 +6,7 @@ from deadband.kernel.burns.actuators import actuators, turned_actuators
 from deadband.kernel.constants import HOUR
 from deadband.sims.flight.endings import MissedAim
 from deadband.sims.flight.log import FlightLog
+from deadband.sims.kinds.transfer.method import electric_engine
 from deadband.sims.kinds.transfer.results import TransferRecord, transfer_outcome
 from deadband.sims.kinds.transfer.schema import Scenario
 from deadband.sims.kinds.transfer.setup import pose_problems
@@ -25,6 +26,10 @@ _TRACKING_S = 6 * HOUR  # from the last main burn to the first trim
 
 def run(scenario: Scenario, context: Context) -> Outcome:
     start = resolve_start(scenario, context)
+    if engine := electric_engine(scenario, start, context):
+        from deadband.sims.kinds.transfer.electric.flying import raise_orbit
+
+        return raise_orbit(scenario, start, engine, context)
     problems = pose_problems(scenario, start, context)
     rules = problems[0].rules
     log, record = FlightLog(start, rules, scenario.errors), TransferRecord()

@@ -1,37 +1,34 @@
 """The keys of a `transfer` scenario."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from deadband.formats.schema.fields import Days, Name
+from deadband.formats.schema.fields import AnyCase, Days, Name, Positive
 from deadband.formats.schema.slot import SlotTable
 from deadband.kernel.constants import DAY
 from deadband.kernel.errors import InputError
 from deadband.sims.flight.errors import ErrorsTable
 from deadband.sims.planning.geo_targeting.plane import ArrivalPlaneKeys
-from deadband.sims.planning.transfer.problem import MOST_BURNS, MOST_DAYS
+from deadband.sims.planning.low_thrust.keys import LONGEST_S, ElectricKeys
+from deadband.sims.planning.transfer.problem import MOST_BURNS
 from deadband.sims.scenario.burn_rules import BurnRuleKeys
 from deadband.sims.scenario.keys import FlightScenario
 
 
-def _within_limit(seconds: float) -> float:
-    if not 0 < seconds <= MOST_DAYS * DAY:
-        raise InputError(f"a transfer lasts more than nothing and at most {MOST_DAYS} days")
-    return seconds
-
-
-class TransferTable(ArrivalPlaneKeys, BurnRuleKeys):
+class TransferTable(ElectricKeys, ArrivalPlaneKeys, BurnRuleKeys):
     engine: Name | None = None
     """The steered engine or solid motor for the main burns; by default the one that takes least propellant."""
+    method: Annotated[Literal["chemical", "electric"], AnyCase] | None = None
+    """A few burns at the apsides, or a steered spiral. By default electric if the engine gives under 2 mm/s2."""
     burns: Annotated[int, Field(ge=1, le=MOST_BURNS)] | None = None
     """How many main burns, not counting the trims that acquire the slot. By default 3, or 1 for a solid motor."""
     first_apogee: Annotated[int, Field(ge=1, le=200)] = 1
     """No burn comes at an earlier apogee. The first after the start is 1."""
     min_revolutions: Annotated[float, Field(ge=0.5, le=50)] = 1.0
     """From one main burn to the next."""
-    max_duration: Annotated[Days, AfterValidator(_within_limit)] = 60 * DAY
-    """From the start until the satellite is on station."""
+    max_duration: Annotated[Days, Positive, Field(le=LONGEST_S)] = 60 * DAY
+    """From the start until the satellite is on station. Chemical: at most 120 days. Electric: no limit by default."""
     stations: tuple[Name, ...] = ()
     """Stations that must see the satellite throughout each burn, trims included."""
     stations_in_sight: Annotated[int, Field(ge=1)] | None = None

@@ -11,7 +11,7 @@ from deadband.kernel.spacecraft.model import Vehicle
 from deadband.sims.flight.state import FlightState
 from deadband.sims.kinds.transfer.schema import Scenario, TransferTable
 from deadband.sims.planning.geo_targeting.settle import SPARE_FOR_ERRORS_S
-from deadband.sims.planning.transfer.problem import Problem, injection_orbit
+from deadband.sims.planning.transfer.problem import MOST_DAYS, Problem, injection_orbit
 from deadband.sims.scenario.context import Context
 
 _HIGHEST_APOGEE_KM = 200_000  # half way to the Moon, whose pull the quick model leaves out
@@ -20,8 +20,8 @@ _USUAL_DURATION = 10 * DAY
 _TRIMS_AN_ERROR = 1.2  # m/s of trims for each m/s of a burn's error, which has also moved the longitude
 
 
-def pose_problems(scenario: Scenario, start: FlightState, context: Context) -> list[Problem]:
-    """One for each engine that could fly it."""
+def possible_engines(scenario: Scenario, start: FlightState, context: Context) -> list[Actuator]:
+    """For a start that is one of a transfer."""
     table, orbit = scenario.transfer, injection_orbit(start)
     with context.blame("orbit"):
         if not (orbit.eccentricity < 1 and orbit.apogee_height_km < _HIGHEST_APOGEE_KM):
@@ -35,7 +35,15 @@ def pose_problems(scenario: Scenario, start: FlightState, context: Context) -> l
     with context.blame("satellite"):
         vehicle = start.require_vehicle()
     with context.blame("transfer", "engine"):
-        engines = _main_engines(table, vehicle, start.tt)
+        return _main_engines(table, vehicle, start.tt)
+
+
+def pose_problems(scenario: Scenario, start: FlightState, context: Context) -> list[Problem]:
+    """One for each engine that could fly it."""
+    table, engines = scenario.transfer, possible_engines(scenario, start, context)
+    with context.blame("transfer", "max_duration"):
+        if table.max_duration > MOST_DAYS * DAY:
+            raise InputError(f"a chemical transfer lasts at most {MOST_DAYS} days")
     is_solid = bool(engines[0].fixed_duration_s)
     with context.blame("transfer", "burns"):
         if is_solid and (table.burns or 1) > 1:

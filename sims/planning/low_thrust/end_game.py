@@ -27,7 +27,9 @@ def aim_at(goal: Goal, law: Law, now: FlightState, limits: Limits, memory: Memor
     size = float(norm(law.rows[ramp > -0.6, :5]).mean())
     # Each miss is weighed by the delta-v that would remove it, over all the delta-v that is left.
     left = 1e-3 * limits.thrust_n / now.mass_kg * seconds / GEO_SPEED
-    weights = goal.bands * [1 / (EARTH_RATE * max(seconds, DAY)), 1 / (3 * EARTH_RATE), 0.6, 0.6, 1.5, 1.5] / left
+    weights = (
+        goal.bands * [1 / (EARTH_RATE * max(seconds, DAY)), 1 / (3 * EARTH_RATE), 0.6, 0.6, 1.5, 1.5] / left
+    )
 
     def bent(changes: Array) -> Law:
         rows = law.rows + size * np.append(changes[:5], 0.0)
@@ -43,7 +45,9 @@ def aim_at(goal: Goal, law: Law, now: FlightState, limits: Limits, memory: Memor
         if pilot.tt < pilot.stop:
             return np.full(6, np.nan)
         stepper = pilot.stepper
-        day = propagate(now.forces, pilot.tt, stepper.state, pilot.tt + SIDEREAL_DAY + 1, mass_kg=stepper.mass_kg)
+        day = propagate(
+            now.forces, pilot.tt, stepper.state, pilot.tt + SIDEREAL_DAY + 1, mass_kg=stepper.mass_kg
+        )
         return np.asarray(replace(goal, tt=pilot.tt, travel=0.0).miss(day) * weights)
 
     changes, _ = damped_root(misses, np.zeros(7), 0.7 * weights.min(), most_slopes=10, nudge=3e-4)

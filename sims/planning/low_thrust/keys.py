@@ -4,7 +4,16 @@ from typing import Annotated
 
 from pydantic import Field
 
-from deadband.formats.schema.fields import Days, Duration, Height, InUnit, Length, NotNegative, Positive, Table
+from deadband.formats.schema.fields import (
+    Days,
+    Duration,
+    Height,
+    InUnit,
+    Length,
+    NotNegative,
+    Positive,
+    Table,
+)
 from deadband.kernel.constants import HOUR, YEAR
 from deadband.sims.flight.errors import Fraction
 

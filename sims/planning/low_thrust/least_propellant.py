@@ -7,15 +7,18 @@ import numpy as np
 from deadband.kernel.constants import EARTH_RATE
 from deadband.kernel.dynamics.averaged import calendar
 from deadband.kernel.solvers.continuation import follow
-from deadband.sims.planning.low_thrust.shooting import COSTATES, THRESHOLD, Plan
+from deadband.sims.planning.low_thrust.shooting import COSTATES, THRESHOLD, Plan, eased
 
 _WIDE, _NARROW = 0.1, 0.01  # the smoothing of the switch while the time is stretched, and at the end
-_FIRST_THRESHOLD = 0.35  # of the primer's mean length; under it there are no coasts, and the time does not respond
+_TRADE_RATIOS = (1.02, 1.05, 1.1, 1.2, 1.35, 1.5, 1.75, 2.0)  # of the least time
+_FIRST_THRESHOLD = (
+    0.35  # of the primer's mean length; under it there are no coasts, and the time does not respond
+)
 
 
 def least_propellant(plan: Plan, stop: float) -> Plan:
     """From a plan that ends sooner. Where a longer time cannot be put to use, the answer ends sooner too."""
-    widened = _smoothed(plan, _WIDE) if plan.coasts else _opened(plan)
+    widened = eased(plan, "smoothing", _WIDE)[0] if plan.coasts else _opened(plan)
     if not widened.coasts:
         return plan
     first = widened.stop
@@ -24,14 +27,27 @@ def least_propellant(plan: Plan, stop: float) -> Plan:
         return replace(last.problem, stop=stop + (1 - share) * (first - stop)).solve(last.unknowns)
 
     longer, _ = follow(stretched, widened, min(0.25 * plan.seconds / (abs(stop - first) + 1), 1.0), 24)
-    best = _smoothed(longer, _NARROW)
+    best = eased(longer, "smoothing", _NARROW, most_tries=8)[0]
     return best if best.stop <= stop and best.propellant_kg < plan.propellant_kg else plan
+
+
+def trade_curve(quickest: Plan) -> list[Plan]:
+    """Each is found from the one before. A time that saves nothing more is left out."""
+    plans = [quickest]
+    for ratio in _TRADE_RATIOS:
+        if (plan := least_propellant(plans[-1], quickest.problem.tt + ratio * quickest.seconds)) is not plans[
+            -1
+        ]:
+            plans.append(plan)
+    return plans
 
 
 def _opened(quickest: Plan) -> Plan:
     rows, problem = quickest.rows, quickest.with_model(smoothing=_WIDE)
     # The mean of |B' p| is the rate at which thrust alone moves the elements along p, for each unit of delta-v.
-    unturned = replace(problem.model, j2=0.0, shadow=0.0, smoothing=0.0, calendar=calendar(0.0, np.ones(1)), epoch=0.0)
+    unturned = replace(
+        problem.model, j2=0.0, shadow=0.0, smoothing=0.0, calendar=calendar(0.0, np.ones(1)), epoch=0.0
+    )
     first, later = unturned.path(rows[0], 0.0, 0.0, 100.0, 1)
     mean = (later - first)[:5] @ first[COSTATES] / (unturned.acceleration * 100.0 * EARTH_RATE)
 
@@ -41,12 +57,3 @@ def _opened(quickest: Plan) -> Plan:
         return problem.solve(guess)
 
     return follow(raised, quickest)[0]
-
-
-def _smoothed(plan: Plan, smoothing: float) -> Plan:
-    first = plan.problem.model.smoothing
-
-    def solve(share: float, last: Plan) -> Plan | None:
-        return last.with_model(smoothing=first * (smoothing / first) ** share).solve(last.unknowns)
-
-    return follow(solve, plan, most_tries=8)[0]

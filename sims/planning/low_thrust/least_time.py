@@ -10,13 +10,12 @@ from deadband.kernel.arrays import Array, unit
 from deadband.kernel.compiled.low_thrust import layout
 from deadband.kernel.constants import GEO_SPEED
 from deadband.kernel.dynamics.averaged import calendar, rough_delta_v
-from deadband.kernel.solvers.continuation import follow
-from deadband.sims.planning.low_thrust.shooting import DURATION, Plan, Problem
+from deadband.sims.planning.low_thrust.shooting import DURATION, Plan, Problem, eased
 
 _STEEP = math.tan(math.radians(40) / 2)  # beyond this inclination there may be several optima
 _RESTARTS, _SCATTER = 8, 0.4
 _FLOOR_BAND_KM = 60.0  # the penalty starts this far above the floor
-_FLOOR_WEIGHTS = (1e-3, 1e-2, 0.1, 1.0, 10.0)
+_SOFTEST, _STIFFEST = 1e-3, 10.0  # of its weights
 
 
 def least_time(problem: Problem, floor_km: float = -math.inf) -> Plan | None:
@@ -34,24 +33,21 @@ def above_floor(plan: Plan, floor_km: float) -> Plan:
     """Lifts a penalty from under the lowest perigee to over the floor, and stiffens it until that holds."""
     if plan.lowest_perigee_km >= floor_km:
         return plan
-    top, model = floor_km + _FLOOR_BAND_KM, plan.problem.model
-    bottom = model.floor_km if model.floor_weight else plan.lowest_perigee_km
-    weight = model.floor_weight or _FLOOR_WEIGHTS[0]
-
-    def lifted(share: float, last: Plan) -> Plan | None:
-        return last.with_model(floor_km=bottom + share * (top - bottom), floor_weight=weight).solve(last.unknowns)
-
-    plan, share = follow(lifted, plan, most_tries=40)
-    while share == 1 and plan.lowest_perigee_km < floor_km and weight < _FLOOR_WEIGHTS[-1]:
-        plan, share = follow(lambda part, last: last.with_model(floor_weight=weight * 4**part).solve(last.unknowns), plan)  # noqa: B023
-        weight *= 4
+    if not plan.problem.model.floor_weight:
+        unfelt = plan.with_model(floor_km=plan.lowest_perigee_km - 10, floor_weight=_SOFTEST)
+        plan = replace(plan, problem=unfelt)
+    plan, share = eased(plan, "floor_km", floor_km + _FLOOR_BAND_KM, most_tries=40)
+    while share == 1 and plan.lowest_perigee_km < floor_km and plan.problem.model.floor_weight < _STIFFEST:
+        plan, share = eased(plan, "floor_weight", 4 * plan.problem.model.floor_weight)
     return plan
 
 
 def _first_guess(problem: Problem) -> Array:
     """The costates point down the slope of a rough delta-v, and the rocket equation gives the time."""
     start, target = problem.start[:5], problem.target
-    slope = [rough_delta_v(start + each, target) - rough_delta_v(start - each, target) for each in 1e-6 * np.eye(5)]
+    slope = [
+        rough_delta_v(start + each, target) - rough_delta_v(start - each, target) for each in 1e-6 * np.eye(5)
+    ]
     exhaust = problem.model.exhaust_m_s / (1000 * GEO_SPEED)
     duration = -exhaust * math.expm1(-rough_delta_v(start, target) / exhaust) * problem.start[layout.MASS]
     return np.array([*-unit(np.array(slope)), 0.0, duration, 0.0])
@@ -67,7 +63,9 @@ def _two_body_plans(problem: Problem) -> Iterator[Plan]:
     if first and not is_steep:
         yield first
     scattered = [
-        simple.solve(np.append(unit(guess[:5] + _SCATTER * random.standard_normal(5)), guess[5:]), patience=30)
+        simple.solve(
+            np.append(unit(guess[:5] + _SCATTER * random.standard_normal(5)), guess[5:]), patience=30
+        )
         for _ in range(_RESTARTS)
     ]
     distinct = {round(plan.unknowns[DURATION], 4): plan for plan in (*scattered, first) if plan}
@@ -83,13 +81,6 @@ def _with_j2_and_shadow(problem: Problem, simple: Plan) -> Plan | None:
     plan = replace(problem, model=replace(model, j2=0.0, shadow=0.0)).solve(guess)
     for name in ("j2", "shadow"):
         if plan and getattr(model, name):
-            plan = _let_in(plan, name, getattr(model, name))
+            plan, share = eased(plan, name, getattr(model, name), most_tries=30)
+            plan = plan if share == 1 else None
     return plan
-
-
-def _let_in(plan: Plan, name: str, whole: float) -> Plan | None:
-    def solve(share: float, last: Plan) -> Plan | None:
-        return last.with_model(**{name: share * whole}).solve(last.unknowns)
-
-    plan, share = follow(solve, plan, most_tries=30)
-    return plan if share == 1 else None

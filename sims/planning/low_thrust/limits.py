@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -61,7 +62,7 @@ class Limits:
         spans, daily = self.rules.forbidden_spans(start, stop), self.rules.daily_s or DAY
         if daily < DAY:
             days = np.round(midnights(start - 2 * DAY, stop + 2 * DAY), 3).tolist()
-            spans += [(opens + daily, closes) for opens, closes in zip(days, days[1:], strict=False)]
+            spans += [(opens + daily, closes) for opens, closes in pairwise(days)]
         merged: list[Span] = []
         for opens, closes in sorted(spans):
             if merged and opens <= merged[-1][1]:

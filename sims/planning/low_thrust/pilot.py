@@ -81,7 +81,12 @@ class Pilot:
         if not (flat := 1 - f * f - g * g) > 0.01 or self.stepper.mass_kg < 0.01 * self._now.mass_kg:
             return False
         axis_km, memory, limits = p / flat, self.memory, self._limits
-        seconds = _ARC * math.sqrt(axis_km**3 / GM_EARTH) * flat / (1 + f * math.cos(longitude) + g * math.sin(longitude))
+        seconds = (
+            _ARC
+            * math.sqrt(axis_km**3 / GM_EARTH)
+            * flat
+            / (1 + f * math.cos(longitude) + g * math.sin(longitude))
+        )
         end = min(self.tt + seconds, self.stop)
         opens, closes = self._allowed(end, axis_km)
         fires = opens <= self.tt and round(closes, 3) > self.tt
@@ -126,7 +131,9 @@ class Pilot:
             first, last = self._excess(tt), self._excess(end)
             switch = tt + (end - tt) * first / (first - last) if first * last < 0 else tt
             if last <= 0:
-                opens, closes = (end, closes) if memory.lit is None or first <= 0 else (tt, min(closes, switch))
+                opens, closes = (
+                    (end, closes) if memory.lit is None or first <= 0 else (tt, min(closes, switch))
+                )
             elif memory.lit is None and tt != self._switches_on:
                 opens = self._switches_on = round(switch, 3)
         return opens, closes
@@ -157,7 +164,9 @@ class Pilot:
         """The law's direction, or as near to it as the spacecraft can turn. It keeps turning while it coasts."""
         direction, memory = self._steer(tt)[0], self.memory
         if memory.direction and self._limits.turn_rate < math.inf:
-            direction = turned_toward(memory.direction, direction, 0.9999 * self._limits.turn_rate * (tt - memory.aimed))
+            direction = turned_toward(
+                memory.direction, direction, 0.9999 * self._limits.turn_rate * (tt - memory.aimed)
+            )
         memory.direction, memory.aimed = direction, tt
         return direction
 

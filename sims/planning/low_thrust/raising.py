@@ -1,6 +1,5 @@
 """Flies an electric transfer: a leg on each plan, a new plan from each estimate, and then the end game."""
 
-from deadband.sims.planning.low_thrust.keys import LONGEST_S
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -13,17 +12,24 @@ from deadband.kernel.dynamics.averaged import apsis_heights_km, rough_delta_v, s
 from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.geo.elements import Geostationary
 from deadband.kernel.time import format_time
-from deadband.sims.flight.endings import CameDown, MissedAim
+from deadband.sims.flight.endings import MissedAim
 from deadband.sims.flight.log import FlightLog
 from deadband.sims.flight.state import FlightState
 from deadband.sims.planning.geo_targeting.goal import Goal
 from deadband.sims.planning.geo_targeting.settle import settle
 from deadband.sims.planning.low_thrust.end_game import aim_at
+from deadband.sims.planning.low_thrust.keys import LONGEST_S
 from deadband.sims.planning.low_thrust.least_propellant import least_propellant
 from deadband.sims.planning.low_thrust.least_time import above_floor, least_time
 from deadband.sims.planning.low_thrust.limits import Limits
 from deadband.sims.planning.low_thrust.pilot import Law, Memory, Pilot
-from deadband.sims.planning.low_thrust.replanning import mean_start, osculating_start, phased, renewed, steps_for
+from deadband.sims.planning.low_thrust.replanning import (
+    mean_start,
+    osculating_start,
+    phased,
+    renewed,
+    steps_for,
+)
 from deadband.sims.planning.low_thrust.shooting import Plan, Problem
 from deadband.sims.planning.transfer.binding import Bound
 
@@ -93,7 +99,9 @@ class Raising:
         for key, limit in (("duration", self.arrival or math.inf), ("max_duration", self.deadline)):
             if plan.stop > limit:
                 least, given = ((tt - self.limits.epoch) / DAY for tt in (plan.stop, limit))
-                raise Bound(f"The {key}, {given:g} days, is too short: the least time is {least:.1f} days.", [key])
+                raise Bound(
+                    f"The {key}, {given:g} days, is too short: the least time is {least:.1f} days.", [key]
+                )
         self.first_plan = self._with_coasts(plan)
         return self.first_plan
 
@@ -115,7 +123,9 @@ class Raising:
             if plan.stop - now.tt <= end_game_s:
                 return plan
             if now.tt > first.stop + first.seconds + _END_GAME_S:
-                raise self._failure(f"is given up on {format_time(now.tt, digits=0)} UTC, at twice its planned time")
+                raise self._failure(
+                    f"is given up on {format_time(now.tt, digits=0)} UTC, at twice its planned time"
+                )
             self.progress("Raising", (now.tt - first.problem.tt) / (plan.stop - first.problem.tt))
             self._fly_leg(now, Law.of(plan), now.tt + leg_s)
 
@@ -129,11 +139,15 @@ class Raising:
         free = renewed(plan, now.tt, start, False)
         if free is None:
             model = replace(plan.problem.model, smoothing=0.0, floor_weight=0.0)
-            problem = Problem(model=model, tt=now.tt, start=start, target=plan.problem.target, steps=steps_for(left_s))
+            problem = Problem(
+                model=model, tt=now.tt, start=start, target=plan.problem.target, steps=steps_for(left_s)
+            )
             free = (quickest := least_time(problem, self._floor_km(start))) and self._with_coasts(quickest)
         free = free and above_floor(free, self._floor_km(start))
         if free and left_s < _PHASING_S:
-            longitude = self._target(free.stop)[1] + EARTH_RATE * (free.problem.model.epoch - self.limits.epoch)
+            longitude = self._target(free.stop)[1] + EARTH_RATE * (
+                free.problem.model.epoch - self.limits.epoch
+            )
             choices = filter(None, (found, phased(free, longitude)))
             found = min(choices, key=lambda each: each.propellant_kg, default=None)
         return found or free or plan

@@ -9,7 +9,7 @@ from deadband.kernel.arrays import Array, norm
 from deadband.kernel.compiled.low_thrust import layout
 from deadband.kernel.constants import EARTH_RATE
 from deadband.kernel.dynamics.averaged import AveragedModel, apsis_heights_km
-from deadband.kernel.solvers.continuation import damped_root
+from deadband.kernel.solvers.continuation import damped_root, follow
 
 # The unknowns: five costates, then the threshold, the duration as a delta-v, and the longitude's costate.
 THRESHOLD, DURATION, PHASING = 5, 6, 7
@@ -46,7 +46,14 @@ class Problem:
         size, f, g, h, k = (end[:5] - self.target).tolist()
         shape = complex(f, g) * np.exp(-1j * end[layout.PERIGEE_TURN])
         plane = 2 * complex(h, k) * np.exp(-1j * end[layout.NODE_TURN])
-        misses = [size, shape.real, shape.imag, plane.real, plane.imag, norm(unknowns[:5]) - self.costate_size]
+        misses = [
+            size,
+            shape.real,
+            shape.imag,
+            plane.real,
+            plane.imag,
+            norm(unknowns[:5]) - self.costate_size,
+        ]
         if self.longitude is not None:
             misses.append((end[layout.LONGITUDE] - self.longitude) / (self.seconds(unknowns) * EARTH_RATE))
         return np.array(misses)
@@ -95,7 +102,9 @@ class Plan:
 
     @property
     def delta_v_m_s(self) -> float:
-        return self.problem.model.exhaust_m_s * math.log(self.rows[0, layout.MASS] / self.rows[-1, layout.MASS])
+        return self.problem.model.exhaust_m_s * math.log(
+            self.rows[0, layout.MASS] / self.rows[-1, layout.MASS]
+        )
 
     @property
     def lowest_perigee_km(self) -> float:
@@ -107,3 +116,13 @@ class Plan:
 
     def with_model(self, **changes: float) -> Problem:
         return replace(self.problem, model=replace(self.problem.model, **changes))  # type: ignore[arg-type]
+
+
+def eased(plan: Plan, name: str, value: float, most_tries: int = 16) -> tuple[Plan, float]:
+    """The plan as one figure of its model is taken toward `value`, and the share of the way that it came."""
+    first = getattr(plan.problem.model, name)
+
+    def solve(share: float, last: Plan) -> Plan | None:
+        return last.with_model(**{name: value + (1 - share) * (first - value)}).solve(last.unknowns)
+
+    return follow(solve, plan, most_tries=most_tries)

@@ -1,0 +1,1 @@
+"""A transfer by electric propulsion."""
