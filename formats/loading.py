@@ -60,6 +60,10 @@ class Loader:
         self.pool.bodies = content.bodies or self.pool.bodies
         if field := content.gravity:
             self.pool.gravity_fields.define([field.name], lambda: field)
+        known = len(self.pool.orbits)
+        for path in content.kernels:
+            self.load(path)
+            content.orbits = self.pool.orbits[known:]
         if document := content.document:
             from deadband.formats.schema.definitions import define
 

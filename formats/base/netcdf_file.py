@@ -1,5 +1,6 @@
 """Opening and creating netCDF files. The global attribute `deadband_content` says which of ours one is."""
 
+import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +12,8 @@ from deadband.formats.base.text import Source
 from deadband.kernel.errors import InputError
 
 NETCDF_FORMAT = 1
+_IN_MEMORY = "in-memory.nc"
+_IS_WINDOWS = os.name == "nt"
 _SIGNATURES = (b"\x89HDF\r\n\x1a\n", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 
 
@@ -25,8 +28,9 @@ def content_of(source: Source) -> str | None:
 @contextmanager
 def open_dataset(source: Source) -> Iterator[Any]:
     try:
-        # An absolute path cannot be taken for a URL, which the library would fetch.
-        with _library().Dataset(source.path.resolve()) as dataset:
+        path = source.path.resolve()  # which cannot be taken for a URL that the library would fetch
+        memory = None if source.unpacked is None and _can_open(path) else source.read_bytes()
+        with _library().Dataset(path if memory is None else _IN_MEMORY, memory=memory) as dataset:
             dataset.set_auto_mask(False)
             version = getattr(dataset, "deadband_format", NETCDF_FORMAT)
             if version > NETCDF_FORMAT:
@@ -44,11 +48,22 @@ def open_dataset(source: Source) -> Iterator[Any]:
 def create_dataset(path: Path, content: str) -> Iterator[Any]:
     with whole_file(path) as temporary:
         try:
-            with _library().Dataset(temporary.resolve(), "w") as dataset:
+            name, size = (temporary.resolve(), None) if _can_open(temporary.resolve()) else (_IN_MEMORY, 1)
+            dataset = _library().Dataset(name, "w", memory=size)
+            try:
                 dataset.setncatts({"deadband_content": content, "deadband_format": NETCDF_FORMAT})
                 yield dataset
+            finally:
+                memory = dataset.close()
+            if size:
+                temporary.write_bytes(memory)
         except RuntimeError as error:
             raise OSError(str(error)) from None
+
+
+def _can_open(path: Path) -> bool:
+    """On Windows the library opens only ASCII paths (netcdf4-python issues 941 and 1482); Python opens the rest."""
+    return str(path).isascii() or not _IS_WINDOWS
 
 
 def _library() -> Any:

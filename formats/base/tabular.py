@@ -1,30 +1,35 @@
-"""The one reader of CSV as people save it: any delimiter, decimal commas, title rows, units in headings.
+"""A table as people save it: decimal commas, title rows, units in headings. `table_text` reads one.
 
-if headings_of(source, is_header):  # looks only at the head of the file
-    table = read_table(source, is_header)
-    tt, hertz = table.times(), table.quantities(table.require("frequency", "freq"), "Hz")
+tt, hertz = table.times(), table.quantities(table.require("frequency", "freq"), "Hz")
 """
 
-import csv
-import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from deadband.formats.base import titles
+from deadband.formats.base.code_pages import NOT_UNICODE, UNKNOWN
 from deadband.formats.base.text import Source
 from deadband.formats.base.timestamps import from_days, parse_stamps, time_system, within_calendar
 from deadband.kernel.arrays import Array
-from deadband.kernel.errors import InputError
+from deadband.kernel.errors import InputError, warn
 
-MOST_ROWS = 5_000_000
 TIME_NAMES = ("time", "epoch", "datetime", "timestamp", "date", "utc", "mjd", "jd", "t")
-_MOST_TITLE_ROWS = 100
-_DELIMITERS = (",", ";", "\t", "|", " ")
+_TIME_FILLERS = ("iso", "8601", "iso8601", "isot", "stamp", "tag", "z", "utcg")
 _DAY_COUNTS = {"mjd": 2400000.5, "jd": 0.0}
-_UNIT_SPELLINGS = {"mhz": "MHz", "kms": "km/s", "kmps": "km/s", "mps": "m/s", "m": "m", "s": "s"}
+_UNIT_SPELLINGS = {
+    "mhz": "MHz",
+    "kms": "km/s",
+    "kmps": "km/s",
+    "mps": "m/s",
+    "au": "AU",
+    "au/d": "AU/d",
+    "m": "m",
+    "s": "s",
+}
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(\1\d{3})*(?!\1)([.,]\d*)?")
 
 
@@ -77,7 +82,23 @@ class Tabular:
 
     def texts(self, column: Column) -> list[str]:
         """Without the apostrophe that keeps a spreadsheet from running a cell."""
-        return [re.sub(r"^'(?=[-=+@])", "", cell.strip()) for cell in self.cells[column.index]]
+        if UNKNOWN in "".join(cells := self.cells[column.index]):
+            raise self.error(NOT_UNICODE, next(row for row, cell in enumerate(cells) if UNKNOWN in cell))
+        return [re.sub(r"^'(?=[-=+@])", "", cell.strip()) for cell in cells]
+
+    def stated(self, keys: Sequence[str]) -> str:
+        """What holds for the whole table, from a column of that name or else from a title."""
+        for index, heading in enumerate(self.headings):
+            if "".join(heading_words(heading)) in (key.replace(" ", "") for key in keys):
+                if len(values := {text.upper() for text in self.texts(Column(index, heading))} - {""}) > 1:
+                    raise self.error(
+                        f"{heading}: a table has only one, and this has {' and '.join(sorted(values))}"
+                    )
+                return min(values, default="")
+        try:
+            return titles.stated(self.titles, keys)
+        except InputError as error:
+            raise self.error(str(error)) from None
 
     def numbers(self, column: Column, blank: float | None = None) -> Array:
         """`blank` stands for an empty cell, which is otherwise a fault."""
@@ -114,13 +135,7 @@ class Tabular:
         column = column or self.require(*TIME_NAMES)
         words = heading_words(column.heading)
         counted = next((word for word in words if word in _DAY_COUNTS), None)
-        for word in words:
-            if word not in (*TIME_NAMES, "iso", "8601", "iso8601", "isot", "stamp", "tag", "z", "utcg"):
-                try:
-                    system = time_system(word)
-                except InputError:
-                    message = f"{word!r} in {column.heading!r} is not a time system such as utc, tai or gps"
-                    raise self.error(f"{message}; write a zone after each time, as +09:00") from None
+        system = self._time_system(column, system)
         if counted:
             tt = from_days(np.clip(self.numbers(column), -1e7, 1e7), _DAY_COUNTS[counted], system)
             if not (good := within_calendar(tt)).all():
@@ -132,6 +147,31 @@ class Tabular:
         return parse_stamps(
             texts, system, lambda message, row: self.error(f"{column.heading}: {message}", row)
         )
+
+    def _time_system(self, column: Column, given: str) -> str:
+        """The heading, a title and a column of time systems may each name it, and must agree."""
+        own = [word for word in heading_words(column.heading) if word not in (*TIME_NAMES, *_TIME_FILLERS)]
+        if "utc" in heading_words(column.heading) or "utcg" in heading_words(column.heading):
+            own.append("UTC")
+        said = self.stated(titles.TIME_KEYS) or ("" if own else titles.time_system_in(self.titles))
+        systems = set()
+        for word in [*own, *filter(None, [re.sub(r"(?i)[ _]time$| \(.*", "", said)])]:
+            try:
+                systems.add(time_system(word))
+            except InputError:
+                where = f" in {column.heading!r}" if word in own else ", stated for the times,"
+                message = f"{word!r}{where} is not a time system such as utc, tai or gps"
+                raise self.error(f"{message}; write a zone after each time, as +09:00") from None
+        if len(systems) > 1:
+            raise self.error(f"the times are said to be in both {' and '.join(sorted(systems))}")
+        if not systems and (others := set(titles.mentioned_systems(self.titles)) - {given}):
+            warn(
+                f"{self.source.where()}: a title mentions {' and '.join(sorted(others))}, but the times are read "
+                f"as {given}; name their system in the heading, as time_{given.lower()}"
+            )
+        if systems - {given} and given != "UTC" and not own:
+            raise self.error(f"the table says that its times are in {min(systems)}, not {given}")
+        return min(systems, default=given)
 
     def _decimal_mark(self, cells: Sequence[str]) -> str | None:
         """A comma or a point, as the column's numbers show; None where they could be read either way."""
@@ -157,74 +197,6 @@ class Tabular:
                 return number
         except ValueError:
             pass
-        raise self.error(f"{column.heading}: {written[:60]!r} is not a number", row)
-
-
-def headings_of(source: Source, is_header: Callable[[list[str]], object]) -> list[str] | None:
-    """The first row near the top that `is_header` accepts."""
-    found = _find_header(source.head, is_header)
-    return found[2] if found else None
-
-
-def read_table(source: Source, is_header: Callable[[list[str]], object]) -> Tabular:
-    """Empty rows, rows that open with # and repeats of the headings are passed over."""
-    found = _find_header(source.head, is_header)
-    if not found:
-        raise source.error(f"no row of column headings was found in the first {_MOST_TITLE_ROWS} lines")
-    above, delimiter, headings = found
-    if source.text.count("\n") > MOST_ROWS:
-        raise source.error(f"tables are limited to {MOST_ROWS:,} rows")
-    *titles, _, body = (source.text + "\n").split("\n", above + 1)
-    rows, lines, width = [], [], len(headings)
-    try:
-        for number, row in _rows(body, delimiter):
-            if not "".join(row).strip() or _is_comment(row[0]) or row[:width] == headings:
-                continue
-            if delimiter == " " and len(row) == width + 1:
-                row = _rejoin_time(row)
-            if len(row) != width and (len(row) < width or "".join(row[width:]).strip()):
-                message = f"this row has {len(row)} cells, and there are {width} headings"
-                raise source.error(message, above + 1 + number)
-            rows.append(row[:width])
-            lines.append(above + 1 + number)
-    except csv.Error as error:
-        raise source.error(f"not valid CSV: {error}", (lines[-1] if lines else above + 1) + 1) from None
-    if not rows:
-        raise source.error("there are no rows under the headings", above + 1)
-    return Tabular(source, headings, above + 1, titles, list(zip(*rows, strict=True)), lines, delimiter)
-
-
-def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    if delimiter == " ":
-        return enumerate(map(str.split, text.split("\n")), 1)
-    lines = text.split("\n") if '"' not in text else io.StringIO(text)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    return ((reader.line_num, row) for row in reader)
-
-
-def _rejoin_time(row: list[str]) -> list[str]:
-    at = next((index for index, cell in enumerate(row) if re.match(r"\d\d?:\d\d", cell)), 0)
-    return [*row[: at - 1], f"{row[at - 1]} {row[at]}", *row[at + 1 :]] if at else row
-
-
-def _find_header(head: str, is_header: Callable[[list[str]], object]) -> tuple[int, str, list[str]] | None:
-    """The number of lines above it, the delimiter and the headings."""
-    lines = head.split("\n", _MOST_TITLE_ROWS)[:_MOST_TITLE_ROWS]
-    for delimiters in (_DELIMITERS[:-1], _DELIMITERS[-1:]):
-        # A comment that names the columns counts only if no plain row does.
-        for number, line in sorted(enumerate(lines), key=lambda item: item[1].lstrip().startswith("#")):
-            delimiter = max(delimiters, key=line.count)
-            if delimiter not in line or "\0" in line:
-                continue
-            cells = [cell.strip() for _, row in _rows(line.lstrip("# "), delimiter) for cell in row]
-            while cells and not cells[-1]:
-                cells.pop()
-            if len(cells) > 1 and is_header(cells):
-                return number, delimiter, cells
-    return None
-
-
-def _is_comment(first_cell: str) -> bool:
-    """A spreadsheet's error, such as #DIV/0! or #N/A, is a bad value and no comment."""
-    cell = first_cell.strip()
-    return cell.startswith("#") and not re.fullmatch(r"#([A-Z/0]+[!?]|N/A|#+)", cell)
+        raise self.error(
+            NOT_UNICODE if UNKNOWN in written else f"{column.heading}: {written[:60]!r} is not a number", row
+        )

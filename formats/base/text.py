@@ -7,6 +7,8 @@ import re
 from functools import cached_property
 from pathlib import Path
 
+from deadband.formats.base.code_pages import NOT_UNICODE, decoded, line_in_doubt
+from deadband.formats.base.unpacking import PACKED, PACKED_SUFFIXES, unpacked
 from deadband.kernel.errors import InputError
 
 MOST_BYTES = 2**30
@@ -19,14 +21,13 @@ _MARKS = (
 )
 _LOOKALIKES = {"\u00a0": " ", "\u202f": " ", "\u2007": " ", "\u2212": "-", "\u200b": "", "\ufeff": ""}
 _HEAD_BYTES = 65536
-_NOT_UNICODE = (
-    "this is not UTF-8 or UTF-16 text; save the file as UTF-8. "
-    "It may be in a Windows code page such as 1252 or 949, and which one cannot be told from the file"
-)
 
 
 class Source:
-    """A file to be read. `text` has plain line ends and spaces, and the file's own line numbers."""
+    """A file to be read. `text` has plain line ends and spaces, and the file's own line numbers.
+
+    A compressed file is unpacked, and all but `path` and `sha256` then tell of what it holds.
+    """
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
@@ -40,22 +41,49 @@ class Source:
             if isinstance(error, InputError):
                 raise
             raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
+        self.unpacked: bytes | None = None
+        if self.head_bytes.startswith(PACKED):
+            self.unpacked = unpacked(self.path, self.head_bytes, MOST_BYTES)
+            self.size, self.head_bytes = len(self.unpacked), self.unpacked[:_HEAD_BYTES]
+
+    @property
+    def plain_name(self) -> Path:
+        """The file's name without an ending such as .gz."""
+        return Path(self.path.stem if self.path.suffix.lower() in PACKED_SUFFIXES else self.path.name)
+
+    def read_bytes(self) -> bytes:
+        return self.path.read_bytes() if self.unpacked is None else self.unpacked
 
     @cached_property
     def head(self) -> str:
         """The first part as text, to recognise the format by. Never fails."""
-        return _tidy(self.head_bytes.decode(self._encoding, errors="replace"))
+        return self._decoded(self.head_bytes)[0]
 
     @cached_property
     def text(self) -> str:
+        text, is_whole = self._all_text
+        if not is_whole and (line := line_in_doubt(text)):
+            raise self.error(NOT_UNICODE, line)
+        return text
+
+    @property
+    def rough_text(self) -> str:
+        """For a format with free text in it. What cannot be decoded is UNKNOWN, and the reader must mind that."""
+        return self._all_text[0]
+
+    @cached_property
+    def _all_text(self) -> tuple[str, bool]:
         if self.size > MOST_BYTES:
             raise self.error(f"text files are limited to {MOST_BYTES // 2**20} MiB")
-        raw = self.path.read_bytes()
+        return self._decoded(self.read_bytes())
+
+    def _decoded(self, raw: bytes) -> tuple[str, bool]:
+        """And whether all of it was in the encoding."""
         try:
-            return _tidy(raw.decode(self._encoding))
-        except UnicodeDecodeError as error:
-            line = _tidy(raw[: error.start].decode(self._encoding, errors="replace")).count("\n") + 1
-            raise self.error(_NOT_UNICODE, line) from None
+            return _tidy(raw.decode(self._encoding)), True
+        except UnicodeDecodeError:
+            is_utf_8 = self._encoding.lower().startswith("utf-8")
+            return _tidy(decoded(raw) if is_utf_8 else raw.decode(self._encoding, errors="replace")), False
 
     @cached_property
     def sha256(self) -> str:

@@ -14,6 +14,7 @@ from deadband.formats.base.text import Source
 from deadband.formats.ccsds.entries import Block, Entry
 
 HEADER_KEYS = ("CLASSIFICATION", "CREATION_DATE", "ORIGINATOR", "MESSAGE_ID")
+MARKINGS = ("CLASSIFICATION", "MESSAGE_ID")
 OBJECT_KEYS = ("OBJECT_NAME", "OBJECT_ID", "CENTER_NAME", "REF_FRAME", "REF_FRAME_EPOCH", "TIME_SYSTEM")
 _UNFENCED_METADATA = (*OBJECT_KEYS, "MEAN_ELEMENT_THEORY")  # in KVN, an OPM or OMM has no META_START
 _VERSION_KEY = re.compile(r"CCSDS_([A-Z]{3})_VERS")
@@ -83,7 +84,10 @@ def _message(source: Source, entries: list[Entry]) -> Message:
         _fill_unfenced(result, entries[1:])
     else:
         _fill_fenced(result, entries[1:])
-    result.header.allow_only(HEADER_KEYS)
+    header = result.header
+    header.allow_only(HEADER_KEYS)
+    # They travel as comments, and a writer makes them keywords again where its version has them.
+    header.comments += [f"{key} = {header.get(key)}" for key in MARKINGS if key in header]
     return result
 
 

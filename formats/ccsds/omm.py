@@ -14,7 +14,7 @@ from deadband.kernel.arrays import Array, Floats
 from deadband.kernel.constants import DAY, GM_EARTH
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.orbits.reference import GCRF, Covariance, Reference
-from deadband.kernel.orbits.tle import ElementSet, theory_of_type
+from deadband.kernel.orbits.tle import ElementSet, stand_in_number, theory_of_type
 from deadband.kernel.time import format_time
 
 # Keyword: the field of an element set, and the unit.
@@ -47,6 +47,7 @@ class MessageSet(ElementSet):
     """With what an OMM holds and a TLE does not."""
 
     center: str = "EARTH"
+    frame_epoch: float | None = None
     gm_km3_s2: float | None = None
     stated_covariance: Covariance | None = field(default=None, compare=False)
     spacecraft: dict[str, float] = field(default_factory=dict, compare=False)
@@ -54,6 +55,12 @@ class MessageSet(ElementSet):
 
     def teme_states(self, tt: Floats) -> Array:
         Reference(center=self.center).require_usable(self.identity.name)
+        if (
+            self.frame_epoch is not None
+            and abs(self.frame_epoch - self.epoch) > 1
+            and not self.foreign_theory
+        ):
+            warn(f"SGP4 gives {self.identity.name} in TEME of date, so its REF_FRAME_EPOCH is not used")
         return super().teme_states(tt)
 
 
@@ -87,9 +94,11 @@ def element_set(metadata: Block, data: Block, **more: Any) -> ElementSet:
     kind, number, element_number, revolution = map(data.integer, COUNTS, (0, 0, 999, 0))
     if not 0 <= number < 10**9:
         raise data.error("NORAD_CAT_ID", "expected a number of up to nine digits")
-    epoch = data.time("EPOCH", metadata.time_system() if "TIME_SYSTEM" in metadata else "UTC")
+    system = metadata.time_system() if "TIME_SYSTEM" in metadata else "UTC"
+    epoch = data.time("EPOCH", system)
+    frame_epoch = metadata.time("REF_FRAME_EPOCH", system) if "REF_FRAME_EPOCH" in metadata else None
     reference = Reference(
-        metadata.get("REF_FRAME", "TEME").upper(), metadata.get("CENTER_NAME", "EARTH").upper()
+        metadata.get("REF_FRAME", "TEME").upper(), metadata.get("CENTER_NAME", "EARTH").upper(), frame_epoch
     )
     covariance = keys.read_covariance(data, epoch) if keys.has_covariance(data) else None
     spacecraft = keys.read_spacecraft(data)
@@ -106,6 +115,7 @@ def element_set(metadata: Block, data: Block, **more: Any) -> ElementSet:
             revolution_number=revolution,
             frame=reference.frame,
             center=reference.center,
+            frame_epoch=frame_epoch,
             gm_km3_s2=gm,
             stated_covariance=covariance,
             spacecraft=spacecraft,
@@ -137,7 +147,9 @@ def write(
 
 
 def metadata_values(elements: ElementSet) -> Values:
-    reference = Reference(elements.frame, getattr(elements, "center", "EARTH"))
+    reference = Reference(
+        elements.frame, getattr(elements, "center", "EARTH"), getattr(elements, "frame_epoch", None)
+    )
     return {
         **keys.object_values(elements.identity, reference, "UTC"),
         "OBJECT_ID": elements.identity.designator or "UNKNOWN",
@@ -185,6 +197,10 @@ def _segments(elements: ElementSet, xml: bool, version: str) -> Segments:
         covariance = Covariance(elements.epoch, elements.covariance).following("TEME", GCRF)
     mean, gm = element_values(elements), whole.gm_km3_s2 if whole else None
     is_tle = (elements.foreign_theory or "SGP4").startswith(("SGP", "SDP", "PPT"))
+    if is_tle and elements.identity.catalog_number is None:  # the schema and Orekit want one
+        number = stand_in_number(elements.identity)
+        warn(f"{elements.identity.name} has no catalogue number, so its OMM has the unofficial {number}")
+        elements = replace(elements, identity=replace(elements.identity, catalog_number=number))
     if not is_tle:
         size = ((gm or GM_EARTH) / (mean.pop("MEAN_MOTION") * math.tau / DAY) ** 2) ** (1 / 3)
         mean = {"EPOCH": mean["EPOCH"], "SEMI_MAJOR_AXIS": round(size, 9), **mean}

@@ -8,6 +8,7 @@ import numpy as np
 from deadband.formats.ccsds.entries import Block
 from deadband.formats.ccsds.writing import Values
 from deadband.kernel.arrays import Array
+from deadband.kernel.errors import warn
 from deadband.kernel.orbits.reference import Covariance, Reference
 from deadband.kernel.orbits.source import Identity
 from deadband.kernel.time import format_time
@@ -90,6 +91,10 @@ def id_comments(identity: Identity) -> list[str]:
 
 
 def object_values(identity: Identity, reference: Reference, system: str) -> Values:
+    if reference.frame in ("MOD", "ECLIPJ2000"):
+        warn(
+            f"{reference.frame} is not among the frames of the CCSDS standard, and other tools may refuse it"
+        )
     return {
         "OBJECT_NAME": identity.name,
         "OBJECT_ID": identity.designator or identity.catalog_number or "UNKNOWN",

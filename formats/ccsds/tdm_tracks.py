@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from deadband.formats.ccsds.entries import Block
 from deadband.kernel.arrays import Array
 from deadband.kernel.constants import LIGHT_SPEED
-from deadband.kernel.earth.frames import frame_name
-from deadband.kernel.errors import InputError
+from deadband.kernel.earth.frames import FRAMES
+from deadband.kernel.errors import warn
 from deadband.kernel.estimation.tracking import Track, Tracking
+from deadband.kernel.orbits.reference import Reference
 
 _ANGLE_KINDS = {"AZEL": ("azimuth", "elevation"), "RADEC": ("right_ascension", "declination")}
 _TO_MIDDLE = {"START": 0.5, "MIDDLE": 0.0, "END": -0.5}
@@ -39,10 +40,13 @@ def tracking_of(segments: list[Segment], round_trip: bool | None) -> Tracking:
     tracking, sent = Tracking(), _transmissions(segments)
     for metadata, by_key in segments:
         path = _path(metadata)
+        # A satellite may send on several carriers, each in a segment of its own.
+        own = sent | _transmissions([Segment(metadata, by_key)])
+        _warn_of_unused(metadata)
         for key, records in by_key.items():
             try:
                 if _USED.fullmatch(key):
-                    tracking.tracks += _tracks(metadata, path, key, records, sent, round_trip)
+                    tracking.tracks += _tracks(metadata, path, key, records, own, round_trip)
                 elif not _UPLINK.fullmatch(key):
                     tracking.unused[key] += len(records.tt)
             except _UnusableError as reason:
@@ -51,6 +55,15 @@ def tracking_of(segments: list[Segment], round_trip: bool | None) -> Tracking:
         for (_, key), records in sent.items():
             tracking.unused[f"{key} (no received frequency goes with it)"] += len(records.tt)
     return tracking
+
+
+def _warn_of_unused(metadata: Block) -> None:
+    where = metadata.source.where()
+    if metadata.get("DATA_QUALITY").upper() == "DEGRADED":
+        warn(f"{where}: some of its data is marked DATA_QUALITY = DEGRADED, and is used like the rest")
+    for name in ("ABERRATION_YEARLY", "ABERRATION_DIURNAL"):
+        if _correction(metadata, name):
+            warn(f"{where}: CORRECTION_{name} is not applied to the angles, by the file or by deadband")
 
 
 def _tracks(
@@ -87,7 +100,7 @@ def _tracks(
     if is_angle:
         return [_angles(metadata, track, int(key[-1]) - 1)]
     if key == "RANGE":
-        return [_ranges(metadata, track, round_trip)]
+        return [_without_delays(metadata, path, _ranges(metadata, track, round_trip))]
     if key != "DOPPLER_INSTANTANEOUS":
         count = metadata.number("INTEGRATION_INTERVAL", "s", 0.0)
         if not 0 <= count <= 86400:
@@ -105,10 +118,9 @@ def _angles(metadata: Block, track: Track, which: int) -> Track:
     angle_type = metadata.get("ANGLE_TYPE", "no ANGLE_TYPE").upper()
     if angle_type not in _ANGLE_KINDS:
         raise _UnusableError(angle_type)
-    try:
-        frame = frame_name(metadata.get("REFERENCE_FRAME", "none")) if angle_type == "RADEC" else "GCRF"
-    except InputError:
-        raise _UnusableError(f"REFERENCE_FRAME {metadata.get('REFERENCE_FRAME', 'missing')}") from None
+    frame = Reference(metadata.get("REFERENCE_FRAME")).axes if angle_type == "RADEC" else "GCRF"
+    if frame not in FRAMES:
+        raise _UnusableError(f"REFERENCE_FRAME {metadata.get('REFERENCE_FRAME', 'missing')}")
     return replace(track, kind=_ANGLE_KINDS[angle_type][which], values=np.radians(track.values), frame=frame)
 
 
@@ -122,12 +134,30 @@ def _ranges(metadata: Block, track: Track, round_trip: bool | None) -> Track:
     return replace(track, values=track.values * scale, modulus_km=modulus * scale)
 
 
+def _without_delays(metadata: Block, path: list[int], track: Track) -> Track:
+    """A transponder's delay is stated half as its RECEIVE_DELAY and half as its TRANSMIT_DELAY (table 3-3)."""
+    where = metadata.source.where()
+    for key in (f"TRANSMIT_DELAY_{path[0]}", f"RECEIVE_DELAY_{path[-1]}"):
+        if metadata.number(key, "s", 0.0):
+            warn(f"{where}: {key} is not taken off the ranges; CORRECTION_RANGE is for a station's delay")
+    inner = [f"{way}_DELAY_{number}" for number in path[1:-1] for way in ("RECEIVE", "TRANSMIT")]
+    if not (seconds := sum(metadata.number(key, "s", 0.0) for key in inner)):
+        return track
+    length_km = LIGHT_SPEED * seconds / 2
+    warn(
+        f"{where}: the transponder's delay, {seconds * 1e6:g} µs or {length_km * 1000:.1f} m, is taken off the ranges"
+    )
+    return replace(track, values=track.values - length_km)
+
+
 def _frequencies(
     metadata: Block, track: Track, sender: str, sent: dict[tuple[str, str], Records]
 ) -> list[Track]:
     """One track for each frequency that was sent."""
     track = replace(track, kind="frequency", values=track.values + metadata.number("FREQ_OFFSET", "Hz", 0.0))
     history, ramps, ratio = sent.get((sender, "TRANSMIT_FREQ")), sent.get((sender, "TRANSMIT_FREQ_RATE")), 1.0
+    if history and (np.diff(history.values)[np.diff(history.tt) == 0] != 0).any():
+        raise _UnusableError("several frequencies are sent at once, and its segment does not say which")
     if ramps and _in_force(ramps, track.tt).any():
         raise _UnusableError("the transmitter is ramped")
     if track.link == "two-way":

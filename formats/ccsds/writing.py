@@ -8,18 +8,20 @@ Text is ASCII, as the standards ask, but for names: those stay as the user wrote
 
 import datetime
 import os
+import textwrap
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 from pathlib import Path
 from typing import NamedTuple
 
 from deadband.formats.base.output import whole_file
+from deadband.formats.ccsds.message import MARKINGS
 
 Values = Mapping[str, str | int | float | Sequence[str] | None]  # None is left out; COMMENT takes a list
-_SCHEMA = (
-    'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:noNamespaceSchemaLocation='
-    '"https://sanaregistry.org/r/ndmxml_unqualified/ndmxml-{0}.0.0-master-{0}.0.xsd"'
-)
+_SCHEMA = 'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:noNamespaceSchemaLocation="{}"'
+_MASTER = "https://sanaregistry.org/r/ndmxml_unqualified/ndmxml-{0}.0.0-master-{0}.0.xsd"
+_FIRST_MASTER = "https://sanaregistry.org/r/ndmxml/ndmxml-1.0-master.xsd"
+_LONGEST_COMMENT = 254 - len("COMMENT ")
 
 
 class Group(NamedTuple):
@@ -44,9 +46,9 @@ def write_messages(path: Path, messages: Sequence[Iterable[str]], xml: bool) -> 
 def message_text(
     kind: str, version: str, segments: Segments, xml: bool, comments: Sequence[str] = ()
 ) -> Iterator[str]:
-    header: Values = {"COMMENT": comments, "CREATION_DATE": _now(), "ORIGINATOR": "deadband"}
+    header = _header(kind, version, comments)
     if xml:
-        schema = _SCHEMA.format(version[0])
+        schema = _SCHEMA.format(_FIRST_MASTER if version[0] == "1" else _MASTER.format(version[0]))
         yield f'<{kind.lower()} {schema} id="CCSDS_{kind}_VERS" version="{version}">\n'
         yield _xml(Group("header", header)) + "<body>\n"
         for metadata, data in segments:
@@ -60,6 +62,22 @@ def message_text(
     for metadata, data in segments:
         yield fence.format(_kvn(metadata))
         yield from (part if isinstance(part, str) else _kvn(part.values) for part in data)
+
+
+def _header(kind: str, version: str, comments: Sequence[str]) -> Values:
+    """A comment such as `MESSAGE_ID = 17` becomes the keyword, in a version that has it."""
+    keys = MARKINGS if version[0] == "3" else MARKINGS[1:] if (kind, version[0]) == ("TDM", "2") else ()
+    found = {key: each for each in comments for key in keys if each.startswith(f"{key} = ")}
+    classification, message_id = (
+        found[key].partition(" = ")[2] if key in found else None for key in MARKINGS
+    )
+    return {
+        "COMMENT": [each for each in comments if each not in found.values()],
+        "CLASSIFICATION": classification,
+        "CREATION_DATE": _now(),
+        "ORIGINATOR": "deadband",
+        "MESSAGE_ID": message_id,
+    }
 
 
 def _now() -> str:
@@ -89,7 +107,14 @@ def _text(value: str | int | float) -> str:
 
 
 def _kvn(values: Values) -> str:
-    return "".join(f"{key} {'' if key == 'COMMENT' else '= '}{text}\n" for key, text in _pairs(values))
+    return "".join(
+        _comment(text) if key == "COMMENT" else f"{key} = {text}\n" for key, text in _pairs(values)
+    )
+
+
+def _comment(text: str) -> str:
+    lines = textwrap.wrap(text, _LONGEST_COMMENT) if len(text) > _LONGEST_COMMENT else [text]
+    return "".join(f"COMMENT {line}\n" for line in lines)
 
 
 def _xml(group: Group) -> str:

@@ -14,7 +14,7 @@ _OPENING = re.compile(
 
 
 def recognise(source: Source) -> bool:
-    return bool(_OPENING.search(source.head)) or source.path.suffix.lower() == ".toml"
+    return bool(_OPENING.search(source.head)) or source.plain_name.suffix.lower() == ".toml"
 
 
 def read(source: Source) -> Content:

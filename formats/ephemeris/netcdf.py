@@ -19,6 +19,7 @@ from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.orbits.ephemeris import Ephemeris, joined
 from deadband.kernel.orbits.reference import Covariance, Reference
+from deadband.kernel.orbits.reshaping import in_order, overlaps
 from deadband.kernel.orbits.sampling import MOST_STATES
 from deadband.kernel.orbits.segment import MOST_DEGREE, Interpolation, Segment
 from deadband.kernel.orbits.source import Identity
@@ -55,6 +56,8 @@ def read(source: Source) -> Content:
 
 
 def write(path: Path, ephemeris: Ephemeris) -> None:
+    if overlaps([(each.tt[0], each.tt[-1]) for each in ephemeris.segments]):
+        ephemeris = in_order(ephemeris)
     identity, segments = ephemeris.identity, ephemeris.segments
     tt, states = (joined([getattr(each, key) for each in segments]) for key in ("tt", "states"))
     owners = np.repeat(np.arange(len(segments), dtype=np.int32), [len(each.tt) for each in segments])
@@ -71,8 +74,7 @@ def write(path: Path, ephemeris: Ephemeris) -> None:
     }
     with create_dataset(path, "ephemeris") as dataset:
         dataset.setncatts({key: value for key, value in attributes.items() if value is not None})
-        micros = (to_datetime64(tt) - np.datetime64("2000-01-01", "us")).astype(np.int64)
-        _add(dataset, "time", ("time",), micros, "microseconds since 2000-01-01 00:00:00", "UTC")
+        _add(dataset, "time", ("time",), _rising_micros(tt), "microseconds since 2000-01-01 00:00:00", "UTC")
         dataset["time"].setncatts({"standard_name": "time", "calendar": "proleptic_gregorian"})
         _add(dataset, "tai", ("time",), tt - TT_MINUS_TAI, "s", _TAI)
         _add(dataset, "axis", ("axis",), np.array(list("xyz"), dtype=object), None, "axis of the frame")
@@ -85,6 +87,15 @@ def write(path: Path, ephemeris: Ephemeris) -> None:
         _add_optional(dataset, segments, "mass_kg", "mass", ("time",), "kg")
         _add_derived(dataset, segments, tt, states, owners)
         _add_segments(dataset, segments)
+
+
+def _rising_micros(tt: Array) -> np.ndarray:
+    """CF wants no time twice. Of states that share one, the last keeps it, and each before is 1 µs earlier."""
+    micros, count = (
+        (to_datetime64(tt) - np.datetime64("2000-01-01", "us")).astype(np.int64),
+        np.arange(len(tt)),
+    )
+    return np.asarray(np.minimum.accumulate((micros - count)[::-1])[::-1] + count)
 
 
 def _add(

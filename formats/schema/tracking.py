@@ -8,8 +8,8 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import AfterValidator, Field, field_validator
 
+from deadband.formats.base import timestamps
 from deadband.formats.base.text import beside
-from deadband.formats.base.timestamps import time_system
 from deadband.formats.ccsds import tdm
 from deadband.formats.schema.calibration import CalibrationTable
 from deadband.formats.schema.fields import (
@@ -116,7 +116,7 @@ class TrackingTable(Table):
     """For columns whose headings have none, by the same keys. That of time may be "mjd" or "jd"."""
     epoch: Time | None = None
     """A table's times count from this, in seconds unless `units.time` says otherwise."""
-    time_system: Annotated[str, AfterValidator(time_system)] = "UTC"
+    time_system: Annotated[str, AfterValidator(timestamps.time_system)] = "UTC"
     """Of a table's dates, where its heading names none."""
     frame: Frame | None = None
     """Of a table's x, y and z, or of its right ascension and declination, which are by default in GCRF."""

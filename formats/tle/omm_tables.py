@@ -9,17 +9,20 @@ from typing import Any
 
 from deadband.formats.base.content import Content
 from deadband.formats.base.output import inert_text, write_csv, write_text
-from deadband.formats.base.tabular import Column, heading_words, headings_of, read_table
+from deadband.formats.base.table_text import headings_of, read_table
+from deadband.formats.base.tabular import Column, heading_words
 from deadband.formats.base.text import Source
 from deadband.formats.ccsds import omm
 from deadband.formats.ccsds.entries import Block, Entry
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.orbits.tle import ElementSet, by_object
+from deadband.kernel.time import format_times
 
 _NUMERIC = (*omm.MEAN_ELEMENTS, *omm.DRAG_TERMS, *omm.COUNTS)
 _AS_IN_A_TLE = {
     "CENTER_NAME": "EARTH",
     "REF_FRAME": "TEME",
+    "REF_FRAME_EPOCH": None,
     "TIME_SYSTEM": "UTC",
     "MEAN_ELEMENT_THEORY": "SGP4",
 }
@@ -83,9 +86,13 @@ def _csv_sets(source: Source) -> Iterator[ElementSet]:
     table, columns = read_table(source, _is_header), {}
     for index, heading in enumerate(table.headings):
         column, key = Column(index, heading), _keyword(heading)
-        if key in _NUMERIC:
+        unit = " ".join(re.findall(r"[(\[]([^)\]]*)", heading))
+        if key == "EPOCH" and unit.upper() not in ("", "UTC"):
+            columns[key] = format_times(table.times(column), digits=6)
+        elif key in _NUMERIC:
+            unit = f" [{unit}]" if unit.strip("- ") else ""
             numbers = table.numbers(column, blank=math.nan).tolist()
-            columns[key] = ["" if math.isnan(number) else repr(number) for number in numbers]
+            columns[key] = ["" if math.isnan(number) else f"{number!r}{unit}" for number in numbers]
         elif key:
             columns[key] = table.texts(column)
     for line, *cells in zip(table.lines, *columns.values(), strict=True):

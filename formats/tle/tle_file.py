@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,10 @@ def read(source: Source) -> Content:
     for (line, name, fields), epoch in zip(entries, epochs.tolist(), strict=True):
         identity = Identity(name, fields.pop("number"), fields.pop("designator"))
         theory = theory_of_type(fields["ephemeris_type"])
+        if fields["ephemeris_type"] == 3:
+            warn(
+                f"{source.where()}: ephemeris type 3 is read as SDP4, its older meaning; CCSDS gives it to PPT3"
+            )
         try:
             sets.append(ElementSet(identity=identity, epoch=epoch, theory=theory, **fields))
         except InputError as error:
@@ -49,7 +54,20 @@ def write(path: Path, orbits: Iterable[object]) -> None:
     sets = [each for orbit in orbits for each in sets_of(orbit)]
     if any(each.covariance is not None for each in sets):
         warn("a TLE cannot hold a covariance, which is left out")
-    write_text(path, format_sets(sets))
+    write_text(path, format_sets(list(map(_as_a_tle_has_it, sets))))
+
+
+def _as_a_tle_has_it(elements: ElementSet) -> ElementSet:
+    """A TLE tells its theory only by the ephemeris type, and is always in TEME, about the Earth."""
+    if elements.foreign_theory == "SGP4-XP":
+        elements = replace(elements, ephemeris_type=4)
+    theory, center = elements.foreign_theory or "SGP4", getattr(elements, "center", "EARTH")
+    if (theory, elements.frame, center) != (theory_of_type(elements.ephemeris_type), "TEME", "EARTH"):
+        raise InputError(
+            f"the elements of {elements.identity.name} are for {theory} in {elements.frame}, about {center}. "
+            "A TLE cannot say so, and would be taken for SGP4; write an OMM"
+        )
+    return elements
 
 
 def format_sets(sets: list[ElementSet]) -> str:

@@ -2,7 +2,6 @@
 
 import datetime
 import re
-import zlib
 from collections.abc import Callable
 from typing import Any
 
@@ -10,7 +9,7 @@ import numpy as np
 
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.orbits.source import Identity
-from deadband.kernel.orbits.tle import UNOFFICIAL_NUMBERS, ElementSet, sgp4_days
+from deadband.kernel.orbits.tle import ElementSet, sgp4_days, stand_in_number
 
 FIRST_YEAR, LAST_YEAR = 1957, 2056  # what a two-digit year can mean
 MOST_NUMBER = 339_999
@@ -101,7 +100,7 @@ def tle_number(identity: Identity) -> int:
     number = identity.catalog_number
     if number is not None and 0 <= number <= MOST_NUMBER:
         return number
-    stand_in = UNOFFICIAL_NUMBERS[zlib.crc32(identity.name.encode()) % len(UNOFFICIAL_NUMBERS)]
+    stand_in = stand_in_number(identity)
     if number is not None:
         warn(f"a TLE cannot hold the number {number} of {identity.name}, and has {stand_in}; an OMM can")
     return stand_in

@@ -10,15 +10,8 @@ import numpy as np
 
 from deadband.formats.base.content import Content
 from deadband.formats.base.output import write_csv
-from deadband.formats.base.tabular import (
-    TIME_NAMES,
-    Column,
-    Tabular,
-    find_column,
-    heading_words,
-    headings_of,
-    read_table,
-)
+from deadband.formats.base.table_text import headings_of, read_table
+from deadband.formats.base.tabular import TIME_NAMES, Column, Tabular, find_column, heading_words
 from deadband.formats.base.text import Source
 from deadband.formats.base.timestamps import TIME_SYSTEMS, within_calendar
 from deadband.formats.base.units import conversion
@@ -67,7 +60,7 @@ _STRF = Layout({"time": 1, "frequency": 2, "station": 4}, {"time": "mjd", "frequ
 
 
 def recognise(source: Source) -> bool:
-    return source.path.suffix.lower() != ".toml" and (
+    return source.plain_name.suffix.lower() != ".toml" and (
         _is_strf(source) or bool(headings_of(source, _is_header))
     )
 

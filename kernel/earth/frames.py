@@ -1,5 +1,6 @@
 """Reference frames. A state is (..., 6): position in km, then velocity in km/s."""
 
+import re
 from collections.abc import Callable
 
 import erfa
@@ -12,6 +13,7 @@ from deadband.kernel.errors import InputError
 
 FRAMES = ("GCRF", "EME2000", "MOD", "TOD", "TEME", "ITRF")
 _ALIASES = {"ICRF": "GCRF", "GCRS": "GCRF", "J2000": "EME2000", "ECEF": "ITRF", "ITRS": "ITRF"}
+_REALISATION = re.compile(r"(ITRF|IGS|IGB|IGC)[-_ ]?(\d\d|\d{4})?")
 _ROTATIONS: dict[str, Callable[[Floats], Array]] = {
     "EME2000": orientation.to_eme2000,
     "MOD": orientation.to_mod,
@@ -25,7 +27,7 @@ _SPIN = np.array([0.0, 0.0, EARTH_RATE])
 def frame_name(name: str) -> str:
     """The one of FRAMES that `name` means. Realisations of ITRF differ by centimetres and count as one."""
     upper = name.strip().upper()
-    upper = "ITRF" if upper.startswith(("ITRF", "IGS", "IGB")) else _ALIASES.get(upper, upper)
+    upper = "ITRF" if _REALISATION.fullmatch(upper) else _ALIASES.get(upper, upper)
     if upper not in FRAMES:
         raise InputError(f"the frame {name!r} is not one of {', '.join(FRAMES)}")
     return upper

@@ -16,7 +16,16 @@ def named(orbits: Sequence[OrbitSource], name: str | int) -> list[OrbitSource]:
     return [
         orbit
         for orbit in orbits
-        if key in map(name_key, orbit.identity.names) or key == str(orbit.identity.naif_id or "\n")
+        if key in map(name_key, _names(orbit)) or key == str(orbit.identity.naif_id or "\n")
+    ]
+
+
+def _names(orbit: OrbitSource) -> list[str]:
+    """An element set from after a manoeuvre answers to its name with the mark, and without."""
+    marked = [each for each in getattr(orbit, "sets", [orbit]) if getattr(each, "follows_maneuver", False)]
+    return [
+        *orbit.identity.names,
+        *(name for each in marked for name in (each.identity.name, each.object_name)),
     ]
 
 

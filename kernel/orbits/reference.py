@@ -11,14 +11,18 @@ from deadband.kernel.earth.frames import FRAMES, frame_name, from_gcrf, rotation
 from deadband.kernel.errors import InputError
 
 _ALIASES = {
-    "ICRF2": "GCRF",
-    "ICRF3": "GCRF",
-    "WGS84": "ITRF",
+    **{f"{name}{number}": "GCRF" for name in ("ICRF", "GCRF") for number in "123"},
+    **dict.fromkeys(("WGS84", "ECF", "FIXED_EARTH"), "ITRF"),
+    "J2000_ECLIPTIC": "ECLIPJ2000",
+    "MOD_EARTH": "MOD",
+    "TOD_EARTH": "TOD",
+    "TEMEOFDATE": "TEME",
     "GRC": "TDR",
     "PEF": "TDR",
     "GTOD": "TDR",
     "EFG": "TDR",
 }
+_OF_EPOCH = {"MOE_EARTH": "MOD", "TOE_EARTH": "TOD", "TEMEOFEPOCH": "TEME"}  # known only with their epoch
 _OF_DATE = ("MOD", "TOD", "TEME")
 _TO_ECLIPTIC = erfa.rx(84381.448 * erfa.DAS2R, np.eye(3))  # as SPICE defines ECLIPJ2000
 _READABLE = (*FRAMES, "TDR", "ECLIPJ2000")
@@ -39,11 +43,16 @@ class Reference:
         try:
             return frame_name(self.frame)
         except InputError:
-            return _ALIASES.get(self.frame.upper(), self.frame.upper())
+            name = self.frame.upper()
+            return _ALIASES.get(name) or (name if self.epoch is None else _OF_EPOCH.get(name, name))
 
     @property
     def is_frozen(self) -> bool:
-        return self.epoch is not None and self.axes in _OF_DATE
+        return self.epoch is not None and self.axes in _OF_DATE and self.frame.upper() != "TEMEOFDATE"
+
+    @property
+    def is_rotating(self) -> bool:
+        return self.axes in ("ITRF", "TDR")
 
     @property
     def is_usable(self) -> bool:
@@ -52,6 +61,8 @@ class Reference:
     def require_usable(self, name: str) -> None:
         if self.center != "EARTH":
             raise InputError(f"the orbit of {name} is centred on {self.center}, and an Earth orbit is needed")
+        if self.axes in _OF_EPOCH:
+            raise InputError(f"the orbit of {name} is in the frame {self.frame}, whose epoch is not stated")
         if not self.is_usable:
             raise InputError(
                 f"the orbit of {name} is in the frame {self.frame}; deadband knows {', '.join(_READABLE)}"

@@ -19,23 +19,27 @@ from deadband.kernel.orbits.sampling import (
     PROMISED_KM,
     TooManyStatesError,
     misfits_km,
+    shifted,
     tabulate,
 )
 from deadband.kernel.orbits.segment import HERMITE_7, Interpolation, Segment
-from deadband.kernel.orbits.source import SAME_INSTANT_S, OrbitSource
+from deadband.kernel.orbits.source import SAME_INSTANT_S, OrbitSource, covered
 from deadband.kernel.orbits.timeline import merged, overlap
 from deadband.kernel.orbits.tle import sets_of
 
 _MOST_HALVINGS = 6
 _FOR_SGP4 = Interpolation("LAGRANGE", 7)  # its velocities are not quite the rate of its positions
-_ROTATING = ("ITRF", "TDR")
 
 
 def ephemeris_of(orbit: OrbitSource, start: float, stop: float, frame: str, step: float | None) -> Ephemeris:
-    """A history of element sets gets a segment for each set, since its path jumps between them."""
+    """The path may jump between element sets, or between the segments of an SPK; so each gets a segment."""
     jumps: Array = getattr(orbit, "handovers", np.zeros(0))
 
     def states(tt: Array, before: bool = False) -> Array:
+        if not sets_of(orbit):  # which side answers at a handover depends on the order in the file
+            aside = np.where(np.isin(tt, jumps), 3 * SAME_INSTANT_S * (-1 if before else 1), 0.0)
+            aside = (tt + aside * covered(orbit.coverage, tt + aside)) - tt
+            return shifted(orbit.states(tt + aside), -aside)
         # At a handover itself, a history gives the earlier set.
         return orbit.states(tt if before else np.where(np.isin(tt, jumps), np.nextafter(tt, np.inf), tt))
 
@@ -79,9 +83,14 @@ def cut(
     return replace(ephemeris, segments=segments)
 
 
+def overlaps(spans: Sequence[tuple[float, float]]) -> bool:
+    """Or whether they are out of order."""
+    return any(a[1] > b[0] + SAME_INSTANT_S for a, b in pairwise(spans))
+
+
 def in_order(ephemeris: Ephemeris) -> Ephemeris:
     """Only what answers a query, as segments in order of time that do not overlap."""
-    if all(a.span[1] <= b.span[0] + SAME_INSTANT_S for a, b in pairwise(ephemeris.segments)):
+    if not overlaps([each.span for each in ephemeris.segments]):
         return cut(ephemeris)
     segments: list[Segment] = []
     for index, segment in enumerate(ephemeris.segments):
@@ -121,7 +130,7 @@ def _pieces(segment: Segment) -> list[Segment]:
 
 
 def _changes_spin(segment: Segment, frame: str) -> bool:
-    return (segment.reference.axes in _ROTATING) != (frame in _ROTATING)
+    return segment.reference.is_rotating != Reference(frame).is_rotating
 
 
 def _turned(segments: Sequence[Segment], frame: str, name: str) -> list[Segment]:
@@ -189,7 +198,7 @@ def _faithful(segments: list[Segment], originals: Sequence[Segment], frame: str,
         for index in doubtful:
             old = segments[index]
             tt = np.sort(np.append(old.tt, np.round((old.tt[1:] + old.tt[:-1]) / 2, 6)))
-            segments[index] = _with(old, tt, truth.states(tt, np.full(len(tt), index), frame))
+            segments[index] = at_times(old, tt, truth.states(tt, np.full(len(tt), index), frame))
     return segments
 
 
@@ -214,11 +223,11 @@ def _nodes_within(segment: Segment, first: float, last: float, origin: float, st
 
 def _at(segment: Segment, tt: Array, name: str) -> Segment:
     pieces = StateTable(segment.smooth_pieces(), name)
-    return _with(segment, tt, pieces.states(tt, pieces.timeline.owners(tt, name), None, warns=True))
+    return at_times(segment, tt, pieces.states(tt, pieces.timeline.owners(tt, name), None, warns=True))
 
 
-def _with(segment: Segment, tt: Array, states: Array) -> Segment:
-    """At other times. The mass is linear within a segment."""
+def at_times(segment: Segment, tt: Array, states: Array) -> Segment:
+    """The mass is linear within a segment."""
     return replace(
         segment,
         tt=tt,

@@ -45,6 +45,13 @@ class Patchwork:
         self._timeline = Timeline([span for source in sources for span in source.coverage])
         self.coverage = self._timeline.coverage
 
+    @property
+    def handovers(self) -> Array:
+        """The path may jump at these times."""
+        spans = [each.span for source in self.sources for each in getattr(source, "segments", ())]
+        inner = [getattr(source, "handovers", np.ravel(source.coverage)) for source in self.sources]
+        return np.unique(np.concatenate([np.ravel(spans), *inner]))
+
     def states(self, tt: Floats) -> Array:
         times = np.ravel(tt)
         which = self._source_of_span[self._timeline.owners(times, f"the ephemeris of {self.identity.name}")]

@@ -1,6 +1,7 @@
 """Mean elements as a TLE or an OMM holds them, and their states by SGP4."""
 
 import dataclasses
+import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,12 +17,13 @@ from deadband.kernel.catalog import name_key
 from deadband.kernel.constants import DAY, YEAR
 from deadband.kernel.earth.frames import to_gcrf
 from deadband.kernel.errors import CoverageError, InputError, warn
-from deadband.kernel.orbits.source import Identity, require_coverage
+from deadband.kernel.orbits.source import SAME_INSTANT_S, Identity, require_coverage
 from deadband.kernel.time import format_time, to_julian
 
 REV_A_DAY = 2 * pi / 1440  # in SGP4's radians a minute
 STALE_DAYS = 60
 UNOFFICIAL_NUMBERS = range(90_000, 100_000)  # the catalogue leaves these to anyone
+_POST_MANEUVER = "[PM]"  # ends the name of a set that CelesTrak fits to the orbit after a planned burn
 _REACH_S = 10 * YEAR
 _NAMES_OF_SGP4 = {"SGP4", "SDP4", "SGP/SGP4", "SGP4/SDP4", "TLE"}
 _THEORY_OF_TYPE = {0: "SGP4", 1: "SGP", 2: "SGP4", 3: "SGP4", 4: "SGP4-XP", 5: "SDP8", 6: "SP"}
@@ -64,6 +66,14 @@ class ElementSet:
         return [(self.epoch - _REACH_S, self.epoch + _REACH_S)]
 
     @property
+    def follows_maneuver(self) -> bool:
+        return self.identity.name.endswith(_POST_MANEUVER)
+
+    @property
+    def object_name(self) -> str:
+        return self.identity.name.removesuffix(_POST_MANEUVER).strip() or self.identity.name
+
+    @property
     def foreign_theory(self) -> str | None:
         """The theory of these elements, unless it is SGP4."""
         named = self.theory.strip().upper()
@@ -76,6 +86,11 @@ class ElementSet:
     def teme_states(self, tt: Floats) -> Array:
         """Time from the epoch is elapsed time, so the path is smooth through a leap second."""
         record, since = self.record, np.ravel(tt) - self.epoch
+        if self.follows_maneuver and since.min(initial=0.0) < -1e-3:
+            warn(
+                f"{self.identity.name} is the orbit after a manoeuvre, and is used before its epoch, "
+                f"{format_time(self.epoch)} UTC; load a set from before the manoeuvre too"
+            )
         if since.size and not np.abs(since).max() <= DAY:
             require_coverage(f"the element set of {self.identity.name}", self.coverage, tt)
             self._require_no_decay(since.min(), since.max())
@@ -127,17 +142,22 @@ class ElementSet:
 
 
 class ElementHistory:
-    """The element sets of one object. Each instant takes the set whose epoch is nearest."""
+    """The element sets of one object. Each instant takes the set whose epoch is nearest.
+
+    A set from after a manoeuvre starts only at its epoch.
+    """
 
     def __init__(self, sets: Iterable[ElementSet]) -> None:
         """Of two sets with one epoch, the later given counts."""
         self.sets = sorted(sets, key=lambda each: each.epoch)
         self._used = list({each.epoch: each for each in self.sets}.values())
         epochs = np.array([each.epoch for each in self._used])
-        self.handovers: Array = (epochs[1:] + epochs[:-1]) / 2  # the path jumps at these times
+        waits = [each.follows_maneuver for each in self._used[1:]]
+        # The path jumps at these times.
+        self.handovers: Array = np.where(waits, epochs[1:] - SAME_INSTANT_S, (epochs[1:] + epochs[:-1]) / 2)
         self.epoch = self.sets[-1].epoch
-        named = [each.identity for each in self.sets if not each.identity.name.isdecimal()]
-        self.identity = named[-1] if named else self.sets[-1].identity
+        last = next((each for each in self.sets[::-1] if not each.identity.name.isdecimal()), self.sets[-1])
+        self.identity = dataclasses.replace(last.identity, name=last.object_name)
         self.coverage = [(self.sets[0].epoch - _REACH_S, self.epoch + _REACH_S)]
 
     def nearest(self, tt: float) -> ElementSet:
@@ -162,7 +182,7 @@ def by_object(sets: Iterable[ElementSet]) -> list[ElementSet | ElementHistory]:
     for each in sets:
         number = each.identity.catalog_number
         is_unique = number and number not in UNOFFICIAL_NUMBERS
-        groups.setdefault((number, "" if is_unique else name_key(each.identity.name)), []).append(each)
+        groups.setdefault((number, "" if is_unique else name_key(each.object_name)), []).append(each)
     return [group[0] if len(group) == 1 else ElementHistory(group) for group in groups.values()]
 
 
@@ -171,6 +191,11 @@ def sets_of(orbit: object) -> list[ElementSet]:
     return (
         orbit.sets if isinstance(orbit, ElementHistory) else [orbit] if isinstance(orbit, ElementSet) else []
     )
+
+
+def stand_in_number(identity: Identity) -> int:
+    """An unofficial catalogue number that follows from the name."""
+    return UNOFFICIAL_NUMBERS[zlib.crc32(identity.name.encode()) % len(UNOFFICIAL_NUMBERS)]
 
 
 def theory_of_type(ephemeris_type: int) -> str:

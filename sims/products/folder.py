@@ -2,7 +2,8 @@
 
 import json
 import os
-import tempfile
+import secrets
+import shutil
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -80,11 +81,14 @@ def _staging(folder: Path) -> Iterator[Path]:
         if os.path.lexists(folder) and not folder.is_dir():
             raise InputError(f"{folder} is not a folder; name another")
         folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as name:
-            try:
-                yield folder / Path(name).name
-            except InputError as error:
-                raise InputError(str(error).replace(Path(name).name + os.sep, "")) from None
+        # Not by tempfile: on Windows its folders are for their owner alone, and files moved out of them stay so.
+        (staging := folder / f".partial-{secrets.token_hex(6)}").mkdir()
+        try:
+            yield staging
+        except InputError as error:
+            raise InputError(str(error).replace(staging.name + os.sep, "")) from None
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
     except OSError as error:
         raise InputError(f"cannot write into {folder}: {error.strerror or error}") from None
     finally:

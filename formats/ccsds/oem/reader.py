@@ -53,7 +53,7 @@ def _segments(metadata: Block, data: SegmentData, rows: Table, system: str) -> l
         tt=rows.tt,
         states=np.ascontiguousarray(rows.numbers[:, :6]),
         reference=read_reference(metadata, system),
-        stated=_interpolation(metadata),
+        stated=stated_interpolation(metadata),
         accelerations=rows.numbers[:, 6:] if rows.numbers.shape[1] > 6 else None,
         covariances=tuple(data.covariances),
         comments=(*plain_comments(metadata), *data.comments),
@@ -63,7 +63,7 @@ def _segments(metadata: Block, data: SegmentData, rows: Table, system: str) -> l
     return split_rows(replace(table, usable=usable), data.error) if usable else segments
 
 
-def _interpolation(metadata: Block) -> Interpolation | None:
+def stated_interpolation(metadata: Block) -> Interpolation | None:
     method = metadata.get("INTERPOLATION").upper()
     degree = metadata.integer("INTERPOLATION_DEGREE", 7)
     if method == "LINEAR":

@@ -21,7 +21,9 @@ from deadband.formats.ccsds.orbit_keys import (
 from deadband.formats.ccsds.writing import Group, Segments, message_text, write_messages
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.ephemeris import Ephemeris, joined
+from deadband.kernel.orbits.filling import with_a_state_for_each_coefficient
 from deadband.kernel.orbits.reference import Covariance
+from deadband.kernel.orbits.reshaping import in_order, overlaps
 from deadband.kernel.orbits.segment import Segment
 from deadband.kernel.time import format_time, format_times
 
@@ -32,6 +34,13 @@ def write(
     path: Path, ephemerides: Sequence[Ephemeris], xml: bool = False, version: str = USUAL_VERSION
 ) -> None:
     """Several objects need XML, which wraps their messages in an NDM."""
+    # The standard forbids usable spans that overlap (502.0-B-3, 5.2.4.4).
+    ephemerides = [
+        with_a_state_for_each_coefficient(
+            in_order(each) if overlaps([one.span for one in each.segments]) else each
+        )
+        for each in ephemerides
+    ]
     if version == "1.0":
         ephemerides = [_for_version_1(each) for each in ephemerides]
     write_messages(

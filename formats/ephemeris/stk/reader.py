@@ -29,6 +29,11 @@ FRAME_NAMES = {
 }
 _FRAMES = {name.upper(): frame for frame, name in FRAME_NAMES.items()} | {"INERTIAL": "GCRF"}
 _WIDTHS = {"EPHEMERISTIMEPOS": 3, "EPHEMERISTIMEPOSVEL": 6, "EPHEMERISTIMEPOSVELACC": 9}
+_OLDER_LAYOUT = re.compile(r"EPHEMERIS(ECF|ECI)(TIMEPOS(?:VEL)?(?:ACC)?)")
+_KNOWN = re.compile(
+    r"(EPHEMERIS|COVARIANCE|INTERPOLATION|NUMBEROF|ATTITUDE)\w*|CENTRALBODY|COORDINATESYSTEM|DISTANCEUNIT"
+    r"|TIME(FORMAT|SCALE)|SEGMENTBOUNDARYTIMES|TRENDINGCONTROL\w*|BLOCKINGFACTOR|MESSAGELEVEL|END"
+)
 _STAMP = re.compile(r"(\s*#.*\n)*\s*stk\.v\.\d", re.IGNORECASE)
 _WORDED_LINE = re.compile(r"\n[ \t]*([A-Za-z#][^\n]*)")
 _NAMING = re.compile(r"# (Object|Designator|Catalog number): (.*)")
@@ -52,6 +57,14 @@ def read(source: Source) -> Content:
     unit = keys.get("DISTANCEUNIT", "Meters")
     if (scale := _KM.get(unit.upper())) is None:
         raise keys.error("DISTANCEUNIT", f"{unit} is not one of {', '.join(_KM).title()}")
+    if "TIMESCALE" in keys:
+        allowed = ("TAI", "TT", "UTC", "GPS") if keys.get("TIMEFORMAT", "EpSec").upper() in _SECONDS else ()
+        with keys.blame("TIMESCALE"):
+            if time_system(keys.get("TIMESCALE")) not in (
+                *allowed,
+                _CALENDARS.get(keys.get("TIMEFORMAT").upper(), "UTC"),
+            ):
+                raise InputError("only seconds of TAI, and dates in their format's own scale, are read")
     tt, numbers = _table(keys, runs[layout], _WIDTHS[layout])
     stated = keys.integer("NUMBEROFEPHEMERISPOINTS", len(tt))
     if stated != len(tt):
@@ -69,7 +82,7 @@ def read(source: Source) -> Content:
     number = (
         int(said["Catalog number"]) if re.fullmatch("[0-9]{1,9}", said.get("Catalog number", "")) else None
     )
-    identity = identity_from(said.get("Object", source.path.stem), said.get("Designator", ""), number)
+    identity = identity_from(said.get("Object", source.plain_name.stem), said.get("Designator", ""), number)
     segments = _segments(keys, runs, table, runs[layout])
     if _WIDTHS[layout] == 3 and not (segments := with_velocities(segments, identity.name)):
         raise source.error("positions without velocities need at least two rows")
@@ -97,6 +110,13 @@ def _scan(source: Source) -> tuple[Block, dict[str, list[Entry]]]:
             and " " in value
         ):
             raise source.error(f"expected a state, not {match[1][:60]!r}", line)
+        if older := _OLDER_LAYOUT.fullmatch(key):
+            key, frame = f"EPHEMERIS{older[2]}", "Fixed" if older[1] == "ECF" else "J2000"
+            keys.entries.setdefault("COORDINATESYSTEM", Entry("COORDINATESYSTEM", frame, line))
+        elif key.endswith("EPOCH"):
+            value = re.sub(r": ?(\d)(?!\d)", r":0\1", " ".join(value.split()))  # as 19: 3: 7.5
+        elif key and not _KNOWN.fullmatch(key):
+            warn(f"{source.where(line)}: the keyword {match[1].split()[0][:60]} is passed over")
         keys.entries[key] = Entry(key, value, line)
     if "END" not in keys.entries:
         warn(f"{source.where()}: there is no END Ephemeris; the file may be cut short")
@@ -136,9 +156,6 @@ def _table(keys: Block, runs: list[Entry], width: int) -> tuple[Array, Array]:
 
 def _from_numbers(keys: Block, form: str, times: Array, fail: RowError) -> Array:
     if form in _SECONDS:
-        with keys.blame("TIMESCALE"):
-            if time_system(keys.get("TIMESCALE", "TAI")) not in ("TAI", "TT", "UTC", "GPS"):
-                raise InputError("only seconds of TAI are read")
         tt = keys.time("SCENARIOEPOCH", "UTC") + times.clip(-1e12, 1e12) * _SECONDS[form]
     elif form in _DAY_COUNTS:
         tt = from_days(times.clip(-1e7, 1e7), _DAY_COUNTS[form], "UTC")
@@ -156,6 +173,10 @@ def _reference(keys: Block) -> Reference:
     named, center = keys.get("COORDINATESYSTEM", "Fixed").upper(), keys.get("CENTRALBODY", "Earth").upper()
     if named.endswith("OFEPOCH") and (frame := _FRAMES.get(named.replace("EPOCH", "DATE"))):
         return Reference(frame, center, keys.time("COORDINATESYSTEMEPOCH", "UTC"))
+    if named == "TEME" and "COORDINATESYSTEMEPOCH" in keys:
+        warn(
+            f"{keys.source.where()}: TEME is read as of date, as SGP4 gives it; CoordinateSystemEpoch is not used"
+        )
     return Reference(_FRAMES.get(named, named), center)
 
 

@@ -8,10 +8,12 @@ import numpy as np
 
 from deadband.formats.base.number_text import Cells, decimals, text_rows
 from deadband.formats.base.output import whole_file
+from deadband.formats.base.state_rows import all_rows
 from deadband.formats.ccsds.orbit_keys import LOWER
 from deadband.formats.ephemeris.stk.reader import FRAME_NAMES
 from deadband.kernel.errors import warn
 from deadband.kernel.orbits.ephemeris import Ephemeris, joined
+from deadband.kernel.orbits.filling import with_more_states
 from deadband.kernel.orbits.reshaping import in_order, restated
 from deadband.kernel.orbits.segment import MOST_DEGREE, Interpolation
 from deadband.kernel.orbits.source import SAME_INSTANT_S, covered
@@ -26,8 +28,13 @@ def write(path: Path, ephemeris: Ephemeris) -> None:
     frame = longest.reference.axes if longest.reference.axes in FRAME_NAMES else "GCRF"
     way = Interpolation(longest.interpolation.method, min(longest.interpolation.degree, MOST_DEGREE // 2))
     ephemeris = restated(in_order(ephemeris), frame, way)
+    counts = [len(each.tt) for each in ephemeris.segments]
+    points = min(way.points, max(counts))
+    ephemeris = with_more_states(
+        ephemeris, {at: points for at, count in enumerate(counts) if 1 < count < points}
+    )
     segments = ephemeris.segments
-    tt, numbers = joined([each.tt for each in segments]), joined([each.states for each in segments])
+    tt, numbers = all_rows(segments)
     accelerations = [each.accelerations for each in segments if each.accelerations is not None]
     if with_acceleration := len(accelerations) == len(segments):
         numbers = np.hstack([numbers, joined(accelerations)])
@@ -37,16 +44,16 @@ def write(path: Path, ephemeris: Ephemeris) -> None:
     covariances = list(_covariance_lines(ephemeris, frame, origin))
 
     def parts(some: slice) -> list[str | Cells]:
-        row: list[str | Cells] = [decimals(tt[some] - origin, 9)]
+        row: list[str | Cells] = [decimals(np.round(tt[some] - origin, 6), 6)]
         for places, column in zip(_PLACES, numbers[some].T * 1000, strict=False):
             row += [" ", decimals(column, places, aligned=True)]
         return [*row, "\n"]
 
     keywords = {
         "NumberOfEphemerisPoints": len(tt),
-        "ScenarioEpoch": f"{minute.day} {_MONTHS[3 * minute.month - 3 :][:3]} {minute:%Y %H:%M}:00.000000",
+        "ScenarioEpoch": f"{minute:%d} {_MONTHS[3 * minute.month - 3 :][:3]} {minute:%Y %H:%M}:00.000000",
         "InterpolationMethod": way.method.title(),
-        "InterpolationSamplesM1": min(way.points, max(len(each.tt) for each in segments)) - 1,
+        "InterpolationSamplesM1": points - 1,
         "CentralBody": "Earth",
         "CoordinateSystem": FRAME_NAMES[frame],
         "DistanceUnit": "Meters",
@@ -57,7 +64,10 @@ def write(path: Path, ephemeris: Ephemeris) -> None:
         file.writelines(["stk.v.11.0\n", *_comments(ephemeris), "\nBEGIN Ephemeris\n\n"])
         file.writelines(f"{key} {value}\n" for key, value in keywords.items() if value is not None)
         if len(segments) > 1:
-            times = sorted({f"{edge - origin:20.9f}\n" for each in segments for edge in each.span})
+            # In the same text as the rows: a reader finds a boundary by an equal time.
+            ends = np.cumsum([len(each.tt) for each in segments])
+            edges = np.unique(np.round(tt[[0, *(ends - 1), *ends[:-1]]] - origin, 6))
+            times = text_rows(len(edges), lambda some: [decimals(edges[some], 6), "\n"])
             file.writelines(["\nBEGIN SegmentBoundaryTimes\n", *times, "END SegmentBoundaryTimes\n"])
         file.write(f"\nEphemerisTimePosVel{'Acc' * with_acceleration}\n\n")
         file.writelines(text_rows(len(tt), parts))

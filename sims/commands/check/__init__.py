@@ -20,6 +20,9 @@ def describe(path: Path) -> list[str]:
         content = registry.read(loader.source(scenario_path(path)))
         if content.document:
             lines = _document_lines(content.document, content, loader)
+        elif content.kernels:
+            loader.add(content)
+            lines = [f"loads {each}" for each in content.kernels]
     loader.raise_faults()
     doubts = f", with {counted(len(cautions), 'warning')}" * bool(cautions)
     return [f"{path}: {content.format}, valid{doubts}", *lines, *_data_lines(content)]

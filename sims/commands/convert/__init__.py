@@ -5,8 +5,8 @@ from pathlib import Path
 
 from deadband.formats import registry
 from deadband.formats.base.text import Source
-from deadband.kernel.errors import InputError
-from deadband.kernel.orbits.snapshot import Snapshot
+from deadband.kernel.errors import InputError, warn
+from deadband.kernel.orbits.snapshot import Snapshot, stated_form
 from deadband.kernel.orbits.source import OrbitSource
 from deadband.kernel.orbits.tle import sets_of
 from deadband.sims.analysis.selection import orbits_in
@@ -35,7 +35,11 @@ def convert(origin: Path, target: Path, request: Request) -> str:
     if last not in (*_KINDS, *_CCSDS_SUFFIXES):
         endings = ", ".join(f".{suffix}" for suffix in (*_KINDS, *_CCSDS_SUFFIXES[:2]))
         raise InputError(f"{target}: the name's ending chooses the format, and must be one of {endings}")
-    is_ours = source.head_bytes.startswith((b"\x89HDF", b"CDF")) or last == "toml" or origin.suffix == ".toml"
+    is_ours = (
+        source.head_bytes.startswith((b"\x89HDF", b"CDF"))
+        or last == "toml"
+        or source.plain_name.suffix == ".toml"
+    )
     if last in ("toml", "nc") and is_ours and holds_definitions(content := registry.read(source)):
         return convert_definitions(content, target, request)
     if last == "toml":
@@ -50,9 +54,24 @@ def convert(origin: Path, target: Path, request: Request) -> str:
     )
     request = replace(request, kind=kind, xml=last == "xml")
     request.require_fitting()
+    _warn_of_lost_markings(orbits, kind)
     if kind in ("tle", "omm", "json", "omm-csv"):
         return write_elements(target, orbits, request)
     return (write_states if kind == "opm" else write_ephemerides)(target, orbits, request)
+
+
+def _warn_of_lost_markings(orbits: list[OrbitSource], kind: str) -> None:
+    """A message's classification travels with its comments."""
+    for orbit in orbits:
+        if isinstance(orbit, Snapshot):
+            comments, keepers = list(stated_form(orbit).comments), ["opm", "oem", "nc"]
+        elif sets := sets_of(orbit):
+            comments, keepers = [comment for each in sets for comment in each.comments], ["omm"]
+        else:
+            comments, keepers = list(getattr(orbit, "comments", ())), ["oem", "nc"]
+        for comment in dict.fromkeys(comments if kind not in keepers else ()):
+            if comment.startswith("CLASSIFICATION = "):
+                warn(f"the new file does not carry the marking {comment}")
 
 
 def _kind(suffix: str, orbits: list[OrbitSource], request: Request) -> str:

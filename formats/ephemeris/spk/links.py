@@ -1,4 +1,4 @@
-"""SPK types 2 and 3, which jplephem evaluates: a satellite's path, or the Sun, Moon and planets."""
+"""SPK segments that are evaluated, not tabulated: a satellite's path, or the Sun, Moon and planets."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,40 +7,59 @@ from typing import Any
 
 import numpy as np
 
-from deadband.formats.ephemeris.spk.ids import EARTH, MOON, SUN
+from deadband.formats.ephemeris.spk.cspice import Evaluator
+from deadband.formats.ephemeris.spk.ids import EARTH, MOON, SUN, body_name
 from deadband.kernel.arrays import Array, Floats
 from deadband.kernel.constants import DAY, J2000_JD
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.reference import Reference
+from deadband.kernel.orbits.sampling import shifted
 from deadband.kernel.orbits.source import Identity
 from deadband.kernel.orbits.timeline import Timeline, overlap
 from deadband.kernel.time import seconds_behind_tt
 
+CHEBYSHEV = (2, 3)  # which jplephem evaluates
+_FRAMES = {1: "GCRF", 2: "B1950", 17: "ECLIPJ2000", 10013: "IAU_EARTH", 13000: "ITRF93"}
 _AT_ONCE = 2**14
 
 
-class Link:
-    """The segments that give one object from one centre."""
+def reference_of(segment: Any) -> Reference:
+    return Reference(_FRAMES.get(segment.frame, f"SPICE frame {segment.frame}"), body_name(segment.center))
 
-    def __init__(self, segments: Sequence[Any], reference: Reference) -> None:
-        self.segments, self.reference = segments, reference
+
+class Link:
+    """The segments that give one object from one centre: the last one's. As in SPICE, the later answers."""
+
+    def __init__(self, segments: Sequence[Any], cspice: Evaluator) -> None:
+        self.segments, self._cspice = segments, cspice
+        self.reference, self.center = reference_of(segments[-1]), int(segments[-1].center)
         ends = np.array([(each.start_second, each.end_second) for each in segments]).ravel()
-        tt = ends + seconds_behind_tt(ends, "TDB")
-        self.timeline = Timeline(list(zip(tt[::2].tolist(), tt[1::2].tolist(), strict=True)))
+        self.edges: Array = ends + seconds_behind_tt(ends, "TDB")
+        self.timeline = Timeline(list(zip(self.edges[::2].tolist(), self.edges[1::2].tolist(), strict=True)))
 
     def states(self, tt: Array, name: str) -> Array:
         owners, states = self.timeline.owners(tt, name), np.empty((len(tt), 6))
         for index in np.unique(owners):
             segment, chosen = self.segments[index], np.flatnonzero(owners == index)
+            if segment.center != self.center:
+                raise InputError(f"{name} depends on {body_name(segment.target)}, whose centre changes")
+            axes = Reference(reference_of(segment).frame)
+            axes.require_usable(name)
             for rows in np.array_split(chosen, len(chosen) // _AT_ONCE + 1):
-                days = np.floor(tt[rows] / DAY)
-                seconds = tt[rows] - days * DAY - seconds_behind_tt(tt[rows], "TDB")
-                seconds = seconds.clip(
-                    segment.start_second - days * DAY + 1e-9, segment.end_second - days * DAY
-                )
-                values, rates = segment.compute_and_differentiate(J2000_JD + days, seconds / DAY)
-                states[rows] = np.vstack([values, rates / DAY])[:6].T
-        return Reference(self.reference.frame).to_gcrf(tt, states)
+                states[rows] = axes.to_gcrf(tt[rows], self._evaluated(segment, tt[rows]))
+        return states
+
+    def _evaluated(self, segment: Any, tt: Array) -> Array:
+        behind = seconds_behind_tt(tt, "TDB")
+        if segment.data_type not in CHEBYSHEV:
+            et = (tt - behind).clip(segment.start_second, segment.end_second)
+            return shifted(self._cspice.states(segment, et), (tt - et) - behind)
+        days = np.floor(tt / DAY)
+        seconds = (tt - days * DAY - behind).clip(
+            segment.start_second - days * DAY + 1e-9, segment.end_second - days * DAY
+        )
+        values, rates = segment.compute_and_differentiate(J2000_JD + days, seconds / DAY)
+        return np.vstack([values, rates / DAY])[:6].T
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +77,11 @@ class Chained:
         for link in (*self.added, *self.subtracted):
             spans = overlap(spans, link.timeline.coverage)
         return spans
+
+    @property
+    def handovers(self) -> Array:
+        """The path may jump at these times."""
+        return np.unique(self.added[0].edges) if self.added else np.zeros(0)
 
     @property
     def epoch(self) -> float:
@@ -90,15 +114,17 @@ class KernelBodies:
         return self.paths[MOON].states(tt)[..., :3]
 
 
-def chain(target: int, identity: Identity, links: dict[int, Link], centers: dict[int, int]) -> Chained:
+def chain(target: int, identity: Identity, link: Link, links: dict[int, Link]) -> Chained:
     """Up from the target and up from the Earth, to where the two meet."""
+    links = {**links, target: link}
+    centers = {key: each.center for key, each in links.items()}
     own, earths = _ancestors(target, centers), _ancestors(EARTH, centers)
     meeting = next((each for each in own if each in earths), None)
-    if meeting is None or (target < 0 and centers[target] != EARTH):
-        return Chained(identity, [links[target]], [], links[target].reference)
+    if meeting is None or (target < 0 and link.center != EARTH):
+        return Chained(identity, [link], [], link.reference)
     added, subtracted = ([links[each] for each in path[: path.index(meeting)]] for path in (own, earths))
     unknown = [
-        link.reference.frame for link in added + subtracted if not Reference(link.reference.frame).is_usable
+        each.reference.frame for each in added + subtracted if not Reference(each.reference.frame).is_usable
     ]
     return Chained(identity, added, subtracted, Reference(unknown[0] if unknown else "GCRF"))
 
