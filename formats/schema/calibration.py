@@ -37,8 +37,8 @@ class CalibrationTable(Table):
 
         known, hertz = np.array(self.reading), np.array(self.frequency)
         if self.file is not None:
-            from deadband.formats.base.tabular import find_column
             from deadband.formats.base.table_text import read_table
+            from deadband.formats.base.tabular import find_column
             from deadband.formats.base.text import beside
 
             source = loader.source(beside(naming_file, self.file))

@@ -38,10 +38,10 @@ def with_a_state_for_each_coefficient(ephemeris: Ephemeris) -> Ephemeris:
     ]
     errors = misfits_km(lowered, lambda tt, which: truth.states(tt, which, None))
     wanted = {}
-    for index, own, lower, error in zip(short, truth.segments, lowered, errors, strict=True):
+    for at, (index, own, lower, error) in enumerate(zip(short, truth.segments, lowered, errors, strict=True)):
         if error <= _SAME_KM and len(own.tt) >= _FEWEST:
             segments[index] = lower
-        else:
+        elif not truth.is_coarse(at):  # more states would hide that
             points = min(own.interpolation.points, len(own.tt))
             segments[index], wanted[index] = (
                 replace(own, stated=Interpolation("HERMITE", 2 * points - 1)),

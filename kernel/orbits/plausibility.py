@@ -90,5 +90,7 @@ def _steps(seconds: Array, states: Array, spin: Array) -> _Steps:
     allowed = COARSE_KM + _THRUST_SHARE * unexplained * seconds
     allowed += radius * swept * (_ALLOWED[1] + swept**2 * (_ALLOWED[3] + swept**2 * _ALLOWED[5]))
     is_wrong = (miss > allowed) & (seconds > 0) & (swept < _CHECKED_ANGLE)
-    forced = (unexplained > (_FORCED + swept**2 / 2) * radius * rate * angle) & (radius < _FORCED_WITHIN_KM)
+    forced = (unexplained * seconds > radius * (_FORCED * angle**2 + swept**4 / 2)) & (
+        radius < _FORCED_WITHIN_KM
+    )
     return _Steps(angle, miss * is_wrong, forced)

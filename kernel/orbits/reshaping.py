@@ -98,7 +98,9 @@ def in_order(ephemeris: Ephemeris) -> Ephemeris:
             edge for span in merged([each.span for each in ephemeris.segments[index + 1 :]]) for edge in span
         ]
         for start, stop in zip([-np.inf, *later[1::2]], [*later[::2], np.inf], strict=True):
-            segments += cut(replace(ephemeris, segments=[segment]), start, stop).segments
+            first, last = segment.span
+            if start + SAME_INSTANT_S < last and first < stop - SAME_INSTANT_S:
+                segments += cut(replace(ephemeris, segments=[segment]), start, stop).segments
     return replace(ephemeris, segments=sorted(segments, key=lambda each: each.span))
 
 

@@ -16,7 +16,8 @@ def feed_summary(flights: Sequence[Flight]) -> dict[str, Any]:
     feeds: dict[str, dict[str, Any]] = {}
     spent = []
     for flight in flights:
-        for use in feed_use(flight.vehicle, (each.burn for each in flight.burns)) if flight.vehicle else ():
+        vehicle = flight.latest_vehicle
+        for use in feed_use(vehicle, (each.burn for each in flight.burns)) if vehicle else ():
             row = feeds.setdefault(use.name, {"name": use.name})
             row |= {key: row.get(key, 0.0) + kg for key, kg in use._asdict().items() if key != "name"}
             if (feed := flight.vehicle and flight.vehicle.spacecraft.feed(use.name)) and feed.mixture_ratio:

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from deadband.kernel.burns.budget import drawn_kg
 from deadband.kernel.burns.firing import fire
 from deadband.kernel.burns.request import BurnRequest
 from deadband.kernel.burns.rules import BurnRules
@@ -14,7 +15,7 @@ from deadband.kernel.constants import HOUR
 from deadband.kernel.dynamics.propagator import TOLERANCE, propagate
 from deadband.kernel.dynamics.thrust import Burn, ThrustArc, measure_burns, unbroken
 from deadband.kernel.dynamics.trajectory import Trajectory
-from deadband.kernel.errors import warn
+from deadband.kernel.errors import InputError, warn
 from deadband.kernel.orbits.source import SAME_INSTANT_S
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.kernel.time import format_time, round_time
@@ -30,6 +31,7 @@ Order = (
 )  # a request is fired from the true vehicle; a burn is one that `fire` gave a planner
 Monitor = Callable[[Trajectory], float | None]  # sees each new piece, and may give a time at which to stop
 _TICK_S = 1e-3
+_MOST_REFILLS = 200  # each shrinks the error to the share of the mass that the burns spend
 
 
 class FlightLog:
@@ -115,6 +117,49 @@ class FlightLog:
         if dry:
             self.dry = dry
             raise dry
+
+    def flown_back(self, until: float) -> Flight:
+        """Back from the start to `until`, undoing the scheduled burns.
+
+        A burn depends on the mass and pressure before it. So the propellant is put back, and the burns are fired
+        forward from there, until they leave the vehicle as it is now.
+        """
+        now = self.start
+        requests = sorted(self.schedule.requests(until, now.tt), key=_time_of)
+        requests = [each for each in requests if each.seconds or each.tt > until]
+        vehicle, returned_kg = now.vehicle, dict[str, float]()
+        for _ in range(_MOST_REFILLS):
+            burns, later = list[Burn](), vehicle
+            for request in requests:
+                if burn := self._fired(request, later, now.tt, burns):
+                    burns.append(burn)
+                    later = later and later.after([burn])
+            last_kg, returned_kg = returned_kg, drawn_kg(burns)
+            if not now.vehicle or all(
+                abs(kg - last_kg.get(feed, 0.0)) < 1e-9 for feed, kg in returned_kg.items()
+            ):
+                break
+            fired = {name for burn in burns for name in burn.thrusters}
+            vehicle = replace(
+                now.vehicle.drained({feed: -kg for feed, kg in returned_kg.items()}),
+                last_fired={name: tt for name, tt in now.vehicle.last_fired.items() if name not in fired},
+            )
+        else:
+            raise InputError("no earlier load of propellant gives the present mass after these burns")
+        path = now.path_to(until, burns)
+        if path.reentered and any(burn.start <= path.start for burn in burns):
+            raise InputError(
+                f"flown backward, {self.name} comes down at {format_time(path.start)} UTC, before its first burn"
+            )
+        return Flight(
+            identity=now.identity,
+            trajectory=path,
+            forces=now.forces,
+            vehicle=vehicle,
+            burns=measure_burns(path, burns),
+            planner=now.planner,
+            backward=True,
+        )
 
     def commanded(self, orders: Sequence[Order], until: float) -> tuple[list[Burn], RanDry | None]:
         """The burns as they really fire, in order, as far as the propellant goes."""

@@ -29,6 +29,12 @@ class Flight:
     violations: "list[Violation]" = field(default_factory=list)
     dry_feed: str | None = None  # the one that could not give a burn
 
+    @property
+    def latest_vehicle(self) -> Vehicle | None:
+        """After all the burns, which a backward flight has undone."""
+        undone = [flown.burn for flown in self.burns if self.backward]
+        return self.vehicle.after(undone) if self.vehicle and undone else self.vehicle
+
     def end_state(self) -> dict[str, Any]:
         tt = self.trajectory.start if self.backward else self.trajectory.stop
         entry = state_entry(self.identity, tt, self.trajectory.states(tt), self.vehicle, self.planner)

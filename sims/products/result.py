@@ -60,7 +60,7 @@ def flight_totals(flights: list[Flight]) -> dict[str, Any]:
     if not flights:
         return {}
     burns = [flown for flight in flights for flown in flight.burns]
-    vehicles = [flight.vehicle for flight in flights if flight.vehicle]
+    vehicles = [vehicle for flight in flights if (vehicle := flight.latest_vehicle)]
     return {
         "satellite": ", ".join(dict.fromkeys(flight.identity.name for flight in flights)),
         "start_utc": format_time(min(flight.trajectory.start for flight in flights)),

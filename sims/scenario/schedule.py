@@ -88,15 +88,15 @@ def schedule_of(
     tables: Sequence[ScheduledBurn], start: FlightState, stop: float, context: Context, must_fit: bool = True
 ) -> Schedule:
     """A burn outside the run is refused; or, unless it `must_fit`, left out with a warning."""
-    repeats, firings = [], []
+    repeats, firings, is_backward = [], [], stop < start.tt
+    first, stop = sorted((start.tt, stop))
     for index, table in enumerate(tables):
         with context.blame("burn", index):
             repeats.append(repeat := table.build(start.vehicle))
-            times = repeat.times(start.tt, stop)
+            # A backward run ends just after an impulse at its last instant.
+            times = repeat.times(first + 5e-4 * (is_backward and not repeat.seconds), stop)
             if must_fit and (not times or times[-1] + repeat.seconds > stop + 1e-3):
-                raise InputError(
-                    f"it is not inside the run, {format_time(start.tt)} to {format_time(stop)} UTC"
-                )
+                raise InputError(f"it is not inside the run, {format_time(first)} to {format_time(stop)} UTC")
         if not times:
             warn(f"burn {index + 1} is not inside the run, and is not flown")
         firings += [(name, tt, tt + repeat.seconds, index) for name in repeat.thrusters for tt in times]
@@ -124,16 +124,8 @@ def fly_as_given(
     """A flight with no planner, and why it ended early if it did."""
     log = FlightLog(start, schedule=schedule_of(tables, start, stop, context))
     if stop < start.tt:
-        path = start.path_to(stop)
-        flight = Flight(
-            identity=start.identity,
-            trajectory=path,
-            forces=start.forces,
-            vehicle=start.vehicle,
-            planner=start.planner,
-            backward=True,
-        )
-        return flight, CameDown(log.name, path.start) if path.reentered else None
+        flight = log.flown_back(stop)
+        return flight, CameDown(log.name, flight.trajectory.start) if flight.trajectory.reentered else None
     try:
         log.fly([], stop)
     except MissedAim as ending:

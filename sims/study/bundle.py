@@ -12,6 +12,7 @@ from typing import Any
 from deadband.formats.base.document import Document
 from deadband.formats.base.text import Source, beside
 from deadband.formats.definitions import toml
+from deadband.formats.ephemeris.spice_kernels import kernel_names
 from deadband.formats.loading import Loader
 from deadband.kernel.errors import InputError
 
@@ -47,7 +48,7 @@ class Bundle:
                     source = loader.source(path)
                     bundle._add(source)
                     digest.update(f"{path.name} {source.sha256}".encode())
-                    waiting.append((path, _toml_data(source)))
+                    waiting.append((path, _data_that_names_files(source)))
         bundle.fingerprint = digest.hexdigest()
         return bundle
 
@@ -110,9 +111,9 @@ def _files_named(naming_path: Path, name: str) -> list[Path]:
     return [path for path in paths if os.path.isfile(path)]  # noqa: PTH113  Path's own can raise
 
 
-def _toml_data(source: Source) -> Any:
+def _data_that_names_files(source: Source) -> Any:
     try:
-        return Document.read(source).data if toml.recognise(source) else None
+        return kernel_names(source) or (Document.read(source).data if toml.recognise(source) else None)
     except InputError:
         return None  # another format, or a fault that the run which reads it will report
 

@@ -9,6 +9,7 @@ import numpy as np
 from deadband.formats import registry
 from deadband.formats.base.text import Source
 from deadband.kernel import DeadbandWarning
+from deadband.kernel.errors import recorded_warnings
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.orbits.ephemeris import Ephemeris
 from deadband.kernel.orbits.sampling import tabulate
@@ -62,6 +63,12 @@ def orbit_in(path):
 def saved(folder, name, text):
     (folder / name).write_text(text, encoding="utf-8")
     return folder / name
+
+
+def heard(path):
+    """The one orbit in a file, and the warnings that reading it drew."""
+    with quietly(), recorded_warnings() as said:
+        return orbit_in(path), " ".join(said)
 
 
 def metres(a, b):

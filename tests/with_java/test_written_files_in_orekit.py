@@ -1,12 +1,75 @@
-"""Orekit opens what we write."""
+"""Orekit opens and uses what runs with burns write."""
 
-from deadband.kernel.time import parse_time
-from support.ephemerides import kepler, metres
+import jpype
+import numpy as np
+import pytest
+
+from deadband.kernel.time import format_time
+from support import deadband
+from support.ephemerides import metres, orbit_in
+from support.written_files import CASES, write_everything
+
+GM = 3.986004415e14
 
 
-def test_orekit_starts_with_its_earth_orientation(orekit):
-    from deadband.kernel.earth.frames import from_gcrf
+@pytest.fixture(scope="module")
+def classes(orekit):
+    return jpype.JPackage("org").orekit
 
-    tt = parse_time("2021-01-01")
-    theirs = orekit.in_frame("2021-01-01T00:00:00", kepler(tt) * 1000, "ITRF") / 1000
-    assert metres(theirs, from_gcrf(tt, kepler(tt), "ITRF")) < 0.1
+
+@pytest.fixture(scope="module", params=CASES)
+def products(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run")
+    return folder / "out", *write_everything(folder, request.param)
+
+
+def propagator_of(classes, path):
+    source, frames = classes.data.DataSource(str(path)), classes.frames.FramesFactory
+    if path.suffix == ".e":
+        stk, known = classes.files.stk, jpype.JClass("java.util.HashMap")()
+        known.put(stk.STKEphemerisFile.STKCoordinateSystem.ICRF, frames.getGCRF())
+        known.put(stk.STKEphemerisFile.STKCoordinateSystem.J2000, frames.getEME2000())
+        file = stk.STKEphemerisFileParser("x", GM, classes.time.TimeScalesFactory.getUTC(), known).parse(
+            source
+        )
+    else:
+        file = classes.files.ccsds.ndm.ParserBuilder().withMu(GM).buildOemParser().parseMessage(source)
+    return next(iter(file.getSatellites().values())).getPropagator()
+
+
+def positions_km(classes, provider, tt):
+    utc, gcrf = classes.time.TimeScalesFactory.getUTC(), classes.frames.FramesFactory.getGCRF()
+    dates = [classes.time.AbsoluteDate(format_time(each, digits=6), utc) for each in tt]
+    return np.array([provider.getPVCoordinates(each, gcrf).getPosition().toArray() for each in dates]) / 1000
+
+
+@pytest.mark.parametrize("name", ["PROBE.oem", "PROBE.oem.xml", "PROBE.e"])
+def test_it_propagates_an_ephemeris_in_every_segment(classes, products, name):
+    folder, path, tt = products
+    assert metres(positions_km(classes, propagator_of(classes, folder / name), tt), path.states(tt)) < 1
+
+
+@pytest.mark.parametrize("name", ["PROBE.opm", "PROBE.opm.xml"])
+def test_it_takes_the_state_of_an_opm(classes, products, name):
+    folder, path, _ = products
+    parser = classes.files.ccsds.ndm.ParserBuilder().withMu(GM).buildOpmParser()
+    orbit = parser.parseMessage(classes.data.DataSource(str(folder / name))).generateCartesianOrbit()
+    assert metres(positions_km(classes, orbit, [path.stop]), path.states(path.stop)) < 0.01
+
+
+@pytest.mark.parametrize("name", ["fit.omm", "fit.omm.xml"])
+def test_it_propagates_an_omm_as_we_do(classes, products, name):
+    ours = orbit_in(path := products[0] / name)
+    parser = classes.files.ccsds.ndm.ParserBuilder().withMu(GM).buildOmmParser()
+    tle = parser.parseMessage(classes.data.DataSource(str(path))).generateTLE()
+    theirs = classes.propagation.analytical.tle.TLEPropagator.selectExtrapolator(tle)
+    assert metres(positions_km(classes, theirs, [ours.epoch + 600]), ours.states(ours.epoch + 600)) < 20
+
+
+def test_it_propagates_the_headline_example(classes, tmp_path):
+    products = ("--set", 'products.add=["stk"]', "--set", 'products.drop=["plots", "report", "tle"]')
+    assert deadband("run", "korsat", "--out", tmp_path, *products).status == 0
+    ours = orbit_in(tmp_path / "KORSAT.nc")
+    tt = np.round([np.mean(each.span) for each in ours.segments], 3)
+    for name in ("KORSAT.oem", "KORSAT.e"):
+        assert metres(positions_km(classes, propagator_of(classes, tmp_path / name), tt), ours.states(tt)) < 1

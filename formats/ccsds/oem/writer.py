@@ -31,16 +31,19 @@ _PLACES = (POSITION_PLACES,) * 3 + (VELOCITY_PLACES,) * 3 + (15,) * 3
 
 
 def write(
-    path: Path, ephemerides: Sequence[Ephemeris], xml: bool = False, version: str = USUAL_VERSION
+    path: Path,
+    ephemerides: Sequence[Ephemeris],
+    xml: bool = False,
+    version: str = USUAL_VERSION,
+    is_copy: bool = False,
 ) -> None:
-    """Several objects need XML, which wraps their messages in an NDM."""
+    """Several objects need XML, which wraps their messages in an NDM. A copy of an OEM gets no more states."""
     # The standard forbids usable spans that overlap (502.0-B-3, 5.2.4.4).
     ephemerides = [
-        with_a_state_for_each_coefficient(
-            in_order(each) if overlaps([one.span for one in each.segments]) else each
-        )
-        for each in ephemerides
+        in_order(each) if overlaps([one.span for one in each.segments]) else each for each in ephemerides
     ]
+    if not is_copy:
+        ephemerides = list(map(with_a_state_for_each_coefficient, ephemerides))
     if version == "1.0":
         ephemerides = [_for_version_1(each) for each in ephemerides]
     write_messages(

@@ -1,11 +1,17 @@
-"""Segments that CSPICE evaluates. No kernel is loaded into it, so a host program's own are not disturbed."""
+"""Segments that CSPICE evaluates, in a process of its own.
 
+CSPICE keeps global state, which a host program may be using; and it ends its process on some damaged records.
+"""
+
+import atexit
+import os
+import pickle
 import struct
+import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -20,19 +26,58 @@ from deadband.kernel.time import TT_MINUS_TAI
 
 TYPES = (1, 2, 3, 5, 8, 9, 10, 12, 13, 14, 15, 17, 18, 19, 20, 21)
 _LONGEST_PATH = 255
-_ONE_AT_A_TIME = threading.Lock()
+
+
+class _Worker:
+    """Started at the first request, and again after it has ended."""
+
+    def __init__(self) -> None:
+        self._lock, self._owner = threading.Lock(), 0
+        self._process: Any = None
+        atexit.register(self._stop)
+
+    def ask(self, *request: object) -> Array | str:
+        """The states, or why there are none."""
+        with self._lock:
+            try:
+                if self._owner != os.getpid():  # a forked process must not share the pipes
+                    self._start()
+                self._send(request)
+                answer: Array | str = pickle.load(self._process.stdout)
+            except BaseException as error:
+                self._stop()
+                if isinstance(error, OSError | EOFError):
+                    return "CSPICE stopped on it, so its data is likely damaged"
+                raise
+        return answer
+
+    def _start(self) -> None:
+        command = [sys.executable, "-P", str(Path(__file__).with_name("cspice_worker.py"))]
+        pipe = subprocess.PIPE
+        self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
+        self._owner = os.getpid()
+        self._send(_time_constants())
+
+    def _send(self, message: object) -> None:
+        pickle.dump(message, self._process.stdin)
+        self._process.stdin.flush()
+
+    def _stop(self) -> None:
+        if self._owner == os.getpid():
+            self._owner = 0
+            with suppress(OSError), self._process:
+                self._process.kill()
+
+
+_WORKER = _Worker()
 
 
 class Evaluator:
-    """Opens the file only for the length of a query."""
-
     def __init__(self, source: Source) -> None:
         self._source, self._path = source, source.path.resolve()
 
     def states(self, segment: Any, et: Array) -> Array:
         """In the segment's own frame, from its own centre."""
-        import spiceypy
-
         numbers = (
             segment.target,
             segment.center,
@@ -41,21 +86,10 @@ class Evaluator:
             segment.start_i,
             segment.end_i,
         )
-        summary = np.frombuffer(
-            struct.pack("=2d6i", segment.start_second, segment.end_second, *numbers)
-        ).copy()
-        try:
-            with _ONE_AT_A_TIME, _leap_seconds(spiceypy, is_needed=segment.data_type == 10):
-                handle = spiceypy.dafopr(self._name)
-                try:
-                    return np.array([spiceypy.spkpvn(handle, summary, each)[1] for each in et.tolist()])
-                finally:
-                    spiceypy.dafcls(handle)
-        except spiceypy.SpiceyError as error:
-            cause = f"{getattr(error, 'short', '')} {getattr(error, 'long', '')}".strip()
-            raise self._source.error(
-                f"CSPICE cannot read a segment of object {segment.target}: {cause}"
-            ) from None
+        summary = struct.pack("=2d6i", segment.start_second, segment.end_second, *numbers)
+        if isinstance(answer := _WORKER.ask(self._name, summary, et), str):
+            raise self._source.error(f"a segment of object {segment.target} cannot be read: {answer}")
+        return answer
 
     @cached_property
     def _name(self) -> Any:
@@ -67,25 +101,8 @@ class Evaluator:
         return str(path).encode("mbcs", "replace") if sys.platform == "win32" else str(path)
 
 
-@contextmanager
-def _leap_seconds(spice: Any, is_needed: bool) -> Iterator[None]:
-    """Type 10 holds element sets, which run on UTC. What the pool lacks for that is lent to it, and taken back."""
-    lent = (
-        {name: values for name, values in _time_constants().items() if not spice.expool(name)}
-        if is_needed
-        else {}
-    )
-    try:
-        for name, values in lent.items():
-            spice.pdpool(name, values)
-        yield
-    finally:
-        for name in lent:
-            spice.dvpool(name)
-
-
 def _time_constants() -> dict[str, list[float]]:
-    """The terms of TDB - TT are those of NAIF's leap-second kernel, naif0012.tls."""
+    """Type 10 holds element sets, which run on UTC. The terms of TDB - TT are those of NAIF's naif0012.tls."""
     leaps = [
         [seconds, (sum(erfa.cal2jd(year, month, 1)) - J2000_JD) * DAY]
         for year, month, seconds in erfa.leap_seconds.get().tolist()

@@ -78,7 +78,7 @@ def _read(source: Source) -> Content:
 
 
 def _require_readable(source: Source, daf: Any, segment: Any) -> None:
-    """CSPICE takes a window's size on trust."""
+    """Fails at loading, not at a later query, for what is plainly damaged."""
     if segment.data_type not in TYPES:
         raise source.error(
             f"object {segment.target} has a segment of type {segment.data_type}, which SPICE lacks"

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from deadband.formats import registry
 from deadband.formats.base.text import Source
+from deadband.formats.ccsds.message import is_message
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.orbits.snapshot import Snapshot, stated_form
 from deadband.kernel.orbits.source import OrbitSource
@@ -52,7 +53,7 @@ def convert(origin: Path, target: Path, request: Request) -> str:
         if last in _CCSDS_SUFFIXES and before in ("oem", "opm", "omm")
         else _kind(last, orbits, request)
     )
-    request = replace(request, kind=kind, xml=last == "xml")
+    request = replace(request, kind=kind, xml=last == "xml", from_oem=is_message(source, "OEM"))
     request.require_fitting()
     _warn_of_lost_markings(orbits, kind)
     if kind in ("tle", "omm", "json", "omm-csv"):
@@ -76,8 +77,7 @@ def _warn_of_lost_markings(orbits: list[OrbitSource], kind: str) -> None:
 
 def _kind(suffix: str, orbits: list[OrbitSource], request: Request) -> str:
     """Endings that several formats share take the one that suits the input."""
-    is_plain = not (request.span.is_given or request.step or request.frame)
-    are_elements = is_plain and all(map(sets_of, orbits))
+    are_elements = request.is_plain and all(map(sets_of, orbits))
     if suffix in _CCSDS_SUFFIXES:
         return (
             "omm" if are_elements else "opm" if all(isinstance(each, Snapshot) for each in orbits) else "oem"

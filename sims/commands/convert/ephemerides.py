@@ -39,7 +39,7 @@ def write_ephemerides(target: Path, orbits: list[OrbitSource], request: Request)
         if (count := count + ephemerides[-1].state_count) > MOST_STATES:
             raise TooManyStatesError(count)
     if kind == "oem":
-        oem.write(target, ephemerides, request.xml, request.version)
+        oem.write(target, ephemerides, request.xml, request.version, request.from_oem and request.is_plain)
     elif kind in ("nc", "stk"):
         (stk if kind == "stk" else ephemeris_netcdf).write(target, ephemerides[0])
     else:

@@ -19,6 +19,12 @@ class Request:
     naif_id: int | None = None
     kind: str = ""  # of the output, once that is known
     xml: bool = False
+    from_oem: bool = False
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it asks for the states as they are."""
+        return not (self.span.is_given or self.step or self.frame)
 
     @property
     def version(self) -> str:

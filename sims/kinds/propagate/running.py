@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 def run(scenario: Scenario, context: Context) -> Outcome:
     start = resolve_start(scenario, context)
     with context.blame("duration"):
-        stop = scenario.stop_after(start.tt, may_go_back=not scenario.burn)
+        stop = scenario.stop_after(start.tt, may_go_back=True)
     flight, ending = fly_as_given(scenario.burn, start, stop, context)
     if isinstance(ending, RanDry) and ending.tt <= start.tt:
         raise InputError(f"the first burn needs more {ending.propellant} than is on board")
