@@ -91,7 +91,7 @@ def _times(metadata: Block, rows: _Rows, system: str) -> Array:
     seconds = [read_number(source, text, line) for text, (line, _) in zip(texts, rows, strict=True)]
     if not (good := within_calendar(tt := metadata.time("EPOCH_TZERO", system) + np.array(seconds))).all():
         raise source.error("this time is outside the years 1900 to 2200", rows[good.argmin()][0])
-    return tt
+    return np.asarray(tt)
 
 
 def _segments(keys: Block, rows: _Rows, tt: Array, system: str, name: str) -> list[Segment]:

@@ -77,4 +77,4 @@ def _terms(source: Source, lines: list[str], first_line: int, degree: int) -> np
     if missing:
         n, m = missing[0]
         warn(f"{source.where()}: terms that it lacks are taken as zero, from ({n}, {m}); it may be cut short")
-    return np.nan_to_num(terms)
+    return np.asarray(np.nan_to_num(terms))

@@ -83,7 +83,7 @@ def _steps(seconds: Array, states: Array, spin: Array) -> _Steps:
         acceleration[:, 1] += spin * (spin * position[:, 1] - 2 * velocity[:, 0])
     radius = np.minimum(radii[1:], radii[:-1])
     rate = np.sqrt(GM_EARTH / radius**3)
-    angle, swept = seconds * rate, seconds * np.maximum(rate, spin[1:])
+    angle, swept = seconds * rate, seconds * (rate + spin[1:])
     mean_velocity = (velocity[1:] + velocity[:-1]) / 2 - h * np.diff(acceleration, axis=0) / 12
     miss = norm(np.diff(position, axis=0) - h * mean_velocity)
     unexplained = norm(np.diff(velocity, axis=0) - h * (acceleration[1:] + acceleration[:-1]) / 2)

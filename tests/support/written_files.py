@@ -33,6 +33,7 @@ def write_everything(folder, case):
     size, days, products = CASES[case]
     scenario = tomllib.loads(SCENARIO)
     scenario["orbit"] |= {"semi_major_axis": size, "epoch": "2021-02-01"}
+    scenario["spacecraft"][0]["designator"] = "2020-001A"  # Orekit makes no TLE without one
     products = products | {"add": ["spk", "stk", "csv", "opm"], "drop": ["plots", "report", "tle"]}
     result = run(folder, scenario | {"duration": f"{days} d", "burn": _BURNS, "products": products})
     result.write(folder / "out")
