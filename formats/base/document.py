@@ -33,6 +33,7 @@ class Document:
     data: dict[str, Any]
     text: str = ""
     changed: tuple[Keys, ...] = ()  # from outside the file, so that its lines no longer show them
+    passed_on: tuple[tuple[str, Any], ...] = ()  # such changes, by dotted key, for the files that it follows
 
     @classmethod
     def read(cls, source: Source) -> "Document":

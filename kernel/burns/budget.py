@@ -26,6 +26,35 @@ def propellant_for_kg(delta_v_m_s: float, exhaust_m_s: float, mass_kg: float) ->
     return -math.expm1(-delta_v_m_s / exhaust_m_s) * mass_kg
 
 
+class Draw(NamedTuple):
+    """What something takes from each feed: kg if it is fixed, else that feed's part of ln(mass before / after)."""
+
+    by_feed: Mapping[str, float]
+    is_fixed: bool = False
+
+    @classmethod
+    def of_delta_v(cls, by_feed_kg: Mapping[str, float], mass_kg: float) -> "Draw":
+        """By the rocket equation, the same delta-v takes the same logarithm at any mass."""
+        total = sum(by_feed_kg.values())
+        ratio = -math.log1p(-total / mass_kg)
+        return cls({feed: ratio * kg / total for feed, kg in by_feed_kg.items() if kg})
+
+    def scaled(self, factor: float) -> "Draw":
+        return Draw({feed: factor * part for feed, part in self.by_feed.items()}, self.is_fixed)
+
+
+def spent_kg(mass_kg: float, draws: Iterable[Draw]) -> dict[str, float]:
+    """What each feed gives when a vehicle of this mass makes the draws in turn."""
+    spent: dict[str, float] = {}
+    for by_feed, is_fixed in draws:
+        total = sum(by_feed.values())
+        scale = 1.0 if is_fixed or not total else -math.expm1(-total) * mass_kg / total
+        for feed, part in by_feed.items():
+            spent[feed] = spent.get(feed, 0.0) + scale * part
+        mass_kg -= scale * total
+    return spent
+
+
 def feed_label(feed: str) -> str:
     """A spacecraft that describes no feeds has one, without a name."""
     return feed or "propellant"
@@ -37,6 +66,13 @@ def drawn_kg(burns: Iterable[Burn]) -> dict[str, float]:
         for feed, kg in burn.by_feed_kg.items():
             drawn[feed] = drawn.get(feed, 0.0) + kg
     return drawn
+
+
+def vented(vehicle: Vehicle, by_feed_kg: Mapping[str, float]) -> Vehicle:
+    """After spending that moves no orbit, as attitude control does. A feed gives no more than it holds."""
+    taken = {feed: min(kg, vehicle.feeds_kg[feed]) for feed, kg in by_feed_kg.items()}
+    taken = {feed: kg for feed, kg in taken.items() if kg > 0}
+    return vehicle.drained(taken) if taken else vehicle
 
 
 def feed_use(vehicle: Vehicle, burns: Iterable[Burn]) -> list[FeedUse]:

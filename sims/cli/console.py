@@ -72,14 +72,17 @@ def print_json(value: Any) -> None:
     print(json.dumps(value, indent=2))
 
 
-def print_table(rows: Iterable[Sequence[str]], headings: Sequence[str] = ()) -> None:
-    """Columns of plain text, never wrapped, so that a pipe gets one line a row."""
+def print_table(
+    rows: Iterable[Sequence[str]], headings: Sequence[str] = (), right_from: int = sys.maxsize
+) -> None:
+    """Columns of plain text, never wrapped, so that a pipe gets one line a row. Later ones may be set right."""
     from rich.cells import cell_len
 
     lines = [headings, *rows] if headings else list(rows)
     widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
-        padded = (cell + " " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True))
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(line, widths, strict=True)]
+        padded = (gaps[at] + cell if at >= right_from else cell + gaps[at] for at, cell in enumerate(line))
         print("  ".join(padded).rstrip())
 
 

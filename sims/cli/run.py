@@ -48,6 +48,9 @@ def run(
         print_json(result.summary)
     else:
         print(result.verdict, end="\n\n")
+        if sheet := result._outcome.printed:
+            print_table(zip(*sheet.columns.values(), strict=True), list(sheet.columns), right_from=1)
+            print()
         print_table([*result._outcome.headline.items(), ("Products", f"{folder}/")])
     if result.failed:
         raise typer.Exit(FAILED)

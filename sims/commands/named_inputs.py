@@ -47,7 +47,8 @@ def values_at(value: Any, steps: list[str], keys: Keys) -> Iterator[tuple[Keys, 
 def named_files(scenario: str | Path, overrides: Mapping[str, Any]) -> set[Path]:
     """The scenario's file and those that it names, without loading them."""
     document = Document.read(Source(scenario_path(scenario)))
-    keys = ("kernels", "follows", "tracking.file", *ORBIT_FILES, *OTHER_FILES)
+    keys: tuple[str, ...] = ("kernels", "follows", "tracking.file", *ORBIT_FILES, *OTHER_FILES)
+    keys += tuple(f"phase.{key}" for key in keys)
     for key, value in overrides.items():
         with suppress(InputError):  # the run says what is wrong with it
             document = with_overrides(document, {key: value})

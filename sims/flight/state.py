@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from deadband.kernel.arrays import Array
+from deadband.kernel.burns.budget import vented
 from deadband.kernel.constants import DAY
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.errors import InputError
@@ -25,6 +26,9 @@ class FlightState:
     vehicle: Vehicle | None  # None for an object known only by its orbit
     planner: dict[str, Any] = field(default_factory=dict)
     recent: "tuple[Burn, ...]" = ()  # the last day's, which count against the duty
+    attitude_kg_s: dict[str, float] = field(
+        default_factory=dict
+    )  # what attitude control takes from each feed
 
     @property
     def mass_kg(self) -> float:
@@ -46,6 +50,9 @@ class FlightState:
     def after(self, burns: "Sequence[Burn]", tt: float, state: Array) -> "FlightState":
         """Later, where a flight through these burns has brought it."""
         recent = tuple(burn for burn in (*self.recent, *burns) if burn.stop > tt - DAY)
-        return replace(
-            self, tt=tt, state=state, vehicle=self.vehicle and self.vehicle.after(burns), recent=recent
-        )
+        vehicle = self.vehicle and self.vehicle.after(burns)
+        if vehicle and self.attitude_kg_s:
+            vehicle = vented(
+                vehicle, {feed: rate * (tt - self.tt) for feed, rate in self.attitude_kg_s.items()}
+            )
+        return replace(self, tt=tt, state=state, vehicle=vehicle, recent=recent)

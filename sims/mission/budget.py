@@ -22,9 +22,9 @@ _PARTS = ("east_west", "north_south", "scheduled")  # of delta-v
 _BOX_KEYS = ("left_box", "max_longitude_offset_deg", "max_latitude_deg")
 
 
-def mission_budget(phases: list[Phase]) -> Outcome:
-    """Its verdict is the sentence on the life, if a phase kept station."""
-    rows = [_row(phase) for phase in phases if phase.outcome.flights]
+def mission_budget(phases: list[Phase], tells_life: bool = True) -> Outcome:
+    """Its verdict is the sentence on the life, if a phase kept station. With a [budget], that tells the life."""
+    rows = [phase_row(phase) for phase in phases if phase.outcome.flights]
     total = {key: sum(row[key] for row in rows) for key in ("delta_v_m_s", "propellant_kg")}
     latest = {flight.identity.name: flight for phase in phases for flight in phase.outcome.flights}
     left = flight_totals(list(latest.values())).get("propellant_left_kg")
@@ -44,7 +44,11 @@ def mission_budget(phases: list[Phase]) -> Outcome:
     summary |= {key: max(each[key] for each in kept) for key in _BOX_KEYS if kept}
     verdict = ""
     # Outside its box a satellite is not paying for the slot, so its rate of spending tells no life.
-    lives = [] if summary.get("left_box") else [life_on_station(name, phases) for name in latest]
+    lives = (
+        []
+        if summary.get("left_box") or not tells_life
+        else [life_on_station(name, phases) for name in latest]
+    )
     if life := min(filter(None, lives), key=lambda each: each.years, default=None):
         summary |= {"life_years": life.years, "disposal_reserve_kg": life.reserve_kg}
         if life.feed is not None:
@@ -54,6 +58,8 @@ def mission_budget(phases: list[Phase]) -> Outcome:
                 f"{life.years:.1f} years, with {life.reserve_kg:.1f} kg kept for disposal"
             )
             verdict = _life_sentences(life, life.feed)
+    if tells_life and left is not None:
+        headline["Allowances"] = "none: no margin, attitude control or residuals; see [budget]"
     summary["phases"] = [
         {"name": name, "kind": kind, "verdict": own.verdict, **flight_totals(own.flights), **own.summary}
         for name, kind, own in phases
@@ -71,7 +77,7 @@ def mission_budget(phases: list[Phase]) -> Outcome:
     )
 
 
-def _row(phase: Phase) -> dict[str, Any]:
+def phase_row(phase: Phase) -> dict[str, Any]:
     totals = flight_totals(phase.outcome.flights)
     return {
         "phase": phase.name,

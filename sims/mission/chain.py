@@ -1,102 +1,51 @@
-"""Flies a scenario after those that it follows, and adds them up: one flight, one budget, one life."""
+"""Flies the phases of a mission in turn, and adds them up: one flight, one budget, one life."""
 
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
 
-from deadband.formats.base.content import Content
-from deadband.formats.base.document import Document
-from deadband.formats.loading import Loader
-from deadband.formats.schema.end_state import SavedState, StateTable
+from deadband.formats.schema.end_state import StateTable
 from deadband.kernel.dynamics.propagator import propagate
-from deadband.kernel.errors import InputError
 from deadband.sims.flight.feeds import with_feed_lines
 from deadband.sims.flight.record import Flight
 from deadband.sims.mission.budget import mission_budget
 from deadband.sims.mission.path import ChainedPath
-from deadband.sims.mission.phase import Phase, execute_alone, prepare
-from deadband.sims.scenario.context import Context
-from deadband.sims.scenario.keys import BaseScenario, FlightScenario
-from deadband.sims.scenario.kind_names import kind_of
+from deadband.sims.mission.phase import Phase, execute_alone
+from deadband.sims.mission.setup_sheets import setup_sheets
+from deadband.sims.mission.stages import Stage
 from deadband.sims.scenario.outcome import Outcome
 
-MOST_PHASES = 50
 
-
-class _Stage(NamedTuple):
-    scenario: BaseScenario
-    context: Context
-
-
-def run_mission(scenario: BaseScenario, context: Context) -> Outcome:
+def fly_stages(stages: list[Stage]) -> list[Phase]:
     """It stops after the first phase that fails."""
-    stages, phases = _stages(scenario, context), list[Phase]()
-    states: dict[str, SavedState] = {}
+    phases = list[Phase]()
     for stage in stages:
-        outcome = execute_alone(stage.scenario, replace(stage.context, handed_over=list(states.values())))
-        document = stage.context.document
-        if any(flight.backward for flight in outcome.flights):
-            raise document.error([], "a scenario that flies backward cannot be part of a chain")
-        if new := [
-            each.identity.name for each in outcome.flights if states and each.identity.name not in states
-        ]:
-            raise document.error(
-                ["follows"],
-                f"this hands over {', '.join(states)}, not {new[0]}; name each satellite in the chain's first scenario",
-            )
-        phases.append(Phase(document.path.stem, kind_of(document), outcome))
-        if outcome.failed:
+        phases.append(fly_stage(stage, phases))
+        if phases[-1].outcome.failed:
             break
-        states |= {
-            flight.identity.name: StateTable.model_validate(flight.end_state()).build()
-            for flight in outcome.flights
-        }
-    context.loader.hashes.update(stages[0].context.loader.hashes)
-    return _combined(phases, len(stages))
+    return phases
 
 
-def chain_documents(context: Context, loader: Loader) -> list[Document]:
-    """The scenario and those that it follows, the earliest first."""
-    documents = [context.document]
-    while isinstance(name := documents[0].data.get("follows"), str):
-        with documents[0].blame("follows"):
-            path = replace(context, document=documents[0]).path(name)
-            source = loader.source(path)
-            if source.path.resolve() in (document.path.resolve() for document in documents):
-                names = " follows ".join(document.path.name for document in reversed(documents))
-                raise InputError(f"the scenarios form a loop: {names} follows {path.name}")
-            if len(documents) == MOST_PHASES:
-                raise InputError(f"a chain holds at most {MOST_PHASES} scenarios")
-            earlier = Document.read(source)
-            if "kind" not in earlier.data:
-                raise InputError(
-                    f"{path} is not a scenario; to start from an end state, name it as the file of [orbit]"
-                )
-        documents.insert(0, earlier)
-    return documents
+def fly_stage(stage: Stage, earlier: list[Phase]) -> Phase:
+    latest = {flight.identity.name: flight for phase in earlier for flight in phase.outcome.flights}
+    states = [StateTable.model_validate(flight.end_state()).build() for flight in latest.values()]
+    outcome = execute_alone(stage.scenario, replace(stage.context, handed_over=states))
+    document = stage.context.document
+    if any(flight.backward for flight in outcome.flights):
+        raise document.error([], "a scenario that flies backward cannot be part of a chain or a budget")
+    if new := [each.identity.name for each in outcome.flights if latest and each.identity.name not in latest]:
+        raise document.error(
+            ["follows"],
+            f"this hands over {', '.join(latest)}, not {new[0]}; name each satellite in the chain's first scenario",
+        )
+    return Phase(stage.name, stage.kind, outcome)
 
 
-def _stages(last: BaseScenario, context: Context) -> list[_Stage]:
-    """The earliest first. They share one pool, in which the definitions of later ones win."""
-    loader = context.new_loader()
-    documents = chain_documents(context, loader)
-    contexts = [replace(context, document=document, loader=loader) for document in documents]
-    stages = [_Stage(prepare(each), each) for each in contexts[:-1]]
-    loader.add(Content("TOML", document=context.document))
-    for stage, following in zip(stages, documents[1:], strict=True):
-        if not isinstance(stage.scenario, FlightScenario):
-            raise following.error(
-                ["follows"], f"a {stage.scenario.kind} scenario leaves no satellite to carry on with"
-            )
-    return [*stages, _Stage(last, contexts[-1])]
-
-
-def _combined(phases: list[Phase], planned: int) -> Outcome:
+def combined(phases: list[Phase], planned: int, tells_life: bool = True) -> Outcome:
     last = phases[-1]
     names = dict.fromkeys(flight.identity.name for phase in phases for flight in phase.outcome.flights)
     flown = [flight for phase in phases for flight in phase.outcome.flights]
     flights = [_joined([each for each in flown if each.identity.name == name]) for name in names]
-    budget = mission_budget(phases)
+    budget = mission_budget(phases, tells_life)
     verdict = " ".join(filter(None, [last.outcome.verdict, budget.verdict]))
     if len(phases) < planned:
         verdict = f"The chain stops in {last.name}, phase {len(phases)} of {planned}. {verdict}"
@@ -107,7 +56,7 @@ def _combined(phases: list[Phase], planned: int) -> Outcome:
         headline=with_feed_lines(budget.headline, flights, under="Total"),
         summary=budget.summary,
         flights=flights,
-        sheets=budget.sheets,
+        sheets=[*budget.sheets, *setup_sheets(phases)],
         plots=budget.plots,
     )
     for number, phase in enumerate(phases, 1):

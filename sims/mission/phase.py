@@ -1,9 +1,9 @@
 """Prepares and runs one scenario file, whatever it follows."""
 
-import zlib
 from typing import NamedTuple
 
 from deadband.formats.base.content import Content
+from deadband.formats.base.document import Document
 from deadband.formats.schema.usual import warn_of_odd_values
 from deadband.kernel.errors import warn
 from deadband.sims.flight.feeds import with_feed_lines
@@ -21,23 +21,27 @@ class Phase(NamedTuple):
     outcome: Outcome
 
 
+def validated(document: Document) -> BaseScenario:
+    scenario: BaseScenario = document.validate(kind_module(kind_of(document)).Scenario)
+    warn_of_odd_values(scenario, document)
+    return scenario
+
+
 def prepare(context: Context) -> BaseScenario:
     """Checks the document against its kind's schema, and loads its kernels and definitions."""
-    scenario: BaseScenario = context.document.validate(kind_module(kind_of(context.document)).Scenario)
+    scenario = validated(context.document)
     context.loader.add(Content("TOML", document=context.document))
-    warn_of_odd_values(scenario, context.document)
-    if context.seed is None:
-        return scenario
-    # The scenarios that a study's own one follows are drawn anew too, each with errors of its own.
-    return seeded(scenario, context.seed + (zlib.crc32(context.document.path.name.encode()) << 30))
+    return scenario
 
 
-def seeded(scenario: BaseScenario, seed: int | None) -> BaseScenario:
+def seeded(scenario: BaseScenario, seed: int | None, place: int = 0) -> BaseScenario:
+    """Each `place` among the phases of one file has errors of its own, though they share a seed."""
     tables = {key: table for key in SEEDED_TABLES if (table := getattr(scenario, key, None))}
-    if seed is None or not tables:
+    if (seed is None and not place) or not tables:
         return scenario
+    seeds = {key: (table.seed if seed is None else seed) + (place << 64) for key, table in tables.items()}
     return scenario.model_copy(
-        update={key: table.model_copy(update={"seed": seed}) for key, table in tables.items()}
+        update={key: table.model_copy(update={"seed": seeds[key]}) for key, table in tables.items()}
     )
 
 

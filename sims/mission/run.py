@@ -1,18 +1,27 @@
-"""One run of a scenario, with those that it follows."""
+"""One run of a scenario, with its phases and those that it follows."""
 
 from typing import Any
 
-from deadband.sims.mission.phase import execute_alone, prepare, seeded, with_events
+from deadband.sims.mission.basis import Basis
+from deadband.sims.mission.phase import execute_alone, with_events
+from deadband.sims.mission.stages import mission_stages
 from deadband.sims.products.result import Result
 from deadband.sims.scenario.context import Context
 
 
-def run_once(context: Context, overrides: dict[str, Any]) -> Result:
-    scenario = seeded(prepare(context), context.seed)
-    if getattr(scenario, "follows", None):
-        from deadband.sims.mission.chain import run_mission
+def run_once(context: Context, overrides: dict[str, Any], basis: Basis | None = None) -> Result:
+    stages = mission_stages(context)
+    last = stages[-1]
+    is_alone = len(stages) == 1 and last.context.document is last.file
+    if any(stage.budget or stage.allowances for stage in stages):
+        from deadband.sims.mission.budgeting.outcome import run_budget
 
-        return Result(
-            scenario, context, with_events(run_mission(scenario, context), scenario, context), overrides
-        )
-    return Result(scenario, context, execute_alone(scenario, context), overrides)
+        outcome = run_budget(stages, basis or Basis(), is_alone)
+    elif is_alone:
+        outcome = execute_alone(last.scenario, last.context)
+    else:
+        from deadband.sims.mission.chain import combined, fly_stages
+
+        outcome = combined(fly_stages(stages), len(stages))
+    outcome = outcome if is_alone else with_events(outcome, last.whole, context)
+    return Result(last.scenario if is_alone else last.whole, context, outcome, overrides)

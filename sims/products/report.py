@@ -6,7 +6,7 @@ from typing import Any
 
 from deadband.formats.base.output import file_stem, write_text
 from deadband.sims.products.report_figures import figure_tables
-from deadband.sims.products.report_tables import MOST_ROWS, sheet_table
+from deadband.sims.products.report_tables import MOST_ROWS, sheet_table, worded_table
 from deadband.sims.scenario.outcome import Outcome, Plot, Sheet
 
 _TOLD_ELSEWHERE = (
@@ -20,6 +20,8 @@ _TOLD_ELSEWHERE = (
     "models",
     "products",
     "warnings",
+    "budget_table",
+    "sizing",
 )
 _MOST_BURNS, _MOST_SCENARIO_LINES = 120, 300
 
@@ -46,19 +48,21 @@ def write_report(
             _MOST_BURNS if sheet.name == "burns" else MOST_ROWS,
         )
         for sheet in own_first
+        if not (outcome.printed and sheet.name == outcome.printed.name)
     ]
     figures = {key: value for key, value in summary.items() if key not in _TOLD_ELSEWHERE}
     lines = scenario_text.strip().splitlines()
     page = template.render(
         summary=summary,
         headline=outcome.headline,
+        printed=outcome.printed and worded_table(outcome.printed.title, outcome.printed.columns),
         plots=[
             (plot.title, base64.b64encode((path.parent / name).read_bytes()).decode())
             for name, plot in plots.items()
         ],
         tables=sorted(filter(None, tables), key=lambda table: bool(table.note)),
         figures=list(figure_tables(figures, sheets)),
-        models=list(figure_tables(summary.get("models", {}), [])),
+        models=[] if "phases" in summary else list(figure_tables(summary.get("models", {}), [])),
         scenario="\n".join(lines[:_MOST_SCENARIO_LINES]),
         more_lines=max(len(lines) - _MOST_SCENARIO_LINES, 0),
     )

@@ -67,6 +67,12 @@ def sheet_table(
     return Table(title, _fitted(shown), shared, note)
 
 
+def worded_table(title: str, columns: dict[str, list[str]]) -> Table:
+    """Whole, with its headings and cells as they are. All columns but the first hold numbers."""
+    parts = [Column(Label(name), texts, bool(index)) for index, (name, texts) in enumerate(columns.items())]
+    return Table(title, [parts])
+
+
 def side_by_side(title: str, records: dict[str, dict[str, Any]], unit: str = "") -> Table:
     """A column for each named record, and a row for each of their keys."""
     rows = []

@@ -4,12 +4,16 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from deadband.formats.base.document import Document
 from deadband.formats.base.text import beside
 from deadband.formats.loading import Loader
 from deadband.formats.schema.end_state import SavedState
 from deadband.kernel.pool import Pool
+
+if TYPE_CHECKING:
+    from deadband.sims.flight.state import FlightState
 
 Progress = Callable[[str, float], None]
 
@@ -26,6 +30,7 @@ class Context:
     handed_over: list[SavedState] = field(default_factory=list)  # by the scenario that this one follows
     seed: int | None = None  # a study's draw, in place of errors.seed
     new_loader: Callable[[], Loader] = Loader  # an empty one that reaches files as `loader` does
+    outfit: "Callable[[FlightState], FlightState] | None" = None  # a budget's changes to the start
 
     @property
     def pool(self) -> Pool:

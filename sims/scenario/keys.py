@@ -1,8 +1,8 @@
 """The keys that scenarios share."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from deadband.formats.schema.definitions import Definitions
 from deadband.formats.schema.fields import AnyCase, Days, Duration, Frame, Name, Table, Time
@@ -13,7 +13,10 @@ from deadband.kernel.constants import YEAR
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.sampling import MOST_STATES, TooManyStatesError
 from deadband.kernel.time import round_time
+from deadband.sims.flight.injection import InjectionTable
+from deadband.sims.scenario.budget_keys import BudgetTable
 from deadband.sims.scenario.event_keys import EventsTable
+from deadband.sims.scenario.kind_names import MISSION
 from deadband.sims.scenario.study_keys import StudyTable
 
 MOST_YEARS = 150
@@ -70,6 +73,19 @@ class FlightScenario(BaseScenario, VehicleKeys):
     """What acts on the satellite."""
     events: EventsTable | None = None
     """Eclipses, Sun outages and other events to find on the path that is flown."""
+    injection_errors: InjectionTable | None = None
+    """The launcher's errors of [orbit]."""
+    budget: BudgetTable | None = None
+    """Margins, attitude control and residuals, and what to size with them."""
+
+    @model_validator(mode="after")
+    def _has_an_orbit_to_miss(self) -> Self:
+        kind = self.kind.strip().casefold()
+        if self.injection_errors and kind in ("orbit-fit", "link", "pointing"):
+            raise InputError(f"injection_errors have no place in a scenario of kind {kind}")
+        if self.injection_errors and not self.orbit and kind != MISSION:
+            raise InputError("injection_errors belong beside the [orbit] that the launcher aims at")
+        return self
 
 
 class TimedScenario(FlightScenario):

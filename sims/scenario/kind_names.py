@@ -3,6 +3,7 @@
 from deadband.formats.base.document import Document
 from deadband.kernel.errors import nearest_hint
 
+MISSION = "mission"
 KINDS = (
     "propagate",
     "stationkeeping",
@@ -10,6 +11,7 @@ KINDS = (
     "transfer",
     "relocation",
     "disposal",
+    MISSION,
     "pointing",
     "link",
     "orbit-fit",

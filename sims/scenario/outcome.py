@@ -46,6 +46,7 @@ class Outcome:
     headline: dict[str, str] = field(default_factory=dict)  # the key figures, worded for people
     summary: dict[str, Any] = field(default_factory=dict)  # the unit in each key
     flights: list[Flight] = field(default_factory=list)
+    printed: Sheet | None = None  # in words; shown whole under the verdict, in place of the sheet of its name
     sheets: list[Sheet] = field(default_factory=list)
     plots: list[Plot] = field(default_factory=list)
     files: dict[str, Callable[[Path], None]] = field(default_factory=dict)  # more products: name, and writer

@@ -17,6 +17,7 @@ from deadband.formats.schema.definitions import definitions_in
 from deadband.kernel.catalog import name_key
 from deadband.kernel.errors import InputError, nearest_hint
 
+LAUNCH_KEYS = ("orbit", "injection_errors", "propellant", "tanks")
 _SHIPPED_FOLDERS = {"spacecraft": "spacecraft", "station": "stations", "thruster_model": "thrusters"}
 
 
@@ -34,7 +35,11 @@ def parse_setting(setting: str) -> tuple[str, Any]:
 def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document:
     """Keys are dotted. An entry of an array of tables goes by its name, or its number from 1."""
     data, changed = copy.deepcopy(document.data), list(document.changed)
+    passed_on = list(document.passed_on)
     for key, value in overrides.items():
+        if is_passed_on(document, key):
+            passed_on.append((key, value))
+            continue
         *path, last = key_steps(key)
         table: Any = data
         reached: list[Any] = []
@@ -46,7 +51,14 @@ def with_overrides(document: Document, overrides: Mapping[str, Any]) -> Document
         reached.append(_index(table, last, key) if isinstance(table, list) else _spelling(last, reached))
         table[reached[-1]] = document.plain(value, tuple(reached))
         changed.append(tuple(reached))
-    return replace(document, data=data, changed=tuple(changed))
+    return replace(document, data=data, changed=tuple(changed), passed_on=tuple(passed_on))
+
+
+def is_passed_on(document: Document, key: str) -> bool:
+    """Whether the key is for a phase, or the launch, of the chain of files that this one ends."""
+    first = plain_key(key_steps(key)[0])
+    is_of_launch = first in LAUNCH_KEYS and first not in document.data
+    return "follows" in document.data and (first == "phase" or is_of_launch)
 
 
 def value_at(document: Document, key: str) -> Any:
@@ -76,6 +88,11 @@ def _index(entries: list[Any], step: str, key: str) -> int:
     for index, entry in enumerate(entries):
         if isinstance(entry, dict) and name_key(entry.get("name", "")) == name_key(step):
             return index
+    kinds = [
+        entry.get("kind") if isinstance(entry, dict) and "name" not in entry else None for entry in entries
+    ]
+    if kinds.count(step) == 1:  # a phase without a name goes by its kind
+        return kinds.index(step)
     if step.isdecimal() and len(step) < 10 and 1 <= int(step) <= len(entries):
         return int(step) - 1
     raise InputError(f"cannot set {key}: there is no entry {step!r}; give its name, or its number from 1")

@@ -38,6 +38,9 @@ def start_from(
     taken_at = orbit.epoch if isinstance(orbit, Snapshot) else _first(scenario, orbit)
     with context.blame("start" if scenario.start is not None else "orbit"):
         state = orbit.states(taken_at)
+    if scenario.injection_errors:
+        with context.blame("injection_errors"):
+            state = scenario.injection_errors.applied_to(taken_at, state)
     if isinstance(orbit, StatedSnapshot) and orbit.stated.burns:
         warn(
             f"the manoeuvres that the file plans for {orbit.identity.name} are not flown; give them as [[burn]]"
@@ -59,7 +62,8 @@ def start_from(
             raise InputError(
                 f"this is before the end state's epoch, {format_time(taken_at)} UTC; leave start out"
             )
-        return _coast(start, wanted)
+        start = _coast(start, wanted)
+    return context.outfit(start) if context.outfit else start
 
 
 def vehicle_on(orbit: OrbitSource, spacecraft: Spacecraft) -> Vehicle:

@@ -13,7 +13,7 @@ from deadband.kernel.errors import InputError
 
 MOST_RUNS = 100_000
 MOST_CASES = 10_000
-SEEDED_TABLES = ("errors", "simulation")  # each draw gives these a seed of its own
+SEEDED_TABLES = ("errors", "simulation", "injection_errors")  # each draw gives these a seed of its own
 _RANGE_KEYS = {"from", "to", "count"}
 _FIXED_KEYS = {"study", "kind", "format"}
 _UNIT = re.compile(r"\s*[-+]?[\d.,_]+(?:[eE][-+]?\d+)?\s*([^\d\s:.,+-].*?)\s*")

@@ -33,15 +33,17 @@ class Bundle:
     files: dict[Steps, bytes] = field(default_factory=dict)
     version: str = field(default_factory=lambda: importlib.metadata.version("deadband"))
     fingerprint: str = ""  # of all that decides a run's figures, but for its own settings
+    passed_on: tuple[tuple[str, Any], ...] = ()
 
     @classmethod
     def gather(cls, document: Document, sweep: dict[str, Any], loader: Loader) -> "Bundle":
         """Any string that is the name of a file counts, since each kind has its own keys for files."""
         bundle = cls(document.data, document.text, _steps(document.path), str(document.path.parent))
+        bundle.passed_on = document.passed_on
         bundle.files[bundle.scenario] = document.text.encode()
         physics = {key: value for key, value in document.data.items() if key not in ("title", "products")}
-        digest = hashlib.sha256(f"{bundle.version} {physics!r}".encode())
-        waiting: list[tuple[Path, Any]] = [(document.path, [document.data, sweep])]
+        digest = hashlib.sha256(f"{bundle.version} {physics!r} {document.passed_on!r}".encode())
+        waiting: list[tuple[Path, Any]] = [(document.path, [document.data, sweep, document.passed_on])]
         for naming_path, data in waiting:
             for path in (path for name in _strings(data) for path in _files_named(naming_path, name)):
                 if _steps(path) not in bundle.files:
@@ -60,7 +62,9 @@ class Bundle:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 path.write_bytes(content)
         return Workspace(
-            Document(root.joinpath(*self.scenario), self.data, self.text), root, self.shown_folder
+            Document(root.joinpath(*self.scenario), self.data, self.text, passed_on=self.passed_on),
+            root,
+            self.shown_folder,
         )
 
     def _add(self, source: Source) -> None:

@@ -55,4 +55,6 @@ class Checkpoint:
                 self._records[key] = record
 
     def _key(self, run: Run) -> str:
-        return hashlib.sha256(f"{self._fingerprint} {run.seed} {run.settings!r}".encode()).hexdigest()[:32]
+        return hashlib.sha256(
+            f"{self._fingerprint} {run.seed} {run.settings!r} {run.basis!r}".encode()
+        ).hexdigest()[:32]

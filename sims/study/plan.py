@@ -8,10 +8,13 @@ from typing import Any
 import numpy as np
 
 from deadband.formats.base.document import Document
+from deadband.formats.loading import Loader
 from deadband.kernel.errors import InputError
-from deadband.sims.kinds import kind_module
-from deadband.sims.scenario.kind_names import kind_of
-from deadband.sims.scenario.overrides import value_at, with_definitions, with_overrides
+from deadband.sims.mission.basis import Basis
+from deadband.sims.mission.files import stated_value
+from deadband.sims.mission.stages import checked_stages
+from deadband.sims.scenario.context import Context
+from deadband.sims.scenario.overrides import with_definitions, with_overrides
 from deadband.sims.scenario.study_keys import SEEDED_TABLES, StudyTable, amount, with_unit
 
 
@@ -24,13 +27,14 @@ class Run:
     draw: int
     seed: int | None
     settings: dict[str, Any]  # the swept and scattered keys
+    basis: Basis | None = None  # for a scenario with a [budget]
 
 
 class Plan:
     """Checks every case against the kind's schema, so that a slip is refused before any run."""
 
-    def __init__(self, table: StudyTable, document: Document) -> None:
-        self.table = table
+    def __init__(self, table: StudyTable, document: Document, loader: Loader | None = None) -> None:
+        self.table, self._loader = table, loader or Loader()
         document = with_definitions(document, [*table.sweep, *table.scatter])
         self.document = replace(document, data={k: v for k, v in document.data.items() if k != "study"})
         own_seed = next(
@@ -40,6 +44,7 @@ class Plan:
         self.cases = [
             dict(zip(table.sweep, row, strict=True)) for row in itertools.product(*table.sweep.values())
         ]
+        self.has_budget = False
         self._spreads = [self._checked_spreads(case) for case in self.cases]
 
     def runs(self) -> list[Run]:
@@ -53,21 +58,22 @@ class Plan:
             generator = np.random.default_rng([self.seed, draw, zlib.crc32(key.encode())])
             settings[key] = with_unit(centre + sigma * generator.standard_normal(), unit)
         first_seed = int(np.random.SeedSequence(self.seed).generate_state(1)[0])
-        is_swept = any(f"{key}.seed" in settings for key in SEEDED_TABLES)
+        is_swept = any(name.endswith(f"{key}.seed") for name in settings for key in SEEDED_TABLES)
         keeps_own = is_swept or (self.table.runs == 1 and self.table.seed is None)
         return Run(number, case + 1, draw + 1, None if keeps_own else first_seed + draw, settings)
 
     def _checked_spreads(self, case: dict[str, Any]) -> dict[str, tuple[float, float, str]]:
         try:
             document = with_overrides(self.document, case)
-            document.validate(kind_module(kind_of(document)).Scenario)
+            stages = checked_stages(Context(document, self._loader), self._loader)
+            self.has_budget |= any(stage.budget or stage.allowances for stage in stages)
         except InputError as error:
             cause = str(error).replace(f"{self.document.path}: ", "")
             raise self.document.error(["study", "sweep"], f"with {describe(case)}:\n  {cause}") from None
         spreads = {}
         for key, sigma in self.table.scatter.items():
             try:
-                spreads[key] = _spread(value_at(document, key), sigma)
+                spreads[key] = _spread(stated_value(document, key, self._loader), sigma)
             except InputError as error:
                 raise self.document.error(["study", "scatter"], f"{key}: {error}") from None
         return spreads

@@ -16,7 +16,7 @@ from deadband.sims.study.plan import Run
 
 MOST_FIGURES = 150
 _MOST_LIST_ITEMS = 8
-_NOT_FIGURES = {"models", "inputs", "overrides"}
+_NOT_FIGURES = {"models", "inputs", "overrides", "sizing", "budget_table"}
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Record:
     warnings: list[str] = field(default_factory=list)
     models: dict[str, Any] = field(default_factory=dict)
     cut_short: bool = False  # it failed before its end, so what it spent is not the whole bill
+    sizing: dict[str, Any] = field(default_factory=dict)  # of a [budget]
 
 
 def fly(workspace: Workspace, run: Run) -> Record:
@@ -37,7 +38,9 @@ def fly(workspace: Workspace, run: Run) -> Record:
             warnings.simplefilter("always", DeadbandWarning)
             document = with_overrides(workspace.document, run.settings)
             new_loader = partial(WorkspaceLoader, workspace)
-            result = run_once(Context(document, new_loader(), seed=run.seed, new_loader=new_loader), {})
+            result = run_once(
+                Context(document, new_loader(), seed=run.seed, new_loader=new_loader), {}, run.basis
+            )
     except InputError as error:
         return Record("refused", workspace.reworded(str(error)))
     except Exception as error:  # one run's fault must not cost the others
@@ -52,6 +55,7 @@ def fly(workspace: Workspace, run: Run) -> Record:
         list(dict.fromkeys(said)),
         result.summary.get("models", {}),
         result._outcome.cut_short,
+        result.summary.get("sizing", {}),
     )
 
 

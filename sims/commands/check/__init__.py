@@ -32,11 +32,14 @@ def _document_lines(document: Document, content: Content, loader: NotingLoader) 
     lines = []
     if "kind" in document.data:
         from deadband.sims.commands.check.scenario import check_scenario
+        from deadband.sims.mission.phase_documents import phase_documents, phase_name
 
         *earlier, _ = check_scenario(document, loader)
         with loader.noting():
             after = ", after " + ", ".join(each.path.name for each in earlier) if earlier else ""
             lines.append(f"{kind_of(document)} {'study' if 'study' in document.data else 'scenario'}{after}")
+            phases = [each for each in phase_documents(document) if each is not document]
+            lines += [f"phase {n}: {phase_name(each)} ({kind_of(each)})" for n, each in enumerate(phases, 1)]
     else:
         _require_no_scenario(document)
         loader.add(content)

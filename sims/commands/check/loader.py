@@ -40,6 +40,10 @@ class NotingLoader(Loader):
         except InputError as error:
             self._faults += re.split(r"\n(?! )", str(error))
 
+    @property
+    def has_faults(self) -> bool:
+        return bool(self._faults)
+
     def raise_faults(self) -> None:
         """In the order of their lines, file by file."""
         if self._faults:

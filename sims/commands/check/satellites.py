@@ -19,7 +19,7 @@ from deadband.sims.scenario.lookup import find_orbit, find_spacecraft
 from deadband.sims.scenario.start import require_no_vehicle_keys, vehicle_on
 
 _PLANNERS = ("stationkeeping", "maneuver", "transfer", "relocation", "disposal")
-_UNFLOWN = {*Definitions.model_fields, "kind", "study"}
+_UNFLOWN = {*Definitions.model_fields, "kind", "study", "budget", "injection_errors"}
 
 
 class Satellites:

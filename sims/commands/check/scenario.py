@@ -5,12 +5,16 @@ from dataclasses import replace
 
 from deadband.formats.base.content import Content
 from deadband.formats.base.document import Document
-from deadband.formats.schema.usual import warn_of_odd_values
 from deadband.kernel.spacecraft.model import Spacecraft, named
 from deadband.sims.commands.check.loader import NotingLoader
 from deadband.sims.commands.check.satellites import Satellites
 from deadband.sims.commands.named_inputs import ORBIT_FILES, OTHER_FILES, PARTS, STATIONS, names_at
 from deadband.sims.kinds import kind_module
+from deadband.sims.mission.budgeting.terms import check_budget
+from deadband.sims.mission.files import chain_files
+from deadband.sims.mission.phase import validated
+from deadband.sims.mission.phase_documents import phase_documents
+from deadband.sims.mission.stages import checked_stages, warn_of_refuelling
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.keys import BaseScenario, FlightScenario
 from deadband.sims.scenario.kind_names import kind_of
@@ -21,41 +25,51 @@ _MOST_SWEPT_VALUES = 100
 
 def check_scenario(document: Document, loader: NotingLoader) -> list[Document]:
     """Notes the faults in `loader`. Returns the chain that the scenario ends, the earliest first."""
-    chain, satellites = [document], Satellites(loader)
-    if "follows" in document.data:
-        from deadband.sims.mission.chain import chain_documents
-
-        with loader.noting():
-            chain = chain_documents(Context(document, loader), loader)
-        loader.is_whole &= len(chain) > 1
+    chain = [document]
+    with loader.noting():
+        chain = chain_files(document, loader)
+    loader.is_whole &= len(chain) > 1 or "follows" not in document.data
     scenarios = [_validated(each, loader) for each in chain]
     for each in chain:
         loader.add(Content("TOML", document=each))
-    for each, scenario, following in zip(chain, scenarios, [*chain[1:], None], strict=True):
-        if following and scenario and not isinstance(scenario, FlightScenario):
+    for scenario, following in zip(scenarios, chain[1:], strict=False):
+        if scenario and not isinstance(scenario, FlightScenario):
             with loader.noting():
                 raise following.error(["follows"], f"a {scenario.kind} scenario leaves no satellite")
-        with loader.noting():
-            for case in _cases(each, scenario) if each is document else [each]:
-                _check_references(Context(case, loader), loader, satellites)
+    with loader.noting():
+        for case in _cases(document, scenarios[-1], loader):
+            _check_phases(chain if case is document else chain_files(case, loader), loader)
+            if not loader.has_faults:
+                check_budget(checked_stages(Context(case, loader), loader))
     return chain
+
+
+def _check_phases(chain: list[Document], loader: NotingLoader) -> None:
+    satellites = Satellites(loader)
+    for file in chain:
+        with loader.noting():
+            for phase in phase_documents(file):
+                if phase is not file:
+                    _validated(phase, loader)
+                if "follows" in phase.data:
+                    warn_of_refuelling(phase)
+                with loader.noting():
+                    _check_references(Context(phase, loader), loader, satellites)
 
 
 def _validated(document: Document, loader: NotingLoader) -> BaseScenario | None:
     with loader.noting():
-        scenario: BaseScenario = document.validate(kind_module(kind_of(document)).Scenario)
-        warn_of_odd_values(scenario, document)
-        return scenario
+        return validated(document)
     return None
 
 
-def _cases(document: Document, scenario: BaseScenario | None) -> list[Document]:
+def _cases(document: Document, scenario: BaseScenario | None, loader: NotingLoader) -> list[Document]:
     """Of a sweep: its first case, and that with each other value in turn."""
     if not (scenario and scenario.study):
         return [document]
     from deadband.sims.study.plan import Plan
 
-    plan = Plan(scenario.study, document)
+    plan = Plan(scenario.study, document, loader)
     others = ({key: value} for key, values in scenario.study.sweep.items() for value in values[1:])
     changes = [{}, *itertools.islice(others, _MOST_SWEPT_VALUES)]
     return [with_overrides(plan.document, plan.cases[0] | change) for change in changes]
