@@ -36,7 +36,8 @@ def test_the_blocks_of_a_page_run_in_order(page, tmp_path, monkeypatch):
             checked = deadband("check", name[1])
             assert checked.status == 0, checked.err
         elif language == "toml":
-            faults = min((faults_of_a_part(text, kind) for kind in KINDS), key=len)
+            kinds = [kind for kind in KINDS if (kind == "mission") == ("[[phase]]" in text)]
+            faults = min((faults_of_a_part(text, kind) for kind in kinds), key=len)
             assert not faults, text
         else:
             assert language in ("sh", "text", "json")

@@ -73,7 +73,7 @@ def _keys_of_kind(file: Document, index: int, own: dict[str, Any]) -> set[str]:
 
 def _names(file: Document, entries: list[dict[str, Any]]) -> list[str]:
     given = [str(entry.get("name", entry.get("kind", ""))).strip() for entry in entries]
-    keys, names = list(map(name_key, given)), []
+    keys, names = list(map(name_key, given)), list[str]()
     for index, (entry, name) in enumerate(zip(entries, given, strict=True)):
         if "name" in entry and name_key(name) in map(name_key, names):
             raise file.error(["phase", index, "name"], f"two phases are called {name!r}")

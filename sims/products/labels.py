@@ -58,6 +58,7 @@ _PHRASES = {
     "p99": "99%",
     "rtn": "(radial, along, normal)",
     "semi major": "semi-major",
+    "three sigma": "3-sigma",
     "semi minor": "semi-minor",
     **{
         name.lower(): name

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import BeforeValidator, PlainValidator, WithJsonSchema, model_validator
+from pydantic import BeforeValidator, GetPydanticSchema, WithJsonSchema, model_validator
+from pydantic_core import core_schema
 
 from deadband.formats.base.toml_lines import plain_key
 from deadband.formats.base.units import to_unit
@@ -45,8 +46,9 @@ def _read_by_feed(read: Callable[[Any], Amount], value: Any) -> dict[str, Amount
     return {plain_key(feed): read(each) for feed, each in value.items()}
 
 
-def _by_feed(example: str, *units: Unit) -> PlainValidator:
-    return PlainValidator(partial(_read_by_feed, partial(_read_amount, units, example)))
+def _by_feed(example: str, *units: Unit) -> GetPydanticSchema:
+    read = partial(_read_by_feed, partial(_read_amount, units, example))
+    return GetPydanticSchema(lambda *_: core_schema.no_info_plain_validator_function(read))
 
 
 _ONE = {"type": ["number", "string"]}

@@ -4,10 +4,12 @@ import logging
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from deadband.kernel.errors import InputError, warn
+from deadband.sims.mission.basis import Basis
 from deadband.sims.mission.phase import prepare
 from deadband.sims.mission.run import run_once
 from deadband.sims.products.result import Result
@@ -15,6 +17,7 @@ from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.overrides import with_overrides
 from deadband.sims.study.bundle import Bundle
 from deadband.sims.study.checkpoint import Checkpoint
+from deadband.sims.study.dispersion import fly_draws, nominal_run, with_budgets, with_study
 from deadband.sims.study.findings import Findings
 from deadband.sims.study.outcome import study_outcome
 from deadband.sims.study.plan import Plan, Run
@@ -51,25 +54,42 @@ class Venue:
 def run_study(context: Context, overrides: dict[str, Any], venue: Venue) -> Result:
     scenario = prepare(context)
     assert scenario.study
-    plan = Plan(scenario.study, context.document)
+    plan = Plan(scenario.study, context.document, context.loader)
+    is_dispersed = plan.has_budget and plan.table.runs > 1
     if scenario.study.only:
         run = plan.run(scenario.study.only)
-        document = with_overrides(plan.document, run.settings)
-        alone = replace(context, document=document, loader=context.new_loader(), seed=run.seed)
-        alone.loader.source(document.path)
-        return run_once(alone, {**overrides, **run.settings})
-    runs = plan.runs()
-    records = _fly_all(runs, Bundle.gather(plan.document, plan.table.sweep, context.loader), venue, context)
+        if is_dispersed:
+            sizing = _fly_here(plan, nominal_run(plan, run.case), context, {}).summary.get("sizing")
+            run = replace(run, basis=Basis(sizing=sizing, is_draw=True))
+        return _fly_here(plan, run, context, overrides)
+    fly = partial(_fly_all, Bundle.gather(plan.document, plan.table.sweep, context.loader), venue, context)
+    if is_dispersed:
+        runs, records, bases = fly_draws(plan, fly)
+    else:
+        runs, records, bases = plan.runs(), fly(plan.runs(), "Runs"), []
     if all(record.status == "refused" for record in records):
         raise InputError(records[0].message)
     for message in list(dict.fromkeys(said for record in records for said in record.warnings))[
         :_MOST_WARNINGS
     ]:
         warn(message)
-    return Result(scenario, context, study_outcome(Findings(plan, runs, records)), overrides)
+    outcome = study_outcome(Findings(plan, runs, records))
+    finals = [nominal_run(plan, case, basis) for case, basis in enumerate(bases, 1)]
+    if len(finals) == 1:
+        outcome = with_study(_fly_here(plan, finals[0], context, {}), outcome)
+    elif finals:
+        outcome = with_budgets(outcome, plan, fly(finals, "Budget with dispersions"), bases)
+    return Result(scenario, context, outcome, overrides)
 
 
-def _fly_all(runs: list[Run], bundle: Bundle, venue: Venue, context: Context) -> list[Record]:
+def _fly_here(plan: Plan, run: Run, context: Context, overrides: dict[str, Any]) -> Result:
+    document = with_overrides(plan.document, run.settings)
+    alone = replace(context, document=document, loader=context.new_loader(), seed=run.seed)
+    alone.loader.source(document.path)
+    return run_once(alone, {**overrides, **run.settings}, run.basis)
+
+
+def _fly_all(bundle: Bundle, venue: Venue, context: Context, runs: list[Run], task: str) -> list[Record]:
     checkpoint, say = Checkpoint(venue.checkpoint, bundle.fingerprint), logging.getLogger("deadband").info
     records = {run.number: record for run in runs if (record := checkpoint.find(run))}
     if records:
@@ -80,7 +100,7 @@ def _fly_all(runs: list[Run], bundle: Bundle, venue: Venue, context: Context) ->
             for run, record in flown if missing else ():
                 checkpoint.keep(run, record)
                 records[run.number] = record
-                context.progress("Runs", len(records) / len(runs))
+                context.progress(task, len(records) / len(runs))
     except (KeyboardInterrupt, InputError):
         if records and venue.checkpoint:
             say(f"Stopped after {len(records)} of {len(runs)} runs; the same command resumes from there.")

@@ -14,6 +14,9 @@ from deadband.sims.study.plan import Plan, Run
 from deadband.sims.study.worker import Record
 
 PERCENTILES = (1, 5, 50, 95, 99)
+FEWEST_FOR_THREE_SIGMA = 30  # with fewer, its interval reaches more than 1.1 sigma beyond it
+_ANSWERS = ("life_years", "launch_mass_kg", "dry_mass_kg")
+_LEAST_MOVE = 1e-4  # of a figure, for a sweep to have moved it
 _USUAL_FIGURES = re.compile(r"delta_v_m_s\.\w+|propellant(_left)?_kg|life_years|max_\w+_deg")
 _BILLS = re.compile(r"delta_v|propellant|burn_count")
 _MOST_UNUSUAL_FIGURES = 6
@@ -40,8 +43,28 @@ class Findings:
             key for key, values in self.figures.items() if _USUAL_FIGURES.fullmatch(key) and values.any()
         ]
         varying = [key for key, values in self.figures.items() if np.nanmax(values) > np.nanmin(values)]
+        usual += [key for key in varying if key in _ANSWERS[1:] and self.plan.has_budget]
         usual.sort(key=lambda key: key != "delta_v_m_s.total")
         return chosen or (usual if set(usual) & set(varying) else varying[:_MOST_UNUSUAL_FIGURES]) or usual
+
+    @cached_property
+    def moved_figures(self) -> list[str]:
+        """The key figures whose medians differ between the cases: what a designer asks for, then by how much.
+
+        A part of the delta-v is measured against the total, and an offset comes last, since both may be tiny.
+        """
+        moves = {}
+        for key in self.key_figures:
+            samples = (self.sample(key, self.rows_of(case)) for case in range(len(self.plan.cases)))
+            medians = [float(np.median(each)) for each in samples if len(each)]
+            whole = self.figures.get("delta_v_m_s.total") if key.startswith("delta_v_m_s.") else None
+            size = float(np.nanmax(np.abs(self.figures[key] if whole is None else whole)))
+            moves[key] = np.ptp(medians) / size if medians and size else 0.0
+        if self.plan.table.figures:
+            return self.key_figures
+        moved = [key for key, move in moves.items() if move > _LEAST_MOVE]
+        moved.sort(key=lambda key: (key not in _ANSWERS, key.startswith("max_"), -round(moves[key], 3)))
+        return moved or self.key_figures[:1]
 
     @cached_property
     def settings(self) -> dict[str, tuple[Any, str]]:
@@ -80,7 +103,7 @@ class Findings:
         return {**summary, "percentiles": {key: spread(each) for key, each in samples.items() if len(each)}}
 
 
-def spread(values: Array) -> dict[str, float]:
+def spread(values: Array) -> dict[str, Any]:
     levels = zip(PERCENTILES, np.percentile(values, PERCENTILES).tolist(), strict=True)
     return {
         "count": len(values),
@@ -89,6 +112,27 @@ def spread(values: Array) -> dict[str, float]:
         "min": float(values.min()),
         **{f"p{level}": value for level, value in levels},
         "max": float(values.max()),
+        **three_sigma(values),
+    }
+
+
+def three_sigma(values: Array) -> dict[str, Any]:
+    """The mean -+ 3 s, each with its 95% confidence interval, for a Gaussian figure.
+
+    For n values, sqrt(n) (mu + 3 sigma - mean) / s has Student's noncentral t distribution, with n - 1 degrees of
+    freedom and a noncentrality of 3 sqrt(n).
+    """
+    from scipy.special import nctdtrit
+
+    count, mean = len(values), float(values.mean())
+    sigma = float(values.std(ddof=1)) if count > 1 else np.nan
+    near, far = (sigma * nctdtrit(count - 1, 3 * count**0.5, [0.025, 0.975]) / count**0.5).tolist()
+    return {
+        "three_sigma_low": mean - 3 * sigma,
+        "three_sigma_low_interval": [mean - far, mean - near],
+        "three_sigma_high": mean + 3 * sigma,
+        "three_sigma_high_interval": [mean + near, mean + far],
+        "too_few_for_three_sigma": count < FEWEST_FOR_THREE_SIGMA,
     }
 
 

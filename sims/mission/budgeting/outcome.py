@@ -63,10 +63,8 @@ def _flown(stages: list[Stage], ledger: Ledger, basis: Basis) -> tuple[Flown, in
         return fly(stages, terms, trial, f"Sizing, flight {next(numbers)}", reloads or is_topped_up, kept)
 
     search = Search(Loads(terms) if reloads else Life(terms), fly_trial, ledger)
-    if basis.sizing:
-        first = _recalled(basis.sizing, terms)
-    else:
-        first = Loads(terms).first() if reloads else Trial({}, 0.0, 0.0)
+    first = Loads(terms).first() if reloads else Trial({}, 0.0, 0.0)
+    first = _recalled(basis.sizing, terms) if basis.sizing else first
     flown, reason = (search.until_whole(first), "") if basis.is_draw else search.run(first)
     return flown, len(search.flights), reason
 

@@ -16,6 +16,7 @@ from deadband.sims.mission.budgeting.table import budget_sheet, feeds_of, review
 from deadband.sims.mission.budgeting.terms import ON_STATION, Terms
 from deadband.sims.mission.budgeting.unknowns import Life
 from deadband.sims.mission.budgeting.waterfall import draw_waterfall
+from deadband.sims.mission.life import life_on_station
 from deadband.sims.mission.setup_sheets import setup_sheets
 from deadband.sims.scenario.budget_keys import Amount
 from deadband.sims.scenario.outcome import Outcome, Plot
@@ -33,7 +34,7 @@ def with_review(outcome: Outcome, flown: Flown, ledger: Ledger, basis: Basis, is
         outcome.summary.pop("life_years", None)
         return outcome
     rows = review_rows(flown, ledger, balances, [phase_row(phase) for phase in flown.phases])
-    years = _life_years(flown, ledger, balances)
+    years = _life_years(flown, ledger)
     tightest = min(balances, key=lambda feed: balances[feed].spare_kg / (balances[feed].loaded_kg or 1.0))
     if terms.goal.solve_for == "life":
         (tightest,) = Life(terms).limiting(ledger, trial)
@@ -89,25 +90,41 @@ def _verdict(
     }[terms.goal.solve_for]
 
 
-def _life_years(flown: Flown, ledger: Ledger, balances: dict[str, Balance]) -> float | None:
-    """Those flown, if they are what was sized for. Otherwise the estimate, cut by the allowances.
-
-    The estimate spends all that is left beyond the years flown. Only what is to spare may be, and each of those
-    years also pays its margin and attitude control, as the last phase on station does.
-    """
-    kept = [index for index, phase in enumerate(flown.phases) if phase.kind == ON_STATION]
-    years = sum(flown.accounts[index].stop - flown.accounts[index].start for index in kept) / YEAR
+def _life_years(flown: Flown, ledger: Ledger) -> float | None:
+    """Those flown, if they are what was sized for; otherwise an estimate."""
+    kept = [
+        account
+        for account, phase in zip(flown.accounts, flown.phases, strict=True)
+        if phase.kind == ON_STATION
+    ]
+    years = sum(account.stop - account.start for account in kept) / YEAR
     if not kept or ledger.terms.goal.solve_for != "nothing":
         return years if kept else None
-    stretching = replace(ledger, terms=replace(ledger.terms, stretched=kept[-1]))
-    last = flown.accounts[kept[-1]]
     try:
-        solved = Life(stretching.terms).solved(
-            stretching, flown.trial._replace(duration=last.stop - last.start)
-        )
+        more = _more_years(flown, ledger)
+        if more <= 0:
+            return years + more
+        # The life's own estimate knows better than the mean rate what later years cost, but keeps no allowance.
+        estimate = life_on_station(flown.phases[-1].outcome.flights[0].identity.name, flown.phases)
+        none = [dict[str, Any]() for _ in flown.phases]
+        spent = [ledger.attitude_kg(index) for index in range(len(none))]
+        bare = replace(ledger.terms, margins=none, residuals={}, attitude_kg_s=none, attitude_kg=spent)
+        if estimate is None or estimate.feed is None:
+            return years + more
+        return years + more * (estimate.years - years) / _more_years(flown, Ledger(bare, flown.accounts))
     except MissedAim:
         return None
-    return years + ((solved.duration or 0.0) - (last.stop - last.start)) / YEAR
+
+
+def _more_years(flown: Flown, ledger: Ledger) -> float:
+    """That the last phase on station could last at its mean rate of spending."""
+    index = max(index for index, phase in enumerate(flown.phases) if phase.kind == ON_STATION)
+    terms, seconds = (
+        replace(ledger.terms, stretched=index),
+        flown.accounts[index].stop - flown.accounts[index].start,
+    )
+    solved = Life(terms).solved(replace(ledger, terms=terms), flown.trial._replace(duration=seconds))
+    return ((solved.duration or 0.0) - seconds) / YEAR
 
 
 def _headline(flown: Flown, terms: Terms, years: float | None) -> dict[str, str]:

@@ -133,7 +133,7 @@ def shown_sheet(rows: list[Row]) -> Sheet:
     def item(row: Row) -> str:
         if row["row"] == "year":
             return f"  year {row['year']}, {row['item']}"
-        return "  " * (row["row"] == "part") + str(row["item"])
+        return f"  {row['item']}" if row["row"] == "part" else str(row["item"])
 
     feeds = feeds_of(rows)
     columns = {

@@ -54,10 +54,10 @@ def test_one_run_can_be_flown_again_alone(flown, tmp_path):
 
 
 def test_runs_that_fail_are_reported_and_the_rest_kept(flown, tmp_path, monkeypatch):
-    def faulty(context, overrides, real=worker.run_once):
+    def faulty(context, overrides, basis, real=worker.run_once):
         if context.document.data["burn"][0]["thruster"] == "EAST":
             raise ZeroDivisionError("a fault")
-        return real(context, overrides)
+        return real(context, overrides, basis)
 
     monkeypatch.setattr(worker, "run_once", faulty)
     path = write_study(tmp_path, 'sweep."burn.1.thruster" = ["NORTH", "=NONE", "EAST", "SOUTH"]')
