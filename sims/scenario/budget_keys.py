@@ -5,7 +5,6 @@ from functools import partial
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, GetPydanticSchema, WithJsonSchema, model_validator
-from pydantic_core import core_schema
 
 from deadband.formats.base.toml_lines import plain_key
 from deadband.formats.base.units import to_unit
@@ -48,7 +47,7 @@ def _read_by_feed(read: Callable[[Any], Amount], value: Any) -> dict[str, Amount
 
 def _by_feed(example: str, *units: Unit) -> GetPydanticSchema:
     read = partial(_read_by_feed, partial(_read_amount, units, example))
-    return GetPydanticSchema(lambda *_: core_schema.no_info_plain_validator_function(read))
+    return GetPydanticSchema(lambda _, handler: handler(Annotated[Any, BeforeValidator(read)]))
 
 
 _ONE = {"type": ["number", "string"]}

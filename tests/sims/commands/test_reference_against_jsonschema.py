@@ -68,7 +68,8 @@ def test_the_page_has_every_key_and_its_links_lead_somewhere():
 
 
 def test_only_tables_of_fixed_words_have_their_keys_put_in_lower_case():
-    fields = [item for table in SHIPPED["$defs"].values() for item in table["properties"].items()]
+    tables = [table for name, table in SHIPPED["$defs"].items() if name != "mission"]  # holds parts of tables
+    fields = [item for table in tables for item in table["properties"].items()]
     assert {key for key, field in fields if field.get("type") == "object"} == NAMED_BY_USER | {
         "columns",
         "units",
