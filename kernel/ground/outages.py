@@ -31,8 +31,8 @@ def sun_outages(
     if not found:
         return []
     tt = np.array([each[:3] for each in found]).ravel()
-    is_up = (station.clearance(look_along(motion, station, tt)) > 0).reshape(-1, 3).any(axis=1)
-    return [each for each, up in zip(found, is_up, strict=True) if up]
+    is_up = (station.clearance(look_along(motion, station, tt)) > 0).reshape(-1, 3)
+    return [each for each, up in zip(found, is_up, strict=True) if up.any()]
 
 
 def is_ever_up(motion: Motion, station: Station, start: float, stop: float) -> bool:

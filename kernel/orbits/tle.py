@@ -212,5 +212,8 @@ def sgp4_days(tt: Floats) -> Array:
 def run_sgp4(record: Any, since_epoch_s: Array) -> tuple[Any, Array]:
     """Error codes and TEME states."""
     days = np.full(len(since_epoch_s), record.jdsatepoch)
-    errors, positions, velocities = record.sgp4_array(days, record.jdsatepochF + since_epoch_s / DAY)
-    return errors, np.concatenate([positions, velocities], axis=1)
+    # The resonance terms are integrated from the epoch, and start again at each step back toward it.
+    order = np.lexsort((np.abs(since_epoch_s), since_epoch_s < 0))
+    errors, positions, velocities = record.sgp4_array(days, record.jdsatepochF + since_epoch_s[order] / DAY)
+    back = np.argsort(order)
+    return errors[back], np.concatenate([positions, velocities], axis=1)[back]

@@ -17,7 +17,7 @@ ORBIT_FILES = ("orbit.file", "fleet.orbit.file", "cross_check.orbit.file", "iden
 OTHER_FILES = ("attitude.file", "tracking.calibration.file")
 STATIONS = (
     *("track.station", "tracking.station", "constraints.station", "transfer.stations"),
-    *("simulation.station", "simulation.stations", "events.station"),
+    *("simulation.station", "simulation.stations", "events.station", "launch_window.stations"),
 )
 PARTS = {
     "thruster": ("burn.thruster", "burn.thrusters", "failure.thruster", "transfer.engine"),

@@ -10,10 +10,12 @@ from pydantic import BeforeValidator, Field, model_validator
 from deadband.formats.base.units import to_unit
 from deadband.formats.schema.fields import Seed, Table
 from deadband.kernel.errors import InputError
+from deadband.kernel.time import format_time, parse_time, to_datetime64
 
 MOST_RUNS = 100_000
 MOST_CASES = 10_000
 SEEDED_TABLES = ("errors", "simulation", "injection_errors")  # each draw gives these a seed of its own
+_TIME = re.compile(r"\s*\d{4}[-/]\d|.*\d:\d\d|\s*\d+[- ][A-Za-z]{3,}[- ]\d{4}")
 _RANGE_KEYS = {"from", "to", "count"}
 _FIXED_KEYS = {"study", "kind", "format"}
 _UNIT = re.compile(r"\s*[-+]?[\d.,_]+(?:[eE][-+]?\d+)?\s*([^\d\s:.,+-].*?)\s*")
@@ -66,6 +68,11 @@ def _evenly_spaced(table: dict[str, Any]) -> list[Any]:
     count = table.get("count")
     if set(table) != _RANGE_KEYS or type(count) is not int or not 2 <= count <= MOST_CASES:
         raise InputError(f"a range has from, to, and a count of 2 to {MOST_CASES:,}")
+    if any(_TIME.match(str(table[end])) for end in ("from", "to")):
+        # In calendar time, so that a leap second does not move the later ones off the hour.
+        early, late = (to_datetime64(parse_time(table[end])) for end in ("from", "to"))
+        times = (early + (late - early) / (count - 1) * index for index in range(count))
+        return [format_time(parse_time(str(time))).removesuffix(".000") for time in times]
     first, unit = amount(table["from"])
     step = (amount(table["to"], unit)[0] - first) / (count - 1)
     if type(table["from"]) is type(table["to"]) is int and step.is_integer():

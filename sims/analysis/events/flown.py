@@ -58,7 +58,7 @@ def add_events(outcome: Outcome, table: EventsTable, context: Context) -> None:
             )
 
 
-def report_calendars(outcome: Outcome, calendars: list[Calendar]) -> None:
+def report_calendars(outcome: Outcome, calendars: list[Calendar], seasons: bool = True) -> None:
     """Adds their tables, their lines of the headline and the summary's `events`, in place of any there."""
     sheets, figures = [], outcome.summary.setdefault("events", {})
     for name, title, kinds in (
@@ -68,11 +68,9 @@ def report_calendars(outcome: Outcome, calendars: list[Calendar]) -> None:
         if kinds[0] in calendars[0].found:
             rows = [(each.name, [vars(e) for e in each.events if e.kind in kinds]) for each in calendars]
             sheets.append(_sheet(name, title, rows, _COLUMNS))
-    if EARTH in calendars[0].found:
-        seasons = [(each.name, each.seasons) for each in calendars]
-        sheets.append(
-            _sheet("eclipse-seasons", "Eclipse seasons", seasons, ("season", "first_day", "last_day"))
-        )
+    if seasons and EARTH in calendars[0].found:
+        rows = [(each.name, each.seasons) for each in calendars]
+        sheets.append(_sheet("eclipse-seasons", "Eclipse seasons", rows, ("season", "first_day", "last_day")))
     outcome.sheets = [
         each for each in outcome.sheets if each.name not in {new.name for new in sheets}
     ] + sheets

@@ -15,6 +15,7 @@ from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.sims.flight.endings import RanDry
 from deadband.sims.flight.log import FlightLog
+from deadband.sims.kinds.disposal.clearance import PROTECTED_KM, Clearance, best_eccentricity
 from deadband.sims.planning.geo_targeting.goal import Goal
 from deadband.sims.planning.geo_targeting.plan import plan_trims
 from deadband.sims.planning.geo_targeting.results import GEO_HEIGHT_KM
@@ -23,6 +24,7 @@ from deadband.sims.planning.geo_targeting.window import past_closures, window_fo
 
 MOST_ECCENTRICITY = 0.003
 WOBBLE_KM = 8.0  # the Sun and Moon swing the osculating perigee this far under the mean one
+_MOST_AIMED_ECCENTRICITY = 0.0027  # leaves room for that swing
 _MOST_TRIES = 4
 _PERIGEE_STEP_KM = 0.25  # about 1 cm/s
 _SPARE_OF_A_BURN = 0.015  # a shortest burn is planned 2% longer, so it can lose this much
@@ -33,7 +35,10 @@ def raise_orbit(log: FlightLog, rise_km: float) -> None:
     for attempt in range(_MOST_TRIES):
         now = log.estimate()
         if _is_clear(now.path_to(now.tt + DAY), rise_km):
-            return
+            if (short_km := PROTECTED_KM - Clearance.of(now).lowest_km) <= 0:
+                return
+            if attempt:  # the perigee is pointed already, so only height can help
+                rise_km = extremes(now.path_to(now.tt + DAY))[0] + short_km
         orbit = Keplerian.from_state(now.state)
         wanted = GEO_RADIUS + rise_km + WOBBLE_KM * (1 + attempt / 2)
         radius = max(wanted, orbit.semi_major_axis_km)
@@ -42,7 +47,9 @@ def raise_orbit(log: FlightLog, rise_km: float) -> None:
             abs(math.sqrt(GM_EARTH / radius**3) - orbit.mean_motion), 1.5 * EARTH_RATE * orbit.eccentricity
         )
         stop = past_closures(log.rules, now.tt, window_for(now, effort, log.rules))
-        goal = Goal(tt=stop, drift=_drift_at(radius), or_higher=radius == wanted)
+        eccentricity = best_eccentricity(now, stop, radius, _MOST_AIMED_ECCENTRICITY)
+        radius = max(wanted := wanted / (1 - abs(eccentricity)), radius)
+        goal = Goal(tt=stop, drift=_drift_at(radius), or_higher=radius == wanted, eccentricity=eccentricity)
         try:
             settle(log, now.tt, goal, log.rules, _PURPOSE, whole=True)
         except Unaffordable as short:

@@ -1,14 +1,17 @@
 """The `disposal` scenario: raise the orbit to a near-circular one above the geostationary protected region."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 from deadband.kernel.constants import DAY, GEO_RADIUS, GEO_SPEED, GM_EARTH
+from deadband.kernel.errors import warn
 from deadband.kernel.spacecraft.model import Spacecraft
 from deadband.kernel.time import format_time
 from deadband.sims.flight.endings import MissedAim
 from deadband.sims.flight.log import FlightLog
 from deadband.sims.flight.spin_axis import warn_of_spin_axis
+from deadband.sims.kinds.disposal.clearance import PROTECTED_KM, Clearance, radiation_m2_kg
 from deadband.sims.kinds.disposal.raising import MOST_ECCENTRICITY, WOBBLE_KM, extremes, raise_orbit
 from deadband.sims.kinds.disposal.schema import Scenario
 from deadband.sims.planning.geo_targeting.results import broken_rules, budget, draw_move, remarks
@@ -16,15 +19,20 @@ from deadband.sims.planning.geo_targeting.station import start_near_geo
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.outcome import Outcome, Plot
 
+# From the pointed perigee to the mean height: sunlight's own eccentricity is 0.011 for each m2/kg of Cr A/m.
+_POINTED_KM_A_M2_KG = 470.0
+
 
 def required_rise_km(spacecraft: Spacecraft) -> float:
     """The IADC's 235 km + 1000 Cr A/m, where m is the dry mass."""
-    return 235.0 + 1000 * spacecraft.radiation_coefficient * spacecraft.area_m2 / spacecraft.dry_mass_kg
+    return 235.0 + 1000 * radiation_m2_kg(spacecraft)
 
 
 def disposal_delta_v_m_s(spacecraft: Spacecraft) -> float:
     """What to reserve for it, from GEO. So small a Hohmann transfer costs the difference of the circular speeds."""
-    return 1000 * (GEO_SPEED - math.sqrt(GM_EARTH / (GEO_RADIUS + required_rise_km(spacecraft) + WOBBLE_KM)))
+    pointed_km = _POINTED_KM_A_M2_KG * radiation_m2_kg(spacecraft)
+    axis_km = GEO_RADIUS + required_rise_km(spacecraft) + WOBBLE_KM + pointed_km
+    return 1000 * (GEO_SPEED - math.sqrt(GM_EARTH / axis_km))
 
 
 def run(scenario: Scenario, context: Context) -> Outcome:
@@ -42,25 +50,40 @@ def run(scenario: Scenario, context: Context) -> Outcome:
         verdict = str(missed)
     flight = log.flight()
     verdict = verdict or broken_rules(flight)
-    perigee, apogee, eccentricity = extremes(log.look_ahead(DAY))
-    complies = perigee >= required and eccentricity <= MOST_ECCENTRICITY
-    against = f"{perigee:.1f} km above GEO, where the IADC asks {required:.1f} km"
-    failed, when = bool(verdict) or not complies, format_time(log.tt, digits=0)
+    coast, ratio = log.look_ahead(DAY), radiation_m2_kg(log.vehicle.spacecraft)
+    perigee, apogee, eccentricity = extremes(coast)
+    century = Clearance.of(replace(start, tt=log.tt, state=coast.states(log.tt)))
+    is_clear = perigee >= required and eccentricity <= MOST_ECCENTRICITY and century.lowest_km >= PROTECTED_KM
+    failed, when = bool(verdict) or not is_clear, format_time(log.tt, digits=0)
+    lowest = f"{century.lowest_km:.0f} km above GEO, in {format_time(century.lowest_tt)[:4]}"
+    against = f"{perigee:.1f} km above GEO, where the IADC asks {'' if ratio else 'over '}{required:.1f} km"
     if failed:
         verdict = (
             f"{verdict or f'{name} misses its disposal orbit on {when} UTC.'} Its perigee is then {against}."
         )
     else:
         verdict = f"{name} is retired on {when} UTC with its perigee {against}."
+    if ratio:
+        verdict += f" Its lowest in 100 years is {lowest}."
+    else:
+        verdict += " With no area given, compliance is not shown."
+        warn(
+            f"{name} has no area, so its disposal leaves out 1000 Cr A/m km; give area and radiation_coefficient"
+        )
     headline, summary = budget(flight)
     headline["Final orbit"] = f"{perigee:.1f} to {apogee:.1f} km above GEO, eccentricity {eccentricity:.5f}"
+    headline["Lowest perigee in 100 years"] = (
+        f"{lowest}, with Cr A/m of {ratio:.4g} m2/kg; the protected region reaches {PROTECTED_KM:.0f} km"
+    )
     summary["violations"] = [each.summary() for each in flight.violations]
     summary["disposal"] = {
         "required_rise_km": required,
         "perigee_above_geo_km": perigee,
         "apogee_above_geo_km": apogee,
         "eccentricity": eccentricity,
-        "complies": complies,
+        "lowest_perigee_above_geo_km": century.lowest_km,
+        "lowest_perigee_utc": format_time(century.lowest_tt, digits=0),
+        "complies": is_clear and ratio > 0,
     }
     return Outcome(
         verdict=verdict,
@@ -68,5 +91,8 @@ def run(scenario: Scenario, context: Context) -> Outcome:
         headline=headline | remarks(flight, log.rules),
         summary=summary,
         flights=[flight],
-        plots=[Plot("disposal", f"{name}: the disposal", partial(draw_move, flight), (9, 7))],
+        plots=[
+            Plot("disposal", f"{name}: the disposal", partial(draw_move, flight), (9, 7)),
+            Plot("century", f"{name}: the perigee over 100 years", partial(century.draw, required)),
+        ],
     )

@@ -10,6 +10,7 @@ from deadband.sims.kinds.transfer.method import electric_engine
 from deadband.sims.kinds.transfer.results import TransferRecord, transfer_outcome
 from deadband.sims.kinds.transfer.schema import Scenario
 from deadband.sims.kinds.transfer.setup import pose_problems
+from deadband.sims.kinds.transfer.window.report import add_window, with_window_stations
 from deadband.sims.planning.geo_targeting.goal import Goal
 from deadband.sims.planning.geo_targeting.settle import settle
 from deadband.sims.planning.geo_targeting.station import check_arrival
@@ -25,6 +26,7 @@ _TRACKING_S = 6 * HOUR  # from the last main burn to the first trim
 
 
 def run(scenario: Scenario, context: Context) -> Outcome:
+    scenario = with_window_stations(scenario, context)
     start = resolve_start(scenario, context)
     if engine := electric_engine(scenario, start, context):
         from deadband.sims.kinds.transfer.electric.flying import raise_orbit
@@ -44,7 +46,9 @@ def run(scenario: Scenario, context: Context) -> Outcome:
         record.binding = list(dict.fromkeys(each.constraint for each in flight.violations))
         record.missed = f"As flown, the transfer breaks {', '.join(record.binding)}: {flight.violations[0]}."
     stations = rules.stations or tuple(map(context.pool.stations.__getitem__, context.pool.stations.names))
-    return transfer_outcome(problems[0], flight, record, stations)
+    outcome = transfer_outcome(problems[0], flight, record, stations)
+    add_window(outcome, scenario, problems[0], record.apsides, context)
+    return outcome
 
 
 def _fly(

@@ -8,7 +8,15 @@ from deadband.sims.planning.low_thrust.keys import ElectricKeys
 from deadband.sims.scenario.context import Context
 
 _WEAKEST_CHEMICAL_M_S2 = 2e-3  # at this, the 1,500 m/s from a transfer orbit take nine days of firing
-_CHEMICAL_KEYS = ("burns", "first_apogee", "min_revolutions", "stations", "stations_in_sight", "backups")
+_CHEMICAL_KEYS = (
+    "burns",
+    "first_apogee",
+    "apogees",
+    "min_revolutions",
+    "stations",
+    "stations_in_sight",
+    "backups",
+)
 
 
 def electric_engine(scenario: Scenario, start: FlightState, context: Context) -> Actuator | None:
@@ -25,6 +33,11 @@ def electric_engine(scenario: Scenario, start: FlightState, context: Context) ->
             )
     if method == "chemical":
         return None
+    if scenario.launch_window:
+        raise context.document.error(
+            ["launch_window"],
+            "an electric transfer is steered anew for each launch; sweep orbit.epoch in a [study]",
+        )
     return max(
         engines, key=lambda each: (round(each.exhaust_velocity_m_s(vehicle)), each.acceleration_m_s2(vehicle))
     )

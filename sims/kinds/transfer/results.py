@@ -18,6 +18,7 @@ from deadband.kernel.spacecraft.attitude import sky_angles
 from deadband.kernel.time import format_time
 from deadband.sims.flight.record import Flight
 from deadband.sims.kinds.transfer import plots
+from deadband.sims.kinds.transfer.sunlight import report_sunlight, sun_angle_columns
 from deadband.sims.planning.geo_targeting.results import budget
 from deadband.sims.planning.geo_targeting.station import Arrival
 from deadband.sims.planning.transfer.backups import Backup
@@ -65,11 +66,12 @@ def transfer_outcome(
         row |= _backup_columns(backup)
     for row, flown in zip(main, flight.burns, strict=False):
         row |= {"thrust_delta_v_m_s": flown.thrust_m_s, "engine": flown.burn.thrusters[0]}
+        row |= sun_angle_columns(flown.burn, flight)
     headline |= {f"Burn {number}": _in_words(row) for number, row in enumerate(main, 1)}
     if count := len(thrusts) - len(main):
         headline["Trims"] = f"{by_trims:.2f} m/s in {count} burns"
     summary["main_burns"] = main
-    return Outcome(
+    outcome = Outcome(
         verdict=record.missed or (record.arrival.verdict if record.arrival else ""),
         failed=bool(record.missed) or not (record.arrival and record.arrival.in_box),
         headline=headline,
@@ -95,6 +97,8 @@ def transfer_outcome(
             ),
         ],
     )
+    report_sunlight(outcome, main)
+    return outcome
 
 
 def _main_burn(flown: FlownBurn, apsis: int, path: Trajectory) -> dict[str, Any]:

@@ -46,7 +46,7 @@ def pose_problems(scenario: Scenario, start: FlightState, context: Context) -> l
             raise InputError(f"a chemical transfer lasts at most {MOST_DAYS} days")
     is_solid = bool(engines[0].fixed_duration_s)
     with context.blame("transfer", "burns"):
-        if is_solid and (table.burns or 1) > 1:
+        if is_solid and (len(table.apogees) or table.burns or 1) > 1:
             raise InputError(f"{engines[0].thrusters[0]} is a solid motor, which burns once")
     with context.blame("transfer", "stations"):
         stations = tuple(context.pool.stations[name] for name in table.stations)
@@ -59,7 +59,7 @@ def pose_problems(scenario: Scenario, start: FlightState, context: Context) -> l
         now=start,
         longitude=scenario.slot.longitude,
         engine=engines[0],
-        burn_count=table.burns or (1 if is_solid else _USUAL_BURNS),
+        burn_count=len(table.apogees) or table.burns or (1 if is_solid else _USUAL_BURNS),
         rules=replace(
             table.burn_rules(start.forces.bodies),
             stations=stations,
@@ -68,6 +68,8 @@ def pose_problems(scenario: Scenario, start: FlightState, context: Context) -> l
         min_revolutions=table.min_revolutions,
         deadline=start.tt + table.max_duration - (SPARE_FOR_ERRORS_S if scenario.errors else 0.0),
         first_apogee=table.first_apogee,
+        steady=bool(table.apogees or scenario.launch_window),
+        apsides=tuple(round(2 * each - 1) for each in table.apogees),
         risk=_TRIMS_AN_ERROR * (scenario.errors.burn_size + scenario.errors.burn_direction)
         if scenario.errors
         else 0.0,

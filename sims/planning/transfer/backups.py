@@ -33,6 +33,7 @@ def find_backups(problem: Problem, plan: Plan, progress: Progress) -> list[Backu
             now=now.after([], burn.start, ignition),
             burn_count=len(plan.burns) - index,
             first_apogee=1,
+            apsides=(),
             earliest=middle + 0.7 * period,  # past the opposite apsis
         )
         other = plan_transfer(missed, compared=2 if len(plan.burns) <= 5 else 1)

@@ -70,8 +70,10 @@ def _each_lifted(problem: Problem) -> Iterator[tuple[str, Problem]]:
     if problem.shortest_s > (engine.fixed_duration_s or 0.0):
         brief = _with_engine(problem, min_duration_s=0.0)
         yield "min_burn_duration", replace(brief, rules=replace(rules, shortest_s=0.0))
-    if not engine.fixed_duration_s and (count := _better_count(problem)):
+    if not engine.fixed_duration_s and not problem.apsides and (count := _better_count(problem)):
         yield "burns", replace(problem, burn_count=count)
+    if problem.apsides:
+        yield "apogees", replace(problem, apsides=())
     if problem.first_apogee > 1:
         yield "first_apogee", replace(problem, first_apogee=1)
     if problem.min_revolutions > 1:

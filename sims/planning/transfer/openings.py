@@ -41,7 +41,8 @@ class Openings(NamedTuple):
 def find_openings(problem: Problem) -> Openings | None:
     now = problem.now
     restricted = bool(problem.rules.restricts_place or problem.rules.forbidden)
-    revolutions = problem.first_apogee + (_REVOLUTIONS_UNDER_RULES if restricted else _REVOLUTIONS)
+    first = problem.apsides[0] // 2 if problem.apsides else problem.first_apogee
+    revolutions = first + (_REVOLUTIONS_UNDER_RULES if restricted else _REVOLUTIONS)
     stop = min(
         max(now.tt, problem.earliest, problem.rested_at)
         + revolutions * Keplerian.from_state(now.state).period_s,

@@ -23,6 +23,8 @@ _SPARE_TRIMS_M_S = 25.0  # over those of the guess, before they cost extra
 _TRIM_SLIP_S = HOUR / 2  # by which a trim can leave its place and do nearly the same
 _BARRED_TRIM_PRICE = 10.0  # a trim in a forbidden window has to be made of larger ones that oppose each other
 _REACH = [1.2, 0.0, 1.5, 1.2]  # radians from the guess: it keeps to its apsis, and does not turn round
+# For each radian squared. The optimum is so flat that a burn would turn by 7 deg to save 0.2 m/s.
+_COST_OF_A_TURN_M_S = 300.0
 _ROUNDING_S = 2e-3  # of a burn's two edges
 _STEP = 1e-5  # of the finite differences
 
@@ -166,6 +168,10 @@ class Optimiser:
         elapsed = guess.first_time - problem.now.tt
         cost = ending.delta_v_m_s.sum(axis=0) + problem.cost_of_last(ending.delta_v_m_s[-1])
         cost += self._price * trims.sum(axis=0) + self._surcharge @ trims + excess**2 / 20
+        if problem.steady:
+            place, _, _, pitch = (self._controls(x) - self._centre[..., None]).swapaxes(0, 1)
+            turn = place - pitch * np.sign(np.cos(self._centre[:, 2:3]))  # of the thrust, about the pole
+            cost += _COST_OF_A_TURN_M_S * (turn**2).sum(axis=0)
         return np.vstack(
             [
                 cost + COST_OF_A_DAY_M_S * (elapsed + stop) / DAY,

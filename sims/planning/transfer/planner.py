@@ -65,7 +65,9 @@ def plan_rest(problem: Problem, plan: Plan, now: FlightState) -> tuple[Problem, 
     middle = (following.start + following.stop) / 2
     revolution = (middle - flown.stop) / ((plan.guess.aims[1].apsis - plan.guess.aims[0].apsis) / 2)
     earliest = flown.stop + (problem.min_revolutions - 0.25) * revolution
-    problem = replace(problem, now=now, burn_count=problem.burn_count - 1, first_apogee=1, earliest=earliest)
+    problem = replace(
+        problem, now=now, burn_count=problem.burn_count - 1, first_apogee=1, apsides=(), earliest=earliest
+    )
     optimiser = _roughly(problem, replace(plan.guess, aims=plan.guess.aims[1:], first_time=middle))
     kept = _exactly(optimiser) if optimiser else None
     fresh = plan_transfer(problem, compared=2)

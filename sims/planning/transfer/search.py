@@ -85,6 +85,9 @@ def _first_rows(problem: Problem, openings: Openings) -> _Beam:
     trimmed = count == total
     sensible = np.where(trimmed, second < MOST_FOR_TRIMS_M_S, second > WORTH_A_BURN_M_S)
     sensible &= first > np.minimum(second, WORTH_A_BURN_M_S)
+    if fixed := problem.apsides:
+        in_first_group = sum(each % 2 == fixed[0] % 2 for each in fixed)
+        sensible &= (openings.apsis[opening] == fixed[0]) & (count == in_first_group)
     first_s = problem.seconds_for(first, mass)
     second_s = np.where(trimmed, 0.0, problem.seconds_for(first + second, mass) - first_s)
     if problem.engine.fixed_duration_s:
@@ -128,7 +131,9 @@ def _add_burn(
     at, size = Openings(*(each[beam.opening] for each in openings)), len(beam.cost)
     second, crossing = index >= beam.first_count, index == beam.first_count
     halves = np.zeros(size)
-    if index:
+    if index and problem.apsides:
+        halves += problem.apsides[index] - problem.apsides[index - 1]
+    elif index:
         least = np.ceil(problem.min_revolutions - crossing / 2) + crossing / 2
         halves = 2 * (least + random.geometric(0.45, size) - 1)
     last_apsis, last_place = beam.aims[:, -1, :2].T if index else (at.apsis, at.place)
@@ -152,7 +157,9 @@ def _add_burn(
     cost = beam.cost + _loss(delta_v, seconds, radius)
     sweep, rate = seconds * np.abs(horizontal) / radius, np.abs(horizontal) / radius
     if problem.restricts_time:
-        halves = _after_waiting(problem, beam, halves, seconds, rate) if index else halves
+        halves = (
+            _after_waiting(problem, beam, halves, seconds, rate) if index and not problem.apsides else halves
+        )
         cost += _cost_of_detour(
             rate * _barred_s(problem, beam, beam.tt + halves / 2 * beam.period_s, seconds)
         )

@@ -126,6 +126,7 @@ def test_a_bad_request_names_its_cause(options, cause):
     assert done.status == 2 and cause in done.err
 
 
+@pytest.mark.slow
 def test_a_kept_satellite_lists_the_eclipses_of_its_own_path(tmp_path):
     beam = {
         "events.station": "FUCINO",

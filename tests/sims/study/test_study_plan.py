@@ -1,6 +1,7 @@
 """What a [study] table may say, and the runs that come of it."""
 
 import contextlib
+from datetime import datetime
 
 import numpy as np
 import pytest
@@ -49,6 +50,12 @@ def test_scatter_is_normal_with_the_stated_sigma_and_independent_between_keys(pa
         ("10 N", "20 N", ["10 N", "15 N", "20 N"]),
         ("1 %", "3%", ["1 %", "2 %", "3 %"]),
         (2, 6, [2, 4, 6]),
+        ("2016-12-31", "2017-01-02", ["2016-12-31T00:00:00", "2017-01-01T00:00:00", "2017-01-02T00:00:00"]),
+        (
+            datetime(2027, 3, 1),
+            "2027-03-01T10:00+09:00",
+            [f"2027-03-01T0{each}:00" for each in ("0:00", "0:30", "1:00")],
+        ),
         (0, 1, [0.0, 0.5, 1.0]),
     ],
 )

@@ -1,13 +1,20 @@
 """Disposal, against the IADC's rule and Hohmann's transfer."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from deadband import sims
+from deadband.kernel.arrays import angle_between
 from deadband.kernel.dynamics.propagator import propagate
-from deadband.kernel.errors import InputError
+from deadband.kernel.errors import DeadbandWarning, InputError
+from deadband.kernel.geo.elements import Geostationary
+from deadband.kernel.orbits.elements import Keplerian, eccentricity_vector
+from deadband.sims.flight.state import FlightState
+from deadband.sims.kinds.disposal import raising, running
+from deadband.sims.kinds.disposal.clearance import Clearance
 from support import INPUTS
 from support.scenarios import flight_of
 
@@ -32,18 +39,61 @@ def test_the_rise_is_the_iadcs_and_costs_a_hohmann_transfer(retire):
     orbit = summary["disposal"]
     assert orbit["required_rise_km"] == pytest.approx(235 + 1000 * 1.3 * 30 / 1200)
     assert 0 < orbit["perigee_above_geo_km"] - orbit["required_rise_km"] < 10
-    assert orbit["complies"] and orbit["eccentricity"] < 3e-4
+    assert orbit["complies"] and orbit["eccentricity"] < 1e-3
     low, high = GEO_KM + 2, GEO_KM + (orbit["perigee_above_geo_km"] + orbit["apogee_above_geo_km"]) / 2
     up = math.sqrt(GM / low) * (math.sqrt(2 * high / (low + high)) - 1)
     round_off = math.sqrt(GM / high) * (1 - math.sqrt(2 * low / (low + high)))
     assert summary["delta_v_m_s"]["total"] == pytest.approx(1000 * (up + round_off), rel=0.02)
 
 
-def test_it_stays_out_of_the_protected_region_for_twenty_years(retire):
-    flight = flight_of(retire())
-    tt = flight.trajectory.stop + np.linspace(0, 20 * YEAR_S, 50_000)
-    coast = propagate(flight.forces, tt[0], flight.trajectory.states(tt[0]), tt[-1], mass_kg=1200)
-    assert np.linalg.norm(coast.states(tt)[:, :3], axis=1).min() > GEO_KM + 200
+@pytest.mark.slow
+def test_the_lowest_perigee_is_that_of_a_full_flight_of_a_century(retire):
+    result = retire()
+    flight = flight_of(result)
+    tt = flight.trajectory.stop + np.linspace(0, 100 * YEAR_S, 400_000)
+    state = flight.trajectory.states(tt[0])
+    coast = propagate(flight.forces, tt[0], state, tt[-1], mass_kg=1200, tolerance=1e-9)
+    orbit = Keplerian.from_state(coast.states(tt))
+    flown = (orbit.semi_major_axis_km * (1 - orbit.eccentricity)).min() - GEO_KM
+    assert 0 < flown - result.summary["disposal"]["lowest_perigee_above_geo_km"] < 3
+
+
+def test_the_perigee_points_near_the_sun_and_no_other_way_stays_higher(retire):
+    flight = flight_of(retire({"spacecraft.DEMO.area": "90 m2"}))
+    tt = flight.trajectory.stop
+    state = flight.trajectory.states(tt)
+    assert np.degrees(angle_between(eccentricity_vector(state), flight.forces.bodies.sun(tt))) < 30
+    elements = Geostationary.from_state(tt, state)
+
+    def lowest_km(change):
+        moved = replace(elements, eccentricity=elements.eccentricity + change).to_state(tt)
+        now = FlightState(
+            identity=flight.identity, tt=tt, state=moved, forces=flight.forces, vehicle=flight.vehicle
+        )
+        return Clearance.of(now).lowest_km
+
+    best = lowest_km(0)
+    assert all(lowest_km(2e-4 * way) < best for way in (1, 1j, -1, -1j))
+    assert lowest_km(-elements.eccentricity) < best - 40
+
+
+def test_with_no_area_it_does_not_claim_to_comply():
+    with pytest.warns(DeadbandWarning, match="has no area"):
+        result = sims.run("disposal", {"spacecraft.OLDSAT.area": "0 m2"})
+    assert not result.failed and result.summary["disposal"]["complies"] is False
+    assert "compliance is not shown" in result.verdict
+
+
+def test_an_orbit_that_meets_the_formula_but_sinks_later_is_moved(retire, monkeypatch):
+    """Its perigee starts 276 km up and away from the Sun, and sinks to 211 km: too low if 230 km were protected."""
+    for module in (raising, running):
+        monkeypatch.setattr(module, "PROTECTED_KM", 230.0)
+    changes = orbit_at(42560, 0.0028) | {"orbit.argument_of_perigee": "100 deg"}
+    left, moved = (retire(changes | more) for more in ({"propellant": "0 kg"}, {}))
+    before, after = left.summary["disposal"], moved.summary["disposal"]
+    assert before["perigee_above_geo_km"] > 267.5 and before["lowest_perigee_above_geo_km"] < 230
+    assert left.failed and not before["complies"]
+    assert after["complies"] and after["lowest_perigee_above_geo_km"] > 230
 
 
 @pytest.mark.parametrize(
@@ -137,8 +187,8 @@ def test_electric_burns_keep_out_of_eclipse_at_no_cost():
 
 def test_a_turn_along_the_track_saves_what_cant_wastes():
     held = sims.run(INPUTS / "disposal-canted-ion.toml")
-    assert held.summary["delta_v_m_s"]["total"] == pytest.approx(68.2, abs=0.3)
+    assert held.summary["delta_v_m_s"]["total"] == pytest.approx(72.4, abs=0.3)
     assert "turn_to_burn" in held._outcome.headline["Attitude"]
     keys = {"turn_to_burn": True, "burn_in_eclipse": False, "max_firing_per_day": "6 h"}
     turned = sims.run(INPUTS / "disposal-canted-ion.toml", {f"disposal.{key}": keys[key] for key in keys})
-    assert not turned.failed and turned.summary["delta_v_m_s"]["total"] == pytest.approx(10.2, abs=0.1)
+    assert not turned.failed and turned.summary["delta_v_m_s"]["total"] == pytest.approx(10.9, abs=0.1)

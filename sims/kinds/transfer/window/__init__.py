@@ -1,0 +1,1 @@
+"""[launch_window]: the times of each day at which a transfer keeps its limits."""
