@@ -10,7 +10,7 @@ from benchmarks._measure import ROOT, report
 from benchmarks.peers.cases import reference_cases
 
 PEERS = ("satkit", "Orekit", "heyoka", "brahe")
-TIMES_FASTER = {"geo": 10, "geo-radiation": 15, "gto": 3, "leo": 1.5}
+TIMES_FASTER = {"geo": 30, "geo-radiation": 50, "gto": 12, "leo": 5}
 Findings = dict[str, dict[str, Any]]
 
 

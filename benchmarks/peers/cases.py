@@ -4,7 +4,7 @@ import datetime
 import json
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -22,6 +22,7 @@ class Case(NamedTuple):
     radiation_m2_kg: float
     initial_m: Array
     final_m: Array
+    extra_force: str = ""  # a key of [forces]; of the other tools, only Orekit is given it
 
     def for_warming(self) -> "Case":
         """Years away, so that no table made for it serves the timed span."""
@@ -59,15 +60,16 @@ def tolerances(method: str, loosest: int, tightest: int) -> list[Setting]:
 
 
 def reference_cases() -> dict[str, Case]:
-    return {
-        case["name"]: Case(
-            case["name"],
-            datetime.datetime.fromisoformat(case["epoch_utc"]),
-            float(case["duration_s"]),
-            case["gravity_degree"],
-            float(case["cr_area_over_mass_m2_kg"]),
-            1000 * np.array(case["initial"]),
-            1000 * np.array(case["final"]),
-        )
-        for case in json.loads(_REFERENCE.read_text())["cases"]
-    }
+    return {row["name"]: case_of(row) for row in json.loads(_REFERENCE.read_text())["cases"]}
+
+
+def case_of(row: dict[str, Any]) -> Case:
+    return Case(
+        row["name"],
+        datetime.datetime.fromisoformat(row["epoch_utc"]),
+        float(row["duration_s"]),
+        row["gravity_degree"],
+        float(row["cr_area_over_mass_m2_kg"]),
+        1000 * np.array(row["initial"]),
+        1000 * np.array(row["final"]),
+    )

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks._measure import ROOT
-from benchmarks.peers.cases import reference_cases
+from benchmarks.peers.cases import case_of, reference_cases
 from benchmarks.peers.with_orekit import Orekit
 from deadband.kernel.arrays import Array
 
@@ -28,7 +28,11 @@ def main(folder: str | None = None) -> None:
     with tempfile.TemporaryDirectory() as data:
         orekit = Orekit(Path(data))
         print(f"orekit-jpype {orekit.version}; the distance from each stored state")
-        for name, recompute in (("frames.json", _frames), ("propagation.json", _propagation)):
+        for name, recompute in (
+            ("frames.json", _frames),
+            ("propagation.json", _propagation),
+            ("forces.json", _forces),
+        ):
             content = json.loads((ROOT / "tests" / "reference" / name).read_text())
             recompute(orekit, content)
             if folder:
@@ -49,6 +53,15 @@ def _propagation(orekit: Orekit, content: dict[str, Any]) -> None:
             orekit.gravity_field(case), case, _TOLERANCE_M, _LONGEST_STEP_S.get(case.name, case.duration_s)
         )
         row["final"] = _compared(case.name, state_m, row["final"])
+
+
+def _forces(orekit: Orekit, content: dict[str, Any]) -> None:
+    for row in content["cases"]:
+        longest_s = 15.0 if row["cr_area_over_mass_m2_kg"] else row["duration_s"]
+        for key, force in (("final_without", ""), ("final", row["force"])):
+            case = case_of(row)._replace(extra_force=force)
+            state_m = orekit.fly(orekit.gravity_field(case), case, _TOLERANCE_M, longest_s)
+            row[key] = _compared(f"{case.name} {force}", state_m, row[key])
 
 
 def _compared(label: str, state_m: Array, stored_km: list[float]) -> list[float]:

@@ -58,7 +58,14 @@ class Orekit:
         if case.radiation_m2_kg:
             radiation, earth = orekit.forces.radiation, orekit.bodies.OneAxisEllipsoid(6378137.0, 0.0, itrf)
             sphere = radiation.IsotropicRadiationSingleCoefficient(case.radiation_m2_kg, 1.0)
-            propagator.addForceModel(radiation.SolarRadiationPressure(bodies.getSun(), earth, sphere))
+            pressure = radiation.SolarRadiationPressure(bodies.getSun(), earth, sphere)
+            if case.extra_force == "moon_shadow":
+                pressure.addOccultingBody(bodies.getMoon(), orekit.utils.Constants.MOON_EQUATORIAL_RADIUS)
+            propagator.addForceModel(pressure)
+        if case.extra_force == "relativity":
+            propagator.addForceModel(orekit.forces.gravity.Relativity(field.getMu()))
+        if case.extra_force == "solid_tides":
+            propagator.addForceModel(self._solid_tides(field, itrf))
         try:
             return _state(propagator.propagate(start.shiftedBy(case.duration_s)).getPVCoordinates())
         except orekit.errors.OrekitIllegalArgumentException:  # a loose step threw it out of orbit
@@ -76,6 +83,20 @@ class Orekit:
         }[name]()
         transform = frames.getGCRF().getTransformTo(frame, self._date(epoch_utc))
         return _state(transform.transformPVCoordinates(self._coordinates(gcrf_m)))
+
+    def _solid_tides(self, field: Any, itrf: Any) -> Any:
+        """Without the pole tide, and sampled as Orekit does by default."""
+        tides, conventions = (
+            self._org.orekit.forces.gravity.SolidTides,
+            self._org.orekit.utils.IERSConventions.IERS_2010,
+        )
+        earth = itrf, field.getAe(), field.getMu(), field.getTideSystem()
+        ut1, bodies = (
+            self._context.getTimeScales().getUT1(conventions, True),
+            self._context.getCelestialBodies(),
+        )
+        sampling = tides.DEFAULT_STEP, tides.DEFAULT_POINTS
+        return tides(*earth, False, *sampling, conventions, ut1, bodies.getSun(), bodies.getMoon())
 
     def _date(self, utc: str) -> Any:
         return self._org.orekit.time.AbsoluteDate(utc, self._context.getTimeScales().getUTC())

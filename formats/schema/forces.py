@@ -27,6 +27,8 @@ class ForcesTable(Table):
     """The Moon's attraction."""
     radiation_pressure: bool | None = None
     """By default on where the spacecraft has an area."""
+    moon_shadow: bool = False
+    """Whether the Moon, like the Earth, can hide the Sun from radiation pressure."""
     drag: bool | None = None
     """By default on where it has a drag coefficient and perigee is under 1000 km high."""
     atmosphere: Atmosphere = DEFAULT_ATMOSPHERE
@@ -35,6 +37,10 @@ class ForcesTable(Table):
     """F10.7 in solar flux units, for drag."""
     geomagnetic_index: Annotated[float, Field(ge=0, le=400)] = SolarActivity.geomagnetic_index
     """Daily Ap, for drag."""
+    solid_tides: bool = False
+    """The tides that the Sun and Moon raise in the solid Earth, for a tide-free gravity field."""
+    relativity: bool = False
+    """Schwarzschild's correction to the Earth's attraction."""
 
     def build(self, pool: Pool, spacecraft: Spacecraft | None, state: Array) -> Forces:
         """The forces on this spacecraft in the orbit of this GCRF state."""
@@ -43,6 +49,8 @@ class ForcesTable(Table):
         drag = spacecraft.drag_coefficient * spacecraft.drag_area_m2 if spacecraft else 0.0
         if self.radiation_pressure and not radiation:
             raise InputError("radiation pressure needs a spacecraft with an area")
+        if self.moon_shadow and (self.radiation_pressure is False or not radiation):
+            raise InputError("moon_shadow needs radiation pressure, and so a spacecraft with an area")
         if self.drag and not drag:
             raise InputError("drag needs a spacecraft with an area and a drag_coefficient")
         field = pool.gravity_fields[self.gravity]
@@ -61,6 +69,9 @@ class ForcesTable(Table):
             bodies=pool.bodies,
             radiation_area_m2=0.0 if self.radiation_pressure is False else radiation,
             drag_area_m2=drag if self.drag or (self.drag is None and feels_drag(perigee_km)) else 0.0,
+            solid_tides=self.solid_tides,
+            relativity=self.relativity,
+            moon_shadow=self.moon_shadow,
             atmosphere=self.atmosphere,
             activity=SolarActivity(self.solar_flux, self.geomagnetic_index),
         )

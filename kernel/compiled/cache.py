@@ -13,27 +13,36 @@ import numba
 from numba.core import event
 
 from deadband.kernel import constants
+from deadband.kernel.compiled import lanes
+from deadband.kernel.compiled.inner_code import InnerCompiler
+from deadband.kernel.compiled.stored_code import StoredCode
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "arcp", "nsz"}, "_nrt": False}
+_OPTIONS = {
+    "error_model": "numpy",
+    "fastmath": {"contract", "arcp", "nsz"},
+    "_nrt": False,
+    "no_rewrites": True,
+}
+_INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": InnerCompiler}
 
 
 def compiled(function: Function) -> Function:
     """For a function that only compiled code calls."""
-    return cast(
-        Function,
-        numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function),
-    )
+    return cast(Function, numba.njit(forceinline=True, **_INNER, **_OPTIONS)(function))
+
+
+def compiled_apart(function: Function) -> Function:
+    """For a large one that is called from several places, and should not be copied into each."""
+    return cast(Function, numba.njit(**_INNER, **_OPTIONS)(function))
 
 
 def entry_point(function: Function) -> Function:
     """For a function that Python calls. It is cached together with all that it calls."""
-    hosts_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename).parent)
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = hosts_folder
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    source = Path(function.__code__.co_filename)
+    dispatcher._cache = StoredCode(Path(_cache_folder(source.parent)), f"{source.stem}.{function.__name__}")
+    return cast(Function, dispatcher)
 
 
 @functools.cache
@@ -42,7 +51,7 @@ def _cache_folder(package: Path = Path(__file__).parent) -> str:
     # A subpackage has a folder of its own.
     paths = [*sorted({*Path(__file__).parent.glob("*.py"), *package.glob("*.py")}), Path(constants.__file__)]
     sources = b"".join(path.read_bytes() for path in paths)
-    name = hashlib.sha256(sources + numba.__version__.encode()).hexdigest()[:16]
+    name = hashlib.sha256(sources + f"{numba.__version__} {lanes.PLAIN_WANTED}".encode()).hexdigest()[:16]
     for find_root in (_users_folder, _private_temporary_folder):
         try:
             folder = find_root() / name

@@ -11,6 +11,7 @@ import math
 
 from deadband.kernel.arrays import Array, Vector
 from deadband.kernel.compiled.cache import compiled, entry_point
+from deadband.kernel.compiled.trigonometry import cosine_and_sine
 
 
 @compiled
@@ -46,7 +47,7 @@ def plane_axes(h: float, k: float, sense: float) -> tuple[Vector, Vector]:
 def to_cartesian(elements: Array, sense: float, gm: float) -> tuple[Vector, Vector]:
     """Position and velocity, in km and km/s. r = p / (1 + f cos L + g sin L)."""
     p, f, g = elements[0], elements[1], elements[2]
-    cosine, sine = math.cos(elements[5]), math.sin(elements[5])
+    cosine, sine = cosine_and_sine(elements[5])
     first, second = plane_axes(elements[3], elements[4], sense)
     radius, speed = p / (1 + f * cosine + g * sine), math.sqrt(gm / p)
     position = mix(radius * cosine, first, radius * sine, second)

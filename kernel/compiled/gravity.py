@@ -1,12 +1,10 @@
 """The Earth's field beyond the central term."""
 
-import math
-
 from deadband.kernel.arrays import Array, Vector
-from deadband.kernel.compiled import layout
+from deadband.kernel.compiled import lanes, layout
 from deadband.kernel.compiled.cache import compiled
-from deadband.kernel.compiled.equinoctial import cross, dot, mix
-from deadband.kernel.compiled.lanes import load, pack, unpack
+from deadband.kernel.compiled.equinoctial import cross, mix
+from deadband.kernel.compiled.trigonometry import cosine_and_sine
 from deadband.kernel.constants import EARTH_RATE
 
 
@@ -17,9 +15,8 @@ def earth_axes(tt: float, sky: Array) -> tuple[Vector, Vector, Vector]:
     squared = x * x + y * y
     a = 0.5 + 0.125 * squared
     origin, pole = (1 - a * x * x, -a * x * y, -x), (x, y, 1 - a * squared)
-    angle = EARTH_RATE * tt + sky[layout.ROTATION_OFFSET]
-    angle -= math.tau * math.floor(angle / math.tau + 0.5)
-    greenwich = mix(math.cos(angle), origin, math.sin(angle), cross(pole, origin))
+    cosine, sine = cosine_and_sine(EARTH_RATE * tt + sky[layout.ROTATION_OFFSET])
+    greenwich = mix(cosine, origin, sine, cross(pole, origin))
     east = cross(pole, greenwich)
     wobble_x, wobble_y = sky[layout.POLAR_MOTION], sky[layout.POLAR_MOTION + 1]
     first, second = mix(1.0, greenwich, wobble_x, pole), mix(1.0, east, -wobble_y, pole)
@@ -27,37 +24,43 @@ def earth_axes(tt: float, sky: Array) -> tuple[Vector, Vector, Vector]:
 
 
 @compiled
-def harmonics(position: Vector, radius: float, degree: int, terms: Array) -> Vector:
-    """The acceleration in ITRF, from the rows of `earth.gravity.acceleration_terms`.
+def harmonics(direction: Vector, closeness: float, degree: int, terms: Array) -> Vector:
+    """The acceleration in ITRF, in a unit direction at R / r, from the rows of `earth.gravity.acceleration_terms`.
 
     In km/s2. It is the gradient of GM / r sum (R / r)^n P_nm(sin lat) (C_nm cos(m lon) + S_nm sin(m lon)), n > 1.
     """
-    scale = radius / dot(position, position)
-    x, y, z, ratio = position[0] * scale, position[1] * scale, position[2] * scale, radius * scale
+    x, y, z = direction[0] * closeness, direction[1] * closeness, direction[2] * closeness
     # Each lane holds one order m, whose harmonics are all (x + iy)^m times a real factor.
     x2, y2 = x * x - y * y, 2 * x * y
     x4, y4 = x2 * x2 - y2 * y2, 2 * x2 * y2
-    cosine, sine = pack(1.0, x, x2, x * x2 - y * y2), pack(0.0, y, y2, x * y2 + y * x2)
-    turn_cosine, turn_sine = pack(x4, x4, x4, x4), pack(y4, y4, y4, y4)
-    heights, ratios, zero = pack(z, z, z, z), pack(ratio, ratio, ratio, ratio), pack(0.0, 0.0, 0.0, 0.0)
+    cosine, sine = lanes.pack(1.0, x, x2, x * x2 - y * y2), lanes.pack(0.0, y, y2, x * y2 + y * x2)
+    heights, ratios, zero = lanes.spread(2 * z), lanes.spread(-closeness * closeness), lanes.spread(0.0)
+    add, load = lanes.add_product, lanes.load
     ax = ay = az = zero
     row = 0
     for order in range(0, degree + 2, layout.LANES):
-        factor, previous = pack(1.0, 1.0, 1.0, 1.0), zero
+        factor, previous = lanes.spread(1.0), zero
         vx = wx = vy = wy = vz = wz = zero
         for _ in range(order, degree + 2):
-            vx, wx = vx + factor * load(terms, row, 2, 0), wx + factor * load(terms, row, 3, 0)
-            vy, wy = vy + factor * load(terms, row, 4, 0), wy + factor * load(terms, row, 5, 0)
-            vz, wz = vz + factor * load(terms, row, 6, 0), wz + factor * load(terms, row, 7, 0)
-            rising, falling = load(terms, row, 0, 0) * heights, load(terms, row, 1, 0) * ratios
-            factor, previous = rising * factor - falling * previous, factor
+            vx, wx = add(vx, factor, load(terms, row, 1, 0)), add(wx, factor, load(terms, row, 2, 0))
+            vy, wy = add(vy, factor, load(terms, row, 3, 0)), add(wy, factor, load(terms, row, 4, 0))
+            vz, wz = add(vz, factor, load(terms, row, 5, 0)), add(wz, factor, load(terms, row, 6, 0))
+            falling = lanes.product(load(terms, row, 0, 0), ratios)
+            factor, previous = add(lanes.product(falling, previous), heights, factor), factor
             row += 1
-        ax, ay, az = ax + vx * cosine + wx * sine, ay + vy * cosine + wy * sine, az + vz * cosine + wz * sine
-        cosine, sine = turn_cosine * cosine - turn_sine * sine, turn_cosine * sine + turn_sine * cosine
-    size = math.sqrt(ratio)
-    return size * _total(unpack(ax)), size * _total(unpack(ay)), size * _total(unpack(az))
+        ax, ay = add(add(ax, vx, cosine), wx, sine), add(add(ay, vy, cosine), wy, sine)
+        az = add(add(az, vz, cosine), wz, sine)
+        cosine, sine = (
+            add(lanes.product(cosine, lanes.spread(x4)), sine, lanes.spread(-y4)),
+            add(lanes.product(sine, lanes.spread(x4)), cosine, lanes.spread(y4)),
+        )
+    return (
+        _total(closeness, lanes.unpack(ax)),
+        _total(closeness, lanes.unpack(ay)),
+        _total(closeness, lanes.unpack(az)),
+    )
 
 
 @compiled
-def _total(lanes: tuple[float, float, float, float]) -> float:
-    return (lanes[0] + lanes[1]) + (lanes[2] + lanes[3])
+def _total(scale: float, parts: tuple[float, float, float, float]) -> float:
+    return scale * ((parts[0] + parts[1]) + (parts[2] + parts[3]))

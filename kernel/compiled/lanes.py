@@ -1,70 +1,43 @@
-"""Four floats that the processor adds and multiplies at once. numba finds this by itself only in long loops."""
+"""Four floats that are added and multiplied at once. `plain_lanes.py` lists the operations and defines them.
 
-import operator
-from collections.abc import Callable
+`vector_lanes.py` does the same faster, but reaches into numba and LLVM. So it is tried when compilation first
+asks for an operation, and the plain code serves if it fails.
+"""
+
+import functools
+import importlib
+import logging
+import os
+from types import ModuleType
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+import numba
+import numpy as np
 
-from deadband.kernel.compiled.layout import LANES
-
-_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
-_LANE_NUMBERS = [ir.IntType(32)(number) for number in range(LANES)]
+PLAIN_WANTED = bool(numba.config.DISABLE_JIT) or os.environ.get("DEADBAND_PLAIN_CODE", "0") not in ("", "0")
 
 
-class _LanesType(types.Type):  # type: ignore[misc]
-    """A type of its own, because a tuple is passed as four separate floats."""
+def __getattr__(name: str) -> Any:
+    if name.startswith("_"):
+        raise AttributeError(name)
+    return getattr(_implementation(), name)
 
 
-_LANES = _LanesType("Lanes")
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+@functools.cache
+def _implementation() -> ModuleType:
+    if not PLAIN_WANTED:
+        try:
+            return _tried(importlib.import_module("deadband.kernel.compiled.vector_lanes"))
+        except Exception as error:  # whatever a later numba or llvmlite raises
+            logging.getLogger("deadband").info(f"Using plain code, as vector code failed: {error!r:.80}")
+    return importlib.import_module("deadband.kernel.compiled.plain_lanes")
 
 
-def _pack(typing: Any, first: Any, second: Any, third: Any, fourth: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        vector = _VECTOR(ir.Undefined)
-        for number, value in zip(_LANE_NUMBERS, values, strict=True):
-            vector = builder.insert_element(vector, value, number)
-        return vector
+def _tried(lanes: ModuleType) -> ModuleType:
+    def each_operation(table: Any) -> Any:
+        twice = lanes.product(lanes.spread(2.0), lanes.load(table, 0, 0, 0))
+        return lanes.unpack(lanes.add_product(twice, twice, lanes.pack(0.0, 1.0, 2.0, 3.0)))
 
-    return _LANES(*[types.float64] * LANES), generate
-
-
-def _unpack(typing: Any, lanes: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return cgutils.pack_array(
-            builder, [builder.extract_element(values[0], each) for each in _LANE_NUMBERS]
-        )
-
-    return types.UniTuple(types.float64, LANES)(_LANES), generate
-
-
-def _load(typing: Any, table: Any, row: Any, line: Any, first: Any) -> Any:
-    """table[row, line, first : first + 4], unchecked."""
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        array = context.make_array(table)(context, builder, values[0])
-        start = cgutils.get_item_pointer(context, builder, table, array, values[1:])
-        return builder.load(builder.bitcast(start, _VECTOR.as_pointer()), align=8)
-
-    return (_LANES(table, *[types.intp] * 3), generate) if table.layout == "C" else None
-
-
-def _define(operation: Callable[[Any, Any], Any], instruction: str) -> None:
-    def result_type(left: Any, right: Any) -> Any:
-        return _LANES if left == right == _LANES else None
-
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return getattr(builder, instruction)(*values, flags=["contract"])
-
-    type_callable(operation)(lambda typing: result_type)
-    lower_builtin(operation, _LanesType, _LanesType)(generate)
-
-
-pack, unpack, load = intrinsic(_pack), intrinsic(_unpack), intrinsic(_load)
-_define(operator.add, "fadd")
-_define(operator.sub, "fsub")
-_define(operator.mul, "fmul")
+    if numba.njit(_nrt=False, no_cfunc_wrapper=True)(each_operation)(np.ones((1, 1, 4))) != (2, 4, 6, 8):
+        raise ArithmeticError("a wrong sum")
+    return lanes

@@ -32,6 +32,9 @@ class Forces:
     drag_area_m2: float = 0.0
     atmosphere: Atmosphere = DEFAULT_ATMOSPHERE
     activity: SolarActivity = SolarActivity()  # noqa: RUF009
+    solid_tides: bool = False
+    relativity: bool = False
+    moon_shadow: bool = False
     fitted: tuple[str, ...] = ()  # "drag" or "radiation", where that area came with the orbit
 
     def summary(self) -> dict[str, Any]:
@@ -44,6 +47,9 @@ class Forces:
             "sun_and_moon_from": self.bodies.name,
             "radiation_pressure": self.radiation_area_m2 != 0,
             "drag": self.drag_area_m2 != 0,
+            "solid_tides": self.solid_tides,
+            "relativity": self.relativity,
+            "moon_shadow": self.moon_shadow and self.radiation_area_m2 != 0,
         }
         if self.radiation_area_m2:
             models["radiation_coefficient_times_area_m2"] = self.radiation_area_m2

@@ -13,7 +13,8 @@ from deadband.kernel.compiled.motion import Model
 from deadband.kernel.constants import EARTH_RADIUS, GM_MOON, GM_SUN
 from deadband.kernel.dynamics.atmosphere import density_table
 from deadband.kernel.dynamics.forces import Forces
-from deadband.kernel.dynamics.tables import sky_table, tableau
+from deadband.kernel.dynamics.tableau import TABLEAU
+from deadband.kernel.dynamics.tables import sky_table
 from deadband.kernel.dynamics.thrust import Burn, thrust_legs
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.earth.gravity import acceleration_terms
@@ -43,7 +44,7 @@ def propagate(
     steps = steps if stop >= start else steps[::-1].copy()
     trajectory = Trajectory(steps, forces.gravity.gm_km3_s2, status == layout.REENTERED)
     if start == stop:
-        trajectory.stop = stop
+        trajectory.stop = float(stop)
     return trajectory
 
 
@@ -72,7 +73,7 @@ class Stepper:
         self.cursor = _cursor(start, state, mass_kg, self._model.settings)
         self.elements = self.cursor[layout.ELEMENTS : layout.ELEMENTS + 6]  # a view, which moves with it
         self._leg, self._work = np.zeros((1, layout.LEG_COLUMNS)), np.zeros((WORK_ROWS, 6))
-        self._no_steps, self._tableau = np.empty((0, layout.STEP_COLUMNS)), tableau()
+        self._no_steps = np.empty((0, layout.STEP_COLUMNS))
 
     def advance(self, stop: float, force_n: Vector = (0.0, 0.0, 0.0), flow_kg_s: float = 0.0) -> bool:
         """Under a force that is held in GCRF. The answer is false if the path ends on the way."""
@@ -80,9 +81,7 @@ class Stepper:
         leg[layout.LEG_END], leg[layout.LEG_FLOW] = stop, flow_kg_s
         leg[column], leg[column + 1], leg[column + 2] = force_n
         while status == layout.PAUSED:
-            status = integrate(
-                self.cursor, self._leg, self._model, self._tableau, self._work, self._no_steps
-            )[0]
+            status = integrate(self.cursor, self._leg, self._model, TABLEAU, self._work, self._no_steps)[0]
         return status == layout.ARRIVED
 
     @property
@@ -114,14 +113,12 @@ def _fly(
     model = _model(forces, start, stop, tolerance)
     cursor = _cursor(start, state, mass_kg, model.settings)
     legs, work = thrust_legs(burns, start, stop), np.zeros((WORK_ROWS, 6))
-    edges = np.concatenate([[start], legs[:, layout.LEG_END]])
-    spent = legs[:, layout.LEG_FLOW] @ (edges[1:] - edges[:-1])
-    if spent + legs[:, layout.LEG_IMPULSE_MASS].sum() >= mass_kg:
+    if _propellant_kg(legs, start) >= mass_kg:
         raise InputError(f"the burns need more propellant than the satellite's whole mass, {mass_kg:g} kg")
     recorded, status = [], layout.PAUSED
     while status == layout.PAUSED:
         steps = np.empty((capacity, layout.STEP_COLUMNS))
-        status, legs_done, count = integrate(cursor, legs, model, tableau(), work, steps)
+        status, legs_done, count = integrate(cursor, legs, model, TABLEAU, work, steps)
         legs = legs[legs_done:]
         recorded.append(steps[:count])
     if status == layout.STALLED:
@@ -132,10 +129,18 @@ def _fly(
     return np.concatenate(recorded), cursor, status
 
 
+def _propellant_kg(legs: Array, start: float) -> float:
+    spent = 0.0
+    for leg in legs.tolist():
+        spent += leg[layout.LEG_FLOW] * (leg[layout.LEG_END] - start) + leg[layout.LEG_IMPULSE_MASS]
+        start = leg[layout.LEG_END]
+    return spent
+
+
 def _model(forces: Forces, start: float, stop: float, tolerance: float) -> Model:
-    eop.warn_if_held(np.array([start, stop]))
+    eop.warn_if_span_held(*sorted((start, stop)))
     first_day, sky = sky_table(forces.bodies, start, stop)
-    settings = np.zeros(layout.FLOOR_RADIUS + 1)
+    settings = np.zeros(layout.SETTINGS)
     settings[layout.GM], settings[layout.RADIUS] = forces.gravity.gm_km3_s2, forces.gravity.radius_km
     settings[layout.DEGREE] = forces.degree
     settings[layout.SUN_GM], settings[layout.MOON_GM] = GM_SUN * forces.sun, GM_MOON * forces.moon
@@ -143,6 +148,8 @@ def _model(forces: Forces, start: float, stop: float, tolerance: float) -> Model
         forces.radiation_area_m2,
         forces.drag_area_m2,
     )
+    settings[layout.TIDES], settings[layout.RELATIVITY] = forces.solid_tides, forces.relativity
+    settings[layout.MOON_SHADOW] = forces.moon_shadow
     settings[layout.FIRST_DAY], settings[layout.TOLERANCE] = first_day, tolerance
     settings[layout.FLOOR_RADIUS] = EARTH_RADIUS + (REENTRY_HEIGHT_KM if forces.drag_area_m2 else 0.0)
     order = forces.degree if forces.order is None else forces.order
@@ -152,11 +159,11 @@ def _model(forces: Forces, start: float, stop: float, tolerance: float) -> Model
         else _NO_AIR
     )
     terms = acceleration_terms(forces.gravity, forces.degree, order)
-    return Model(settings, sky, terms, np.ascontiguousarray(air), np.zeros(layout.SKY_CHANNELS))
+    return Model(settings, sky, terms, np.ascontiguousarray(air), np.empty(layout.SURROUNDINGS))
 
 
 def _cursor(start: float, state: Array, mass_kg: float, settings: Array) -> Array:
-    x, y, z, vx, vy, vz = map(float, state)
+    x, y, z, vx, vy, vz = np.asarray(state, dtype=float).tolist()
     radius = math.hypot(x, y, z)
     if not radius > settings[layout.FLOOR_RADIUS]:
         raise InputError(
@@ -166,7 +173,7 @@ def _cursor(start: float, state: Array, mass_kg: float, settings: Array) -> Arra
     cursor[layout.SENSE] = from_cartesian(
         (x, y, z), (vx, vy, vz), settings[layout.GM], cursor[layout.ELEMENTS :]
     )
-    if not (np.isfinite(cursor).all() and cursor[layout.ELEMENTS] > 1e-3):
+    if not (math.isfinite(sum(cursor[: layout.POLYNOMIAL].tolist())) and cursor[layout.ELEMENTS] > 1e-3):
         raise InputError("the velocity is zero or straight up or down, so this is not an orbit")
     cursor[layout.TIME], cursor[layout.MASS] = start, mass_kg
     cursor[layout.LENGTH] = 0.2 * math.sqrt(radius**3 / settings[layout.GM])

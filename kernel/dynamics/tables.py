@@ -1,4 +1,4 @@
-"""The tables that the compiled code reads, built once and shared between runs."""
+"""The table of Sun, Moon and Earth orientation that the compiled code reads, built once and shared between runs."""
 
 import functools
 import math
@@ -12,12 +12,11 @@ from deadband.kernel.compiled import layout
 from deadband.kernel.constants import DAY, EARTH_RATE, J2000_JD
 from deadband.kernel.earth import almanac
 from deadband.kernel.earth.bodies import AlmanacBodies, Bodies
-from deadband.kernel.earth.smooth import cell_polynomials, nodes_around
+from deadband.kernel.earth.smooth import LOBATTO, through_lobatto
 from deadband.kernel.time import eop
 
 _BLOCK_DAYS = 8
 _AHEAD_BLOCKS = 16
-_NODES_A_DAY = 2  # of a JPL kernel; the Moon's error between daily nodes would be 3 m in a geostationary year
 _ROTATION_AT_J2000 = float(erfa.ufunc.era00(J2000_JD, 0.0))
 
 
@@ -37,18 +36,6 @@ def sky_table(bodies: Bodies, start: float, stop: float) -> tuple[int, Array]:
     return first * _BLOCK_DAYS, np.concatenate([blocks[block] for block in range(first, last + 1)])
 
 
-@functools.cache
-def tableau() -> Array:
-    """The coefficients of DOP853, as scipy holds them, in the rows that the integrator expects."""
-    from scipy.integrate import DOP853
-
-    rows = np.zeros((22, 17))
-    rows[:12, :12], rows[12, :12], rows[13:16, :16] = DOP853.A, DOP853.B, DOP853.A_EXTRA
-    rows[:16, 16] = [*DOP853.C, 1.0, *DOP853.C_EXTRA]
-    rows[16, :13], rows[17, :13], rows[18:, :16] = DOP853.E5, DOP853.E3, DOP853.D
-    return rows
-
-
 @functools.lru_cache(maxsize=4)
 def _known_blocks(bodies: Bodies) -> dict[int, Array]:
     return {}
@@ -65,7 +52,8 @@ def _polynomials(bodies: Bodies, first_day: int, last_day: int) -> Array:
         1, 2
     )
     if not isinstance(bodies, AlmanacBodies):
-        tt = nodes_around(_NODES_A_DAY * first_day, _NODES_A_DAY * last_day) * DAY / _NODES_A_DAY
-        own = cell_polynomials(np.hstack([bodies.sun(tt), bodies.moon(tt)]))[::_NODES_A_DAY]
-        cells[..., : layout.CELESTIAL_POLE] = own * _NODES_A_DAY ** np.arange(own.shape[1])[:, None]
+        tt = (np.arange(first_day, last_day + 1)[:, None] + LOBATTO) * DAY
+        cells[..., : layout.CELESTIAL_POLE] = through_lobatto(
+            np.concatenate([bodies.sun(tt), bodies.moon(tt)], axis=-1)
+        )
     return cells

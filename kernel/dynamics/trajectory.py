@@ -20,8 +20,8 @@ class Trajectory:
         self._gm = gm_km3_s2
         self.reentered = reentered
         self._edges = steps[:, layout.TIME] + np.minimum(steps[:, layout.LENGTH], 0.0)
-        self.start = float(self._edges[0])
-        self.stop = float(steps[-1, layout.TIME] + max(steps[-1, layout.LENGTH], 0.0))
+        self.start: float = self._edges.item(0)
+        self.stop: float = steps.item(-1, layout.TIME) + max(steps.item(-1, layout.LENGTH), 0.0)
 
     @classmethod
     def join(cls, pieces: Sequence["Trajectory"]) -> "Trajectory":
@@ -39,10 +39,13 @@ class Trajectory:
 
     def states(self, tt: Floats, before: bool = False) -> Array:
         """GCRF states (..., 6). At an impulse, the state just after it, unless `before`."""
-        times = np.ascontiguousarray(tt, dtype=float).ravel()
-        states = np.empty((len(times), 6))
-        interpolate(self._steps, self._rows(times, before), times, self._gm, states)
-        return states.reshape(*np.shape(tt), 6)
+        times = np.asarray(tt, dtype=float)
+        states = np.empty((times.size, 6))
+        if not interpolate(
+            self._steps, self._edges, self.stop, self._gm, times.flatten(), bool(before), states
+        ):
+            require_coverage("the propagated orbit", self.coverage, times.ravel())
+        return states.reshape(*times.shape, 6)
 
     def mass_kg(self, tt: Floats, before: bool = False) -> Array:
         rows, steps = self._rows(np.asarray(tt), before), self._steps

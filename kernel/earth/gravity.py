@@ -30,7 +30,8 @@ class GravityField:
 def acceleration_terms(field: GravityField, degree: int, order: int) -> Array:
     """(row, term, lane): the harmonics up to degree + 1, four orders side by side, each from its sectoral one up.
 
-    The terms are the two factors of the recursion to the next degree, then six weights.
+    The terms are the factor c of the recursion F(n + 1) = 2 sin(latitude) F(n) - c F(n - 1), then six weights.
+    F is the Legendre function over a constant, which the weights take up.
 
     Each component of the acceleration is itself a sum of solid harmonics V and W one degree higher
     (Cunningham 1970). The weights are those of V and W in x, y and z, with the central term left out.
@@ -48,21 +49,26 @@ def acceleration_terms(field: GravityField, degree: int, order: int) -> Array:
                 down = _rescale(n, m, m - 1) * 0.5 * (n - m + 2) * (n - m + 1)
                 weights[n + 1, m - 1, :4] += down * np.array([c, s, s, -c])
     weights *= field.gm_km3_s2 / field.radius_km**2
-    terms = np.zeros((degree + 1 + LANES, degree + 2, 8))
+    terms = np.zeros((degree + 1 + LANES, degree + 2, 7))
     sectoral = 1.0
     for m in range(degree + 2):
         sectoral *= 1.0 if m == 0 else math.sqrt(3.0 if m == 1 else 1 + 0.5 / m)
-        terms[m, : degree + 2 - m, :2] = [_recursion(n + 1, m) for n in range(m, degree + 2)]
-        terms[m, : degree + 2 - m, 2:] = sectoral * weights[m:, m]
+        rows = degree + 2 - m
+        degrees = m + np.arange(float(rows))
+        # For fully normalised functions, P(n + 1) = a sin(latitude) P(n) - a P(n - 1) / a', with a' the a before.
+        half_a = np.sqrt((2 * degrees + 1) * (2 * degrees + 3) / ((degrees + 1) ** 2 - m * m)) / 2
+        terms[m, 1:rows, 0] = 1 / half_a[:-1] ** 2
+        terms[m, :rows, 1:] = np.cumprod([sectoral, *half_a[:-1]])[:, None] * weights[m:, m]
     blocks = [terms[m : m + LANES, : degree + 2 - m] for m in range(0, degree + 2, LANES)]
-    return np.ascontiguousarray(np.concatenate(blocks, axis=1).transpose(1, 2, 0))
+    return _aligned(np.concatenate(blocks, axis=1).transpose(1, 2, 0))
 
 
-def _recursion(n: int, m: int) -> tuple[float, float]:
-    """a and b of P(n, m) = a sin(latitude) P(n - 1, m) - b P(n - 2, m), for fully normalised functions."""
-    span = n * n - m * m
-    second = (2 * n + 1) * ((n - 1) ** 2 - m * m) / (abs(2 * n - 3) * span)
-    return math.sqrt((4 * n * n - 1) / span), math.sqrt(second)
+def _aligned(values: Array) -> Array:
+    """A copy that starts on a 64-byte line of the processor's cache, so that no vector straddles two."""
+    room = np.empty(values.size + 8)
+    copy = room[-room.ctypes.data % 64 // 8 :][: values.size].reshape(values.shape)
+    copy[...] = values
+    return copy
 
 
 def _rescale(n: int, m: int, next_order: int) -> float:

@@ -8,6 +8,8 @@ from deadband.kernel.arrays import Array
 POINTS = 8  # coefficients of a polynomial; the compiled tables are read at this degree, 7
 _OFFSETS = np.arange(POINTS) - (POINTS // 2 - 1)
 _TO_COEFFICIENTS = np.linalg.inv(np.vander(_OFFSETS.astype(float), increasing=True))
+# Chebyshev-Lobatto points of a cell. They include both ends, so polynomials through them join their neighbours.
+LOBATTO = (1 - np.cos(np.linspace(0, np.pi, POINTS))) / 2
 
 
 def cell_polynomials(node_values: Array) -> Array:
@@ -20,13 +22,12 @@ def nodes_around(first_cell: int, last_cell: int) -> Array:
     return np.arange(first_cell + _OFFSETS[0], last_cell + _OFFSETS[-1] + 1, dtype=float)
 
 
-def wide_stencil(offsets: Array) -> Array:
-    """The matrix (power, node) that gives a cell's polynomial from more nodes than it has coefficients.
+def through_lobatto(values: Array) -> Array:
+    """Coefficients (..., power, channel) from the values (..., point, channel) at LOBATTO."""
+    return np.asarray(np.linalg.solve(np.vander(LOBATTO, increasing=True), values))
 
-    It follows Lagrange's polynomial through all of them, and meets that at the cell's Chebyshev-Lobatto points.
-    Those include both ends, so neighbouring cells join.
-    """
-    fractions = (1 - np.cos(np.linspace(0, np.pi, POINTS))) / 2
+
+def wide_stencil(offsets: Array) -> Array:
+    """The matrix (power, node) that fits a cell's polynomial to Lagrange's through these many nodes."""
     others = np.array([offsets[offsets != node] for node in offsets])
-    weights = ((fractions[:, None, None] - others) / (offsets[:, None] - others)).prod(axis=-1)
-    return np.asarray(np.linalg.solve(np.vander(fractions, increasing=True), weights))
+    return through_lobatto(((LOBATTO[:, None, None] - others) / (offsets[:, None] - others)).prod(axis=-1))

@@ -43,13 +43,18 @@ def polar_motion(tt: Floats) -> tuple[Array, Array]:
 
 def warn_if_held(tt: Floats) -> None:
     """Say so when a time lies outside the series, where the nearest values are held."""
-    series, times = _series(), np.asarray(tt)
-    if times.size and times.max() > series.tt[-1]:
+    if (times := np.asarray(tt)).size:
+        warn_if_span_held(times.min(), times.max())
+
+
+def warn_if_span_held(start: float, stop: float) -> None:
+    known = _series().tt
+    if stop > known[-1]:
         warn(
             f"Earth orientation is known until {_last_date()}; later dates keep its last "
             "values (each second of UT1 error is 0.004 deg of longitude). Upgrade astropy-iers-data for more."
         )
-    if times.size and times.min() < series.tt[0]:
+    if start < known[0]:
         warn("Earth orientation is known from 1962; earlier dates keep its first values.")
 
 

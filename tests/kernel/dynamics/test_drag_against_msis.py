@@ -7,6 +7,7 @@ import pymsis
 import pytest
 
 from deadband import formats
+from deadband.formats.schema.forces import ForcesTable
 from deadband.kernel.constants import EARTH_RATE, GM_EARTH
 from deadband.kernel.dynamics.atmosphere import SolarActivity
 from deadband.kernel.dynamics.forces import Forces
@@ -58,3 +59,13 @@ def test_mean_drag_is_within_2_5_per_cent_of_msis_and_against_the_wind(model, se
     assert ratio.mean() == pytest.approx(1, abs=0.025)
     assert np.log(ratio).std() < 0.15
     assert cosine.min() > 1 - 1e-6
+
+
+def test_the_default_atmosphere_is_the_free_one_and_the_other_states_its_terms():
+    pool, low = formats.load(), np.array([6800.0, 0, 0, 0, 7.7, 0])
+    default, chosen = (
+        replace(ForcesTable(**keys).build(pool, None, low), drag_area_m2=1.0).summary()
+        for keys in ({}, {"atmosphere": "NRLMSIS 2.1"})
+    )
+    assert default["atmosphere"] == "NRLMSISE-00" and "atmosphere_terms" not in default
+    assert chosen["atmosphere"] == "NRLMSIS 2.1" and "commercial" in chosen["atmosphere_terms"]

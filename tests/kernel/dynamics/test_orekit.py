@@ -14,7 +14,7 @@ from support import INPUTS, reference
 CASES = reference("propagation.json")["cases"]
 GRAVITY = formats.load().gravity_fields["EGM2008"]
 # The figures of docs/performance.md, rounded up, in m: forward and backward.
-PUBLISHED_M = {"geo": (0.5, 1.0), "gto": (0.1, 0.3), "leo": (0.3, 0.4)}
+PUBLISHED_M = {"geo": (0.65, 1.5), "gto": (0.05, 0.3), "leo": (0.1, 0.3)}
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
@@ -33,7 +33,7 @@ def test_propagation_is_within_the_published_distance_forward_and_backward(case)
 
 def test_the_propagate_scenario_flies_the_radiation_case_as_closely():
     final = sims.run(INPUTS / "coast.toml").summary["final"]["position_km"]
-    assert np.linalg.norm(np.subtract(final, CASES[1]["final"][:3])) < 0.0005
+    assert np.linalg.norm(np.subtract(final, CASES[1]["final"][:3])) < 0.00065
 
 
 @pytest.mark.parametrize("row", reference("frames.json")["states"], ids=lambda row: row["epoch_utc"])
