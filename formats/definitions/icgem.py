@@ -46,11 +46,12 @@ def read(source: Source) -> Content:
             terms[n, m] *= ratio / math.sqrt((2 if m else 1) * (2 * n + 1))
     elif norm != "fully_normalized":
         raise keys.error("norm", "expected fully_normalized or unnormalized")
-    if (tides := keys.get("tide_system", "tide_free").lower()) not in ("tide_free", "unknown"):
+    tides = keys.get("tide_system", "tide_free").lower()
+    if not (tide_free := tides in ("tide_free", "unknown")):
         warn(f"{source.where()}: the field is {tides}, and is used as it is; the shipped one is tide_free")
     name = keys.get("modelname", source.plain_name.stem)
     notes = [f"its terms beyond degree {MOST_DEGREE} are left out"] * (degree > MOST_DEGREE)
-    field = GravityField(name, gm, radius, terms[..., 0].copy(), terms[..., 1].copy())
+    field = GravityField(name, gm, radius, terms[..., 0].copy(), terms[..., 1].copy(), tide_free)
     return Content("ICGEM gravity field", gravity=field, notes=notes)
 
 

@@ -54,6 +54,10 @@ class ForcesTable(Table):
         if self.drag and not drag:
             raise InputError("drag needs a spacecraft with an area and a drag_coefficient")
         field = pool.gravity_fields[self.gravity]
+        if self.solid_tides and not field.tide_free:
+            raise InputError(
+                f"solid_tides needs a tide-free field, and {field.name} holds the permanent tide already"
+            )
         usual = min(max(default_gravity_degree(perigee_km), self.gravity_order or 0), field.max_degree)
         degree = usual if self.gravity_degree is None else self.gravity_degree
         if degree > field.max_degree:

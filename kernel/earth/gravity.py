@@ -20,6 +20,7 @@ class GravityField:
     radius_km: float
     cosine: Array
     sine: Array
+    tide_free: bool = True  # otherwise it holds the permanent tide
 
     @property
     def max_degree(self) -> int:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from deadband import formats, sims
+from deadband.formats.schema.forces import ForcesTable
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.dynamics.propagator import final_state
 from deadband.kernel.errors import InputError
@@ -59,3 +60,15 @@ def test_a_scenario_flies_the_force_only_when_asked_and_says_so(force):
 def test_the_moons_shadow_without_radiation_pressure_is_refused():
     with pytest.raises(InputError, match="moon_shadow needs radiation pressure"):
         sims.run(INPUTS / "coast.toml", {"forces.moon_shadow": True, "forces.radiation_pressure": False})
+
+
+def test_tides_on_a_field_that_holds_the_permanent_tide_are_refused(tmp_path):
+    head = "product_type gravity_field\nmodelname ZERO\nearth_gravity_constant 3.986004415e14\nradius 6378136.3\n"
+    terms = "gfc 0 0 1 0\ngfc 2 0 -4.841695e-4 0\ngfc 2 1 0 0\ngfc 2 2 2.4e-6 -1.4e-6\n"
+    (path := tmp_path / "zero.gfc").write_text(
+        f"{head}max_degree 2\ntide_system zero_tide\nend_of_head\n{terms}"
+    )
+    with pytest.warns(UserWarning, match="zero_tide"):
+        pool = formats.load(path)
+    with pytest.raises(InputError, match="solid_tides needs a tide-free field"):
+        ForcesTable(gravity="ZERO", solid_tides=True).build(pool, None, np.array(CASES[0]["initial"]))
