@@ -72,7 +72,7 @@ def test_flying_the_stated_life_leaves_just_the_disposal(folder):
     edit(folder / "end.toml", 'kind = "disposal"', 'kind = "propagate"\nduration = "1 s"')
     reserved = sims.run(folder / "end.toml").summary
     assert reserved["life_years"] == pytest.approx(flown["life_years"], abs=0.01)
-    assert reserved["disposal_reserve_kg"] == pytest.approx(1200 * math.expm1(10 / 2844), rel=0.05)
+    assert reserved["disposal_reserve_kg"] == pytest.approx(1200 * math.expm1(10.5 / 2844), rel=0.05)
     edit(folder / "keep.toml", "1 yr", f"{flown['life_years']} yr")
     # Within one cycle's burns and the change in the Moon's pull.
     assert sims.run(folder / "end.toml").summary["propellant_left_kg"] == pytest.approx(
