@@ -30,6 +30,7 @@ FORMATS = (
     "ephemeris.horizons",
     "ephemeris.starlink",
     "ephemeris.gmat",
+    "ephemeris.eleven_parameters",
     "tle.omm_tables",
     "tle.tle_file",
     "ephemeris.state_table",

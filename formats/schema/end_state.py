@@ -39,6 +39,8 @@ class StateTable(VehicleKeys):
     """Drag coefficient times area over mass, from an orbit fit or an OPM; it takes the place of the spacecraft's."""
     fitted_radiation: Annotated[float, InUnit("m2/kg"), Positive] | None = None
     """The same for radiation pressure."""
+    from_fit: bool = False
+    """It is an orbit fit's, so another end state of the satellite that is loaded gives its condition."""
     planner: dict[str, Any] = Field(default_factory=dict)
     """What the planner needs to carry on: cycle phase, targets, failed thrusters."""
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from deadband.formats.base.oddities import warn_of_oddity
 from deadband.formats.schema.fields import Angle, Frame, Mass, Name, Table, Time, angle_within
@@ -19,6 +19,8 @@ from deadband.kernel.spacecraft.pulses import RPM
 from deadband.kernel.spacecraft.tanks import Tank, TankState
 from deadband.kernel.time import format_time
 
+LEAST_FACTOR = 0.5  # a thruster that is further off has failed, or is another one
+_NUMBER_OR_TABLE = {"type": ["number", "object"]}
 _BIASES = ("roll", "pitch", "yaw")
 
 
@@ -136,6 +138,22 @@ class AttitudeTable(Table):
         return replace(vehicle, attitude=attitude)
 
 
+Factor = Annotated[float, Field(ge=LEAST_FACTOR, le=1 / LEAST_FACTOR)]
+
+
+class ScaleFactorTable(Table):
+    """A thruster's scale factor, as an orbit fit measured it."""
+
+    factor: Factor
+    """Its thrust and flow against the design's."""
+    sigma: Annotated[float, Field(gt=0, le=1)] | None = None
+    """With this, a later fit weighs the factor against its own burns."""
+
+
+def _as_table(value: Any) -> Any:
+    return value if isinstance(value, dict) else {"factor": value}
+
+
 class VehicleKeys(Table):
     propellant: Mass | None = None
     """On board at the start; by default what the tanks, the end state or the spacecraft say."""
@@ -145,6 +163,11 @@ class VehicleKeys(Table):
     """At the start; by default that held on station."""
     last_fired: dict[str, Time] | None = None
     """When thrusters last stopped, by name: for their cooling, and for solid motors that are spent."""
+    scale_factors: (
+        dict[str, Annotated[ScaleFactorTable, BeforeValidator(_as_table), WithJsonSchema(_NUMBER_OR_TABLE)]]
+        | None
+    ) = None
+    """Thrust and flow against the design's, by thruster: 1.03, or { factor = 1.03, sigma = 0.002 }."""
 
     def applied_to(
         self, vehicle: Vehicle, blame: Callable[[str], AbstractContextManager[Any]] = nullcontext
@@ -164,6 +187,10 @@ class VehicleKeys(Table):
         if self.attitude:
             with blame("attitude"):
                 vehicle = self.attitude.applied_to(vehicle)
+        if self.scale_factors:
+            with blame("scale_factors"):
+                pairs = {name: (each.factor, each.sigma) for name, each in self.scale_factors.items()}
+                vehicle = vehicle.with_scale_factors(pairs)
         if self.last_fired:
             with blame("last_fired"):
                 stated = {design.thruster(name).name: tt for name, tt in self.last_fired.items()}
@@ -197,6 +224,10 @@ def vehicle_keys(vehicle: Vehicle) -> dict[str, Any]:
         "propellant": f"{max(float(vehicle.propellant_kg), 0.0)!r} kg",
         "tanks": {"tank": readings} if readings else None,
         "attitude": _attitude_keys(vehicle.facing),
+        "scale_factors": {
+            name: {"factor": float(factor)} | ({"sigma": float(sigma)} if sigma else {})
+            for name, (factor, sigma) in vehicle.scale_factors.items()
+        },
         "last_fired": {
             name: f"{format_time(tt)} UTC" for name, tt in vehicle.last_fired.items() if name in remembered
         },

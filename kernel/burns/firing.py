@@ -17,6 +17,7 @@ from deadband.kernel.errors import InputError
 from deadband.kernel.spacecraft.model import Group, Vehicle
 from deadband.kernel.time import round_time
 
+_MASS_STEP = 0.005  # of the whole
 _TICK_S = 1e-3  # burns start and stop on whole milliseconds, which every file can state
 
 
@@ -27,7 +28,8 @@ def fire(request: BurnRequest, vehicle: Vehicle | None) -> Burn:
     """
     actuator = request.actuator
     if actuator is None:
-        return _impulse(request, vehicle)
+        burn = _impulse(request, vehicle)
+        return _spread(burn, request, vehicle) if request.seconds else burn
     if vehicle is None:
         raise InputError("firing a thruster needs a [[spacecraft]] entry")
     if request.steering:
@@ -106,6 +108,33 @@ def _steered_burn(request: BurnRequest, actuator: Actuator, vehicle: Vehicle) ->
         start = stop
     feeds = tuple(actuator.feed_shares(vehicle).items())
     return Burn(tuple(arcs), actuator.thrusters, request.purpose, feeds=feeds, steered=True)
+
+
+def _spread(burn: Burn, request: BurnRequest, vehicle: Vehicle | None) -> Burn:
+    """An impulse as a constant thrust for the request's seconds, with the same delta-v and propellant.
+
+    Without a spacecraft there is no mass to lose, so the acceleration grows in steps instead.
+    """
+    (impulse,), seconds, size = burn.parts, request.seconds or 0.0, request.delta_v_m_s or 0.0
+    mass_kg = vehicle.mass_kg if vehicle else 1.0
+    spent = (
+        impulse.propellant_kg / mass_kg if vehicle else -math.expm1(-size / (request.exhaust_m_s or math.inf))
+    )
+    shares = np.linspace(0, 1, 2 if vehicle else 2 + math.ceil(spent / _MASS_STEP))
+    gained = np.diff(np.log1p(-spent * shares) / math.log1p(-spent) if spent else shares)
+    mean_kg = mass_kg * (-spent / math.log1p(-spent) if vehicle and spent else 1.0)
+    edges, force = request.tt + seconds * shares, np.multiply(request.direction or 0.0, size * mean_kg)
+    arcs = tuple(
+        ThrustArc(
+            start,
+            stop,
+            as_vector(force * share / (stop - start)),
+            impulse.propellant_kg / seconds,
+            request.axes,
+        )
+        for start, stop, share in zip(edges.tolist(), edges[1:].tolist(), gained, strict=False)
+    )
+    return replace(burn, parts=arcs)
 
 
 def _impulse(request: BurnRequest, vehicle: Vehicle | None) -> Burn:

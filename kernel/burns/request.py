@@ -8,7 +8,8 @@ from deadband.kernel.dynamics.thrust import Axes
 
 
 class BurnRequest(NamedTuple):
-    """Its size is `delta_v_m_s` or `seconds`. One that names no actuator is an impulse, along `direction`."""
+    """Its size is `delta_v_m_s` or `seconds`. One that names no actuator is an impulse along `direction`,
+    which is spread over `seconds` if it has them."""
 
     tt: float
     actuator: Actuator | None

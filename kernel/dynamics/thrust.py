@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, Vector, norm, rotate
+from deadband.kernel.arrays import Array, Vector, as_vector, norm, rotate
 from deadband.kernel.compiled import layout
 from deadband.kernel.earth.frames import rtn_axes
 
@@ -74,6 +74,21 @@ class Burn:
     def by_feed_kg(self) -> dict[str, float]:
         total = self.propellant_kg
         return {feed: share * total for feed, share in self.feeds}
+
+    def altered(self, turn: Array, factor: float) -> "Burn":
+        """At the same times and Isp, with its thrust times `factor` and turned by this matrix."""
+        parts = tuple(
+            part._replace(
+                delta_v_m_s=as_vector(factor * turn @ part.delta_v_m_s),
+                propellant_kg=part.propellant_kg * factor,
+            )
+            if isinstance(part, Impulse)
+            else part._replace(
+                force_n=as_vector(factor * turn @ part.force_n), flow_kg_s=part.flow_kg_s * factor
+            )
+            for part in self.parts
+        )
+        return replace(self, parts=parts)
 
     def cut_to(self, propellant_kg: float) -> "Burn | None":
         """The whole pulses or milliseconds of it that spend no more than this; None if there are none."""

@@ -13,6 +13,7 @@ from deadband.kernel.constants import DAY
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.earth.frames import from_gcrf, rotation_to, rtn_axes
 from deadband.kernel.errors import CoverageError
+from deadband.kernel.estimation.burn_corrections import BurnCorrections
 from deadband.kernel.orbits.elements import Equinoctial, Keplerian
 from deadband.kernel.orbits.tle import ElementSet
 from deadband.kernel.time import format_time
@@ -25,6 +26,7 @@ Sampler = Callable[[Array], Array]  # from parameters to GCRF states; InputError
 SIZE, PHASE = 0, 5
 _MOST_ECCENTRIC = 0.97  # beyond this, a step of the fit could open the orbit
 _BSTAR_STEP = 1e-5
+_BURN_STEP = 0.01
 
 
 class Chart:
@@ -111,13 +113,17 @@ class OrbitModel(ABC):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class FlownOrbit(OrbitModel):
-    """By the numerical propagator. Its coefficients are areas in m2, each times its Cd or Cr."""
+    """By the numerical propagator. Its coefficients are areas in m2, each times its Cd or Cr.
+
+    The values of `corrections` come after them.
+    """
 
     forces: Forces
     tt: float
     state: Array
     first_mass_kg: float = 1.0  # before any of the burns
-    burns: "tuple[Burn, ...]" = ()
+    burns: "tuple[Burn, ...]" = ()  # as planned
+    corrections: BurnCorrections | None = None
     coefficients: tuple[str, ...] = ()
 
     @property
@@ -130,18 +136,25 @@ class FlownOrbit(OrbitModel):
 
     @property
     def guess(self) -> Array:
-        return np.append(
-            self.chart.origin, [getattr(self.forces, f"{name}_area_m2") for name in self.coefficients]
-        )
+        areas = [getattr(self.forces, f"{name}_area_m2") for name in self.coefficients]
+        return np.concatenate([self.chart.origin, areas, self.corrections.values if self.corrections else []])
 
     @property
     def steps(self) -> Array:
-        return np.append(self.chart.steps, np.abs(self.guess[6:]) / 10)
+        areas, burns = np.split(self.guess[6:], [len(self.coefficients)])
+        return np.concatenate([self.chart.steps, np.abs(areas) / 10, np.full(len(burns), _BURN_STEP)])
+
+    def burns_for(self, parameters: Array) -> "tuple[Burn, ...]":
+        values = parameters[6 + len(self.coefficients) :]
+        return self.corrections.applied(self.burns, values) if self.corrections else self.burns
 
     @property
     def mass_kg(self) -> float:
         """At the epoch, and before an impulse that comes just then."""
-        begun = [part for burn in self.burns for part in burn.parts if part.start < self.tt]
+        return self._mass_after(self.burns_for(self.guess))
+
+    def _mass_after(self, burns: "tuple[Burn, ...]") -> float:
+        begun = [part for burn in burns for part in burn.parts if part.start < self.tt]
         done = [
             1.0 if part.stop <= self.tt else (self.tt - part.start) / (part.stop - part.start)
             for part in begun
@@ -151,7 +164,7 @@ class FlownOrbit(OrbitModel):
         )
 
     def forces_for(self, parameters: Array) -> Forces:
-        areas = dict(zip(self.coefficients, parameters[6:].tolist(), strict=True))
+        areas = dict(zip(self.coefficients, parameters[6:].tolist(), strict=False))
         return replace(
             self.forces,
             drag_area_m2=areas.get("drag", self.forces.drag_area_m2),
@@ -164,9 +177,11 @@ class FlownOrbit(OrbitModel):
         from deadband.kernel.dynamics.trajectory import Trajectory
 
         forces, state = self.forces_for(parameters), self.chart.state(parameters)
+        burns = self.burns_for(parameters)
         ends = [start] * int(start < self.tt) + [stop] * int(stop > self.tt) or [self.tt]
         pieces = [
-            propagate(forces, self.tt, state, end, mass_kg=self.mass_kg, burns=self.burns) for end in ends
+            propagate(forces, self.tt, state, end, mass_kg=self._mass_after(burns), burns=burns)
+            for end in ends
         ]
         return pieces[0] if len(pieces) == 1 else Trajectory.join(pieces)
 
@@ -184,7 +199,13 @@ class FlownOrbit(OrbitModel):
         return replace(self, tt=tt, state=state)
 
     def adopting(self, parameters: Array) -> Self:
-        return replace(self, forces=self.forces_for(parameters), state=self.chart.state(parameters))
+        values = parameters[6 + len(self.coefficients) :]
+        return replace(
+            self,
+            forces=self.forces_for(parameters),
+            state=self.chart.state(parameters),
+            corrections=self.corrections and replace(self.corrections, values=values),
+        )
 
     def parameters_of(self, other: Self) -> Array:
         return np.append(self.chart.coordinates(other.state), other.guess[6:])

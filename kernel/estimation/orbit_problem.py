@@ -75,8 +75,10 @@ class OrbitProblem:
     def prior(self, knowledge: Knowledge) -> Prior:
         mean = np.append(self.model.guess, np.zeros(len(self.offsets.terms)))
         names = [term.tracks[0].kind if term.name != "drift" else "drift" for term in self.offsets.terms]
-        sigmas = [np.inf] * 6 + [
-            knowledge.sigmas.get(name, np.inf) for name in (*self.model.coefficients, *names)
+        of_burns = [""] * (self.orbit_size - 6 - len(self.model.coefficients))
+        sigmas = [
+            knowledge.sigmas.get(name, np.inf)
+            for name in (*[""] * 6, *self.model.coefficients, *of_burns, *names)
         ]
         plain = Prior.from_sigmas(mean, np.array(sigmas))
         if knowledge.rows is not None:

@@ -46,7 +46,7 @@ def following(model: FlownOrbit, elements: ElementSet) -> FlownOrbit:
     One that only starts from the set's state would leave it by kilometres a day.
     """
     reach_s = max(DAY / 2, DAY / elements.mean_motion_rev_day)
-    coasting = replace(model, burns=(), first_mass_kg=model.mass_kg)
+    coasting = replace(model, burns=(), corrections=None, first_mass_kg=model.mass_kg)
     if "drag" in model.coefficients and elements.bstar > 0:
         states, without = coasting.sampler(np.array([model.epoch + reach_s])), coasting.guess
         without[6] = 1e-9 * without[6]

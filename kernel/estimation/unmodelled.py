@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from deadband.kernel.arrays import Array
 from deadband.kernel.constants import DAY
@@ -20,7 +21,7 @@ class Unmodelled(NamedTuple):
 
     tt: Array
     changes: Array  # (time, 6, term): of the model's six coordinates, for the orbit that osculates then
-    kinds: list[Array]  # the terms of each
+    kinds: list[NDArray[np.intp]]  # the terms of each
 
     def on(self, tt: Array, slopes: Array) -> Array:
         """Their effect (row, term) on values at these times, whose derivatives by the coordinates are `slopes`."""

@@ -40,6 +40,7 @@ _LIKELY_KM = 1.0  # how far they are first taken to move an orbit that is seen b
 # Errors of real data that look like an orbit leave no residual. The best geostationary orbits are off by about a
 # metre along the track, and no fit of real data is taken to be better than that angle.
 _UNSEEN_PHASE = 2e-8
+_UNSEEN_CLOCK_S = 0.1  # nor does a receiver's clock; one that records only frequencies is seldom set better
 
 
 def modes_of(fit: OrbitFit) -> PassModes:
@@ -89,7 +90,9 @@ def _settled(
             break
         solution = replace(solution, jacobian=problem.jacobian(parameters))
     if are_alike and problem.model.chart.is_closed:
-        root = np.column_stack([root, _UNSEEN_PHASE * np.eye(problem.size)[PHASE]])
+        is_heard = all(track.kind == "frequency" for track in problem.measurements.tracks)
+        unseen = _UNSEEN_PHASE + is_heard * _UNSEEN_CLOCK_S * 2 * np.pi / _period_s(fit)
+        root = np.column_stack([root, unseen * np.eye(problem.size)[PHASE]])
     own = {each.name: getattr(solution, each.name) for each in fields(solution)}
     return score, Reweighed(**own, root=root, is_settled=is_settled)
 
@@ -121,7 +124,7 @@ class _Weights:
             self._model.components.append(
                 Component(
                     rows=np.arange(start, stop),
-                    variance=1 + misfit @ misfit,
+                    variance=1 + float(misfit @ misfit),
                     usual=1,
                     strength=_STRENGTH,
                     least=1,

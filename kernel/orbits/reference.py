@@ -26,7 +26,7 @@ _OF_EPOCH = {"MOE_EARTH": "MOD", "TOE_EARTH": "TOD", "TEMEOFEPOCH": "TEME"}  # k
 _OF_DATE = ("MOD", "TOD", "TEME")
 _TO_ECLIPTIC = erfa.rx(84381.448 * erfa.DAS2R, np.eye(3))  # as SPICE defines ECLIPJ2000
 _READABLE = (*FRAMES, "TDR", "ECLIPJ2000")
-_RTN_NAMES = ("RTN", "RSW", "RIC", "QSW", "UVW")
+RTN_NAMES = ("RTN", "RSW", "RIC", "QSW", "UVW")
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ class Covariance:
         own = reference if self.frame in (None, reference.frame) else Reference(self.frame or "")
         if own.is_usable:
             turn = own.to_frame(self.epoch, np.eye(6), frame)
-        elif own.axes in (*_RTN_NAMES, "TNW") and state is not None:
+        elif own.axes in (*RTN_NAMES, "TNW") and state is not None:
             axes = rtn_axes(state)
             if own.axes == "TNW":
                 axes = np.stack([unit(state[3:]), cross(axes[2], unit(state[3:])), axes[2]])

@@ -35,6 +35,11 @@ class PlannedBurn:
     delta_v_km_s: Vector
     comments: tuple[str, ...] = ()
 
+    def remark(self, label: str) -> str:
+        """From a comment such as `Thrusters: EAST`, for which an OPM has no keyword."""
+        found = (each.partition(":") for each in self.comments)
+        return next((text.strip() for head, _, text in found if head.strip() == label), "")
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Stated:

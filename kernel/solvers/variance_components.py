@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from deadband.kernel.arrays import Array
 from deadband.kernel.solvers.solution import factors
@@ -19,7 +20,7 @@ class Component:
     the prior Student's t: it gives way where the data contradict it.
     """
 
-    rows: Array
+    rows: NDArray[np.intp]
     shares: Array | float = 1.0
     variance: float  # where the search starts, and then its result
     usual: float = 0.0
@@ -62,11 +63,14 @@ class VarianceModel:
 
     def _update(self, variances: Array, squares: Array, freedom: Array) -> float:
         """Returns the largest change, as a logarithm."""
-        seen, together, largest = [], dict[object, Array](), 0.0
+        seen, together, largest = list[tuple[float, float]](), dict[object, Array](), 0.0
         for each in self.components:
             shares = each.variance * each.shares / variances[each.rows]
             seen.append(
-                (each.variance * (shares @ squares[each.rows]), max(shares @ freedom[each.rows], 1e-12))
+                (
+                    each.variance * float(shares @ squares[each.rows]),
+                    max(float(shares @ freedom[each.rows]), 1e-12),
+                )
             )
             # In logarithms, so that one wild member does not set the family's level.
             level = np.log(max(seen[-1][0] / seen[-1][1], 1e-300))

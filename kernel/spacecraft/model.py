@@ -212,6 +212,28 @@ class Vehicle:
         mass_kg = self.mass_kg - solid_burnt_kg
         return mass_properties(design.structure_table, design.fuel_table, mass_kg, design.tanks, self.tanks)
 
+    @property
+    def scale_factors(self) -> dict[str, tuple[float, float | None]]:
+        """Of the thrusters that have one, each with its sigma."""
+        own = {each.name: (each.scale_factor, each.scale_sigma) for each in self.spacecraft.thrusters}
+        return {name: pair for name, pair in own.items() if pair != (1.0, None)}
+
+    def with_scale_factors(self, factors: Mapping[str, tuple[float, float | None]]) -> "Vehicle":
+        """They go into its thrusters, so that whatever plans or fires with them has them."""
+        design = self.spacecraft
+        scaled = {
+            each.name: each
+            for each in (design.thruster(name).scaled(*pair) for name, pair in factors.items())
+        }
+
+        def swapped(thrusters: tuple[Thruster, ...]) -> tuple[Thruster, ...]:
+            return tuple(scaled.get(each.name, each) for each in thrusters)
+
+        groups = tuple(group._replace(thrusters=swapped(group.thrusters)) for group in design.station_keeping)
+        return replace(
+            self, spacecraft=replace(design, thrusters=swapped(design.thrusters), station_keeping=groups)
+        )
+
     def drained(self, by_feed_kg: Mapping[str, float]) -> "Vehicle":
         states = self._drawn(self.tanks, by_feed_kg) if self.spacecraft.tanks else ()
         return replace(self, propellant_kg=self.propellant_kg - sum(by_feed_kg.values()), gauged=states)

@@ -1,7 +1,7 @@
 """One thruster: where it is, where it pushes, and how hard."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from deadband.kernel.arrays import Vector
 from deadband.kernel.constants import STANDARD_GRAVITY
@@ -35,6 +35,8 @@ class Thruster:
     power_w: float = 0.0  # drawn while it fires
     gimbal: float = 0.0  # the half-angle of the cone about `direction` in which it can be pointed
     solid_propellant_kg: float = 0.0  # a solid motor's own, apart from the tanks; it burns whole, once
+    scale_factor: float = 1.0  # of thrust and flow against the design's; `thrust_n` has it already
+    scale_sigma: float | None = None  # where an orbit fit measured it
 
     @property
     def is_solid(self) -> bool:
@@ -49,9 +51,16 @@ class Thruster:
     def needs_pressure(self) -> bool:
         return bool(self.thrust_curve or self.isp_curve or self.calibration)
 
+    def scaled(self, factor: float, sigma: float | None = None) -> "Thruster":
+        """With this scale factor in place of its own."""
+        if self.is_solid:
+            raise InputError(f"{self.name} is a solid motor, which burns whole and has no scale factor")
+        thrust_n = self.thrust_n / self.scale_factor * factor
+        return replace(self, thrust_n=thrust_n, scale_factor=factor, scale_sigma=sigma)
+
     def steady(self, pressure_pa: float) -> tuple[float, float]:
         """Thrust in N and specific impulse in s, at this inlet pressure."""
-        thrust = self.thrust_curve(pressure_pa) if self.thrust_curve else self.thrust_n
+        thrust = self.scale_factor * self.thrust_curve(pressure_pa) if self.thrust_curve else self.thrust_n
         isp = self.isp_curve(pressure_pa) if self.isp_curve else self.isp_s
         self._require_positive(thrust, isp, pressure_pa)
         return thrust, isp
@@ -72,7 +81,7 @@ class Thruster:
         if self.calibration:
             pulse = self.calibration.pulse(first, last, pressure_pa, spin_rate)
             self._require_positive(pulse.impulse_n_s, pulse.isp_s, pressure_pa)
-            return pulse
+            return pulse._replace(impulse_n_s=self.scale_factor * pulse.impulse_n_s)
         half, (thrust, isp) = self.width(spin_rate) / 2, self.steady(pressure_pa)
         return Pulse(2 * thrust * half / spin_rate, isp, half / spin_rate, math.sin(half) / half)
 

@@ -13,7 +13,7 @@ def convert(
         typer.Argument(
             metavar="OUT",
             help="Its ending chooses the format: .oem, .opm, .omm (add .xml for XML), .tle, .json, .csv, .bsp, "
-            ".e, .nc, .toml; for tracking data .tdm or .csv.",
+            ".e, .i11, .nc, .toml; for tracking data .tdm or .csv.",
         ),
     ],
     name: Annotated[

@@ -14,7 +14,7 @@ from deadband.sims.scenario.examples import scenario_path
 from deadband.sims.scenario.overrides import with_overrides
 
 ORBIT_FILES = ("orbit.file", "fleet.orbit.file", "cross_check.orbit.file", "identify.catalog")
-OTHER_FILES = ("attitude.file", "tracking.calibration.file")
+OTHER_FILES = ("maneuvers", "attitude.file", "tracking.calibration.file")
 STATIONS = (
     *("track.station", "tracking.station", "constraints.station", "transfer.stations"),
     *("simulation.station", "simulation.stations", "events.station", "launch_window.stations"),

@@ -9,39 +9,60 @@ from pydantic import BeforeValidator, Field, WithJsonSchema
 
 from deadband.formats.base.units import to_unit
 from deadband.formats.schema.fields import Angle, InUnit, NotNegative, Seed, Table, angle_within
-from deadband.kernel.arrays import Array, as_vector
+from deadband.kernel.arrays import Array
 from deadband.kernel.constants import GM_EARTH
 from deadband.kernel.dynamics.forces import Forces
-from deadband.kernel.dynamics.thrust import Burn, Impulse, ThrustArc
+from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.kepler import eccentric_anomaly
+from deadband.kernel.spacecraft.model import Vehicle
 
 _LARGEST_FRACTION = 0.5
 
 
-def _read_fraction(value: Any) -> float:
+def _read_fraction(value: Any, least: float = 0.0) -> float:
     if isinstance(value, str) and value.strip().endswith("%"):
         fraction = to_unit(value.replace("%", " m"), "m") / 100
     elif isinstance(value, int | float) and not isinstance(value, bool):
         fraction = float(value)
     else:
         raise InputError(f'expected a fraction such as 0.02 or "2 %", not {value!r:.60}')
-    if not 0 <= fraction <= _LARGEST_FRACTION:
-        raise InputError(f'{value} is outside 0 to {_LARGEST_FRACTION:.0%}; two per cent is 0.02 or "2 %"')
+    if not least <= fraction <= _LARGEST_FRACTION:
+        raise InputError(
+            f'{value} is outside {least:.0%} to {_LARGEST_FRACTION:.0%}; two per cent is 0.02 or "2 %"'
+        )
     return fraction
 
 
-Fraction = Annotated[float, BeforeValidator(_read_fraction), WithJsonSchema({"type": ["number", "string"]})]
+def _read_bias(value: Any) -> float | dict[str, float]:
+    if isinstance(value, dict):
+        return {name: _read_fraction(each, -_LARGEST_FRACTION) for name, each in value.items()}
+    return _read_fraction(value, -_LARGEST_FRACTION)
+
+
+_Bias = Annotated[
+    float | dict[str, float],
+    BeforeValidator(_read_bias),
+    WithJsonSchema({"type": ["number", "string", "object"]}),
+]
+Fraction = Annotated[
+    float,
+    BeforeValidator(lambda value: _read_fraction(value)),
+    WithJsonSchema({"type": ["number", "string"]}),
+]
 _Uncertainty = Annotated[float, InUnit("km", "m"), NotNegative, Field(le=1000)]
 
 
 class ErrorsTable(Table):
-    """Gaussian errors, each given as one sigma."""
+    """Gaussian errors, each given as one sigma; and a lasting bias."""
 
     seed: Seed = 0
     """The same seed gives the same errors."""
     burn_size: Fraction = 0.0
     """Of each burn's thrust and propellant, as 0.02 or "2 %"."""
+    burn_bias: _Bias | None = None
+    """By how much the thrust and flow of every burn truly exceed the design's, as "-3 %"; or that by thruster, as
+    { EAST = "3 %" }. The planner knows only the scale factors."""
     burn_direction: Annotated[Angle, angle_within(0, 30)] = 0.0
     """Of each burn, about each of the two axes across the thrust."""
     semi_major_axis: _Uncertainty = 0.0
@@ -64,13 +85,34 @@ class Dispersion:
         self._size, self._direction, self._knowledge, radiation = map(np.random.default_rng, seeds)
         self._radiation_factor = max(1 + table.radiation_coefficient * radiation.standard_normal(), 0.0)
 
-    def executed(self, burn: Burn) -> Burn:
+    def executed(self, burn: Burn, vehicle: Vehicle | None = None) -> Burn:
         """What fires when `burn` is commanded: at the same times and Isp, with one error for all its parts."""
-        if not (self.table.burn_size or self.table.burn_direction):
+        bias = self._bias(burn, vehicle)
+        if not (self.table.burn_size or self.table.burn_direction) and bias == 1:
             return burn
-        factor = max(1 + self.table.burn_size * self._size.standard_normal(), 0.0)
-        turn = factor * _rotation(*(self.table.burn_direction * self._direction.standard_normal(3)).tolist())
-        return replace(burn, parts=tuple(_scaled(part, turn, factor) for part in burn.parts))
+        factor = bias * max(1 + self.table.burn_size * self._size.standard_normal(), 0.0)
+        turn = _rotation(*(self.table.burn_direction * self._direction.standard_normal(3)).tolist())
+        return burn.altered(turn, factor)
+
+    def _bias(self, burn: Burn, vehicle: Vehicle | None) -> float:
+        """True thrust over that which was commanded, which has the scale factors in it."""
+        bias = self.table.burn_bias
+        if bias is None or not (vehicle and burn.thrusters):
+            return 1 + bias if isinstance(bias, float) else 1.0
+        design = vehicle.spacecraft
+        fired = [design.thruster(name) for name in burn.thrusters]
+        biases = (
+            {design.thruster(name).name: each for name, each in bias.items()}
+            if isinstance(bias, dict)
+            else {}
+        )
+        true_n = sum(
+            each.thrust_n / each.scale_factor * (1 + own)
+            if (own := bias if isinstance(bias, float) else biases.get(each.name)) is not None
+            else each.thrust_n
+            for each in fired
+        )
+        return true_n / sum(each.thrust_n for each in fired)
 
     def estimate(self, state: Array) -> Array:
         """What orbit determination makes of a true state. Each call is a new, independent estimate."""
@@ -86,14 +128,6 @@ class Dispersion:
         if not self.table.radiation_coefficient:
             return forces
         return replace(forces, radiation_area_m2=forces.radiation_area_m2 * self._radiation_factor)
-
-
-def _scaled(part: ThrustArc | Impulse, turn: Array, factor: float) -> ThrustArc | Impulse:
-    if isinstance(part, Impulse):
-        return part._replace(
-            delta_v_m_s=as_vector(turn @ part.delta_v_m_s), propellant_kg=part.propellant_kg * factor
-        )
-    return part._replace(force_n=as_vector(turn @ part.force_n), flow_kg_s=part.flow_kg_s * factor)
 
 
 def _rotation(x: float, y: float, z: float) -> Array:

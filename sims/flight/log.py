@@ -193,6 +193,8 @@ class FlightLog:
             vehicle=self.now.vehicle,
             burns=measure_burns(path, burns),
             planner=self.start.planner,
+            sources=self.start.sources,
+            fitted_until=self.start.tt if self.start.off_plan_km is not None else None,
             violations=violations(self.rules, burns, path, first) if first else [],
             dry_feed=self.dry.feed if self.dry else None,
         )
@@ -230,7 +232,7 @@ class FlightLog:
         return None
 
     def _executed(self, burn: Burn, vehicle: Vehicle | None) -> Burn:
-        fired = self._dispersion.executed(burn)
+        fired = self._dispersion.executed(burn, vehicle)
         if fired is burn or not (
             vehicle and burn.thrusters and burn.thrusters[0] in vehicle.spacecraft.solid_motors
         ):

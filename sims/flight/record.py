@@ -1,5 +1,6 @@
 """A finished flight."""
 
+import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -28,6 +29,21 @@ class Flight:
     backward: bool = False
     violations: "list[Violation]" = field(default_factory=list)
     dry_feed: str | None = None  # the one that could not give a burn
+    sources: tuple[str, ...] = ()  # of its condition at the start
+    is_fitted: bool = False  # to observations
+    fitted_until: float | None = None  # where it carries on from a fit, which a mission's path takes in
+
+    @property
+    def plan_start(self) -> float:
+        return (
+            max(self.trajectory.start, self.fitted_until or -math.inf)
+            if not self.backward
+            else self.trajectory.start
+        )
+
+    @property
+    def planned_burns(self) -> "list[FlownBurn]":
+        return [flown for flown in self.burns if flown.burn.start >= self.plan_start - 1e-3]
 
     @property
     def latest_vehicle(self) -> Vehicle | None:
@@ -38,5 +54,6 @@ class Flight:
     def end_state(self) -> dict[str, Any]:
         tt = self.trajectory.start if self.backward else self.trajectory.stop
         entry = state_entry(self.identity, tt, self.trajectory.states(tt), self.vehicle, self.planner)
+        entry |= {"from_fit": True} if self.is_fitted else {}
         fitted = areas_to_mass(self.forces, self.vehicle.mass_kg if self.vehicle else 1.0)
         return {**entry, **{f"fitted_{name}": f"{float(ratio)!r} m2/kg" for name, ratio in fitted.items()}}

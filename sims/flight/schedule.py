@@ -1,7 +1,7 @@
 """Burns that are given, not planned: once, or repeating, as wheel off-loading does."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -46,6 +46,9 @@ class Repeat(NamedTuple):
 class Schedule:
     repeats: tuple[Repeat, ...] = ()
     stop: float = math.inf  # of the run; a burn that would last beyond it is not flown
+
+    def plus(self, requests: Iterable[BurnRequest]) -> "Schedule":
+        return Schedule((*self.repeats, *map(Repeat, requests)), self.stop)
 
     def requests(self, start: float, stop: float) -> list[BurnRequest]:
         """Those that start between these times."""

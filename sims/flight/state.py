@@ -29,6 +29,10 @@ class FlightState:
     attitude_kg_s: dict[str, float] = field(
         default_factory=dict
     )  # what attitude control takes from each feed
+    stated_mass_kg: float | None = None  # by the orbit's file, which matters only without a spacecraft
+    weighed_at: float | None = None  # when a file says that the vehicle was as it is here
+    sources: tuple[str, ...] = ()  # in sentences: where its condition came from, if from more than one file
+    off_plan_km: float | None = None  # how far a new orbit leads from the one that `planner` was made for
 
     @property
     def mass_kg(self) -> float:

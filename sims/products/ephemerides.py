@@ -18,6 +18,7 @@ from deadband.kernel.orbits.snapshot import Stated, StatedSnapshot
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.sims.flight.record import Flight
 from deadband.sims.products.folder import Writer
+from deadband.sims.products.plan import write_plan
 from deadband.sims.scenario.keys import ProductsTable
 
 _SUFFIXES = {"oem": "oem", "netcdf": "nc", "spk": "bsp", "stk": "e", "csv": "csv"}
@@ -27,6 +28,10 @@ def ephemeris_writers(flight: Flight, stem: str, products: ProductsTable, naif_i
     writers: dict[str, Writer] = {}
     if "opm" in products.wanted:
         writers[f"{stem}.opm"] = partial(_write_opm, flight=flight, frame=products.frame)
+        if flight.planned_burns:
+            writers[f"{stem}-plan.opm"] = partial(write_plan, flight=flight, frame=products.frame)
+    if "i11" in products.wanted:
+        writers |= _eleven_writer(flight, stem)
     frames = {
         kind: "GCRF" if kind == "spk" else products.frame for kind in _SUFFIXES if kind in products.wanted
     }
@@ -84,6 +89,19 @@ def _write_opm(path: Path, flight: Flight, frame: str) -> None:
         spacecraft=_parameters(flight.vehicle) if flight.vehicle else {},
     )
     opm.write(path, [StatedSnapshot.of(flight.identity, tt, stated)])
+
+
+def _eleven_writer(flight: Flight, stem: str) -> dict[str, Writer]:
+    """Of the plan's first week."""
+    from deadband.formats.ephemeris import eleven_parameters
+    from deadband.kernel.orbits.eleven_parameters import fit_eleven
+
+    try:
+        fit = fit_eleven(flight.identity, flight.trajectory, flight.plan_start, flight.trajectory.stop)
+    except InputError as error:
+        warn(f"{stem}.i11 is not written: {error}")
+        return {}
+    return {f"{stem}.i11": partial(eleven_parameters.write, fit=fit)}
 
 
 def _parameters(vehicle: Vehicle) -> dict[str, float]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from deadband.kernel.errors import recorded_warnings
+from deadband.kernel.spacecraft.model import Vehicle
 from deadband.kernel.time import format_time
 from deadband.sims.flight.feeds import feed_summary
 from deadband.sims.flight.record import Flight
@@ -70,7 +71,19 @@ def flight_totals(flights: list[Flight]) -> dict[str, Any]:
         **({"propellant_left_kg": sum(each.propellant_kg for each in vehicles)} if vehicles else {}),
         **feed_summary(flights),
         "burn_count": len(burns),
+        **({"sources": notes} if (notes := [note for flight in flights for note in flight.sources]) else {}),
+        **(
+            {"scale_factors": factors}
+            if len(vehicles) == 1 and (factors := _scale_factors(vehicles[0]))
+            else {}
+        ),
         "models": flights[0].forces.summary(),
+    }
+
+
+def _scale_factors(vehicle: Vehicle) -> dict[str, Any]:
+    return {
+        name: {"factor": factor, "sigma": sigma} for name, (factor, sigma) in vehicle.scale_factors.items()
     }
 
 

@@ -20,7 +20,9 @@ from deadband.sims.scenario.kind_names import MISSION
 from deadband.sims.scenario.study_keys import StudyTable
 
 MOST_YEARS = 150
-Product = Annotated[Literal["oem", "netcdf", "tle", "spk", "opm", "stk", "csv", "plots", "report"], AnyCase]
+Product = Annotated[
+    Literal["oem", "netcdf", "tle", "spk", "opm", "i11", "stk", "csv", "plots", "report"], AnyCase
+]
 _USUAL_PRODUCTS = {"oem", "netcdf", "tle", "plots", "report"}
 
 

@@ -18,6 +18,7 @@ from deadband.kernel.errors import InputError, warn
 from deadband.kernel.spacecraft.model import Group, Vehicle
 from deadband.kernel.time import format_time
 from deadband.sims.flight.endings import CameDown, MissedAim
+from deadband.sims.flight.errors import ErrorsTable
 from deadband.sims.flight.log import FlightLog
 from deadband.sims.flight.record import Flight
 from deadband.sims.flight.schedule import Repeat, Schedule
@@ -119,10 +120,15 @@ def schedule_of(
 
 
 def fly_as_given(
-    tables: Sequence[ScheduledBurn], start: FlightState, stop: float, context: Context
+    tables: Sequence[ScheduledBurn],
+    start: FlightState,
+    stop: float,
+    context: Context,
+    planned: Sequence[BurnRequest] = (),
+    errors: ErrorsTable | None = None,
 ) -> tuple[Flight, MissedAim | None]:
     """A flight with no planner, and why it ended early if it did."""
-    log = FlightLog(start, schedule=schedule_of(tables, start, stop, context))
+    log = FlightLog(start, errors=errors, schedule=schedule_of(tables, start, stop, context).plus(planned))
     if stop < start.tt:
         flight = log.flown_back(stop)
         return flight, CameDown(log.name, flight.trajectory.start) if flight.trajectory.reentered else None

@@ -13,13 +13,14 @@ from deadband.kernel.orbits.tle import sets_of
 from deadband.sims.analysis.selection import orbits_in
 from deadband.sims.commands.convert.definitions import convert_definitions, holds_definitions
 from deadband.sims.commands.convert.elements import write_elements
+from deadband.sims.commands.convert.eleven_parameters import write_eleven
 from deadband.sims.commands.convert.ephemerides import write_ephemerides
 from deadband.sims.commands.convert.request import Request
 from deadband.sims.commands.convert.states import write_states
 from deadband.sims.commands.convert.tracking import convert_tracking, holds_tracking
 
 _KINDS = {
-    **{suffix: suffix for suffix in ("oem", "opm", "omm", "tle", "json", "csv", "nc", "toml")},
+    **{suffix: suffix for suffix in ("oem", "opm", "omm", "tle", "json", "csv", "nc", "i11", "toml")},
     **{"bsp": "spk", "spk": "spk", "e": "stk", "3le": "tle"},
 }
 _CCSDS_SUFFIXES = ("xml", "kvn", "txt")
@@ -56,6 +57,8 @@ def convert(origin: Path, target: Path, request: Request) -> str:
     request = replace(request, kind=kind, xml=last == "xml", from_oem=is_message(source, "OEM"))
     request.require_fitting()
     _warn_of_lost_markings(orbits, kind)
+    if kind == "i11":
+        return write_eleven(target, orbits, request)
     if kind in ("tle", "omm", "json", "omm-csv"):
         return write_elements(target, orbits, request)
     return (write_states if kind == "opm" else write_ephemerides)(target, orbits, request)

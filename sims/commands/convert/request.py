@@ -38,7 +38,7 @@ class Request:
             raise InputError(f"--time-system is one of {', '.join(SCALES)}")
         if self.step is not None and not 1e-3 <= self.step < 1e10:
             raise InputError("--step is at least a millisecond")
-        fixed = dict.fromkeys(("tle", "omm", "json", "omm-csv"), "TEME") | {"spk": "GCRF"}
+        fixed = dict.fromkeys(("tle", "omm", "json", "omm-csv"), "TEME") | {"spk": "GCRF", "i11": "ITRF"}
         if self.frame and fixed.get(self.kind, self.frame) != self.frame:
             raise InputError(f"this format is always in {fixed[self.kind]}; leave --frame out")
         for flag, value, kinds in (

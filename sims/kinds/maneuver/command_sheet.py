@@ -17,13 +17,19 @@ Lines = list[tuple[str, str]]
 
 
 def command_sheet(
-    name: str, verdict: str, failed: bool, plans: list[Plan], summaries: list[dict[str, Any]]
+    name: str,
+    verdict: str,
+    failed: bool,
+    plans: list[Plan],
+    summaries: list[dict[str, Any]],
+    sources: tuple[str, ...],
 ) -> str:
     text = [f"COMMAND SHEET: {name}", "All times are UTC.", "", f"{'DO NOT SEND. ' * failed}{verdict}"]
+    text += ["", "SOURCES", *(f"  {each}" for each in sources)] if sources else []
     for number, (plan, summary) in enumerate(zip(plans, summaries, strict=True), 1):
         sections = {
             "Check before": [*_attitude(plan, summary), *_condition(plan.steering.firing.vehicle)],
-            "Command": [*_command(summary), *_gimbals(plan)],
+            "Command": [*_command(summary), *_gimbals(plan), *_scale_factors(plan)],
             "Expect after": [*_expected(plan, summary), *_condition(plan.flown.vehicle)],
             "Cautions": _cautions(plan, summary),
         }
@@ -41,6 +47,15 @@ def _gimbals(plan: Plan) -> Lines:
         )
         for each in plan.steering.firing.group.thrusters
         if each.gimbal
+    ]
+
+
+def _scale_factors(plan: Plan) -> Lines:
+    factors = plan.steering.firing.vehicle.scale_factors
+    return [
+        (f"Scale factor of {name}", f"{factors[name][0]:.4f}, which the duration allows for")
+        for name in plan.steering.firing.group.names
+        if name in factors
     ]
 
 

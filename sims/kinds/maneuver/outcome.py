@@ -73,7 +73,7 @@ def gather(
         ],
         files={
             "commands.txt": partial(
-                write_text, text=command_sheet(name, verdict, bool(failure), plans, burns)
+                write_text, text=command_sheet(name, verdict, bool(failure), plans, burns, start.sources)
             )
         },
     )

@@ -58,7 +58,13 @@ def run(scenario: Scenario, context: Context) -> Outcome:
 
 
 def _passes_alone(scenario: Scenario, context: Context) -> PassesTable:
-    if scenario.prior or scenario.burn or scenario.cross_check or scenario.fit.model or scenario.fit.estimate:
+    if (
+        scenario.prior
+        or scenario.has_burns
+        or scenario.cross_check
+        or scenario.fit.model
+        or scenario.fit.estimate
+    ):
         raise context.document.error(
             ["fit"],
             "Doppler alone gives no first guess of an orbit; add [orbit], or load one with kernels and name the "

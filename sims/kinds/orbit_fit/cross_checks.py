@@ -43,7 +43,7 @@ def _checked(
     if not tracks:
         raise InputError(f"there are no observations of {', '.join(table.use or ['any kind'])}")
     kinds, model = {track.kind for track in tracks}, table.model or main.guess.model_name
-    impossible = {"two-body": ("drag", "radiation"), "sgp4": ("radiation",)}.get(model, ())
+    impossible = {"two-body": ("drag", "radiation"), "sgp4": ("radiation", "burns")}.get(model, ())
     estimate = [
         each
         for each in scenario.fit.estimate

@@ -14,11 +14,11 @@ from deadband.kernel.orbits.source import Identity, OrbitSource
 from deadband.kernel.orbits.tle import ElementSet, sets_of
 from deadband.kernel.solvers.solution import Prior
 from deadband.kernel.time import round_time
-from deadband.sims.flight.log import FlightLog
+from deadband.sims.flight.errors import Dispersion, ErrorsTable
 from deadband.sims.flight.state import FlightState
+from deadband.sims.kinds.orbit_fit.burns import with_burns
 from deadband.sims.kinds.orbit_fit.schema import PriorTable, Scenario
 from deadband.sims.scenario.context import Context
-from deadband.sims.scenario.schedule import schedule_of
 from deadband.sims.scenario.start import start_from
 
 _USUAL_AREA_M2_KG = 0.02  # times its coefficient; where an estimate starts if no spacecraft says
@@ -34,18 +34,23 @@ class FirstGuess:
 
 
 def first_guess(
-    orbit: OrbitSource, name: str | None, span: tuple[float, float], scenario: Scenario, context: Context
+    orbit: OrbitSource,
+    name: str | None,
+    span: tuple[float, float],
+    scenario: Scenario,
+    context: Context,
+    errors: ErrorsTable | None = None,
 ) -> FirstGuess:
-    """`span` takes in the observations and the ephemeris to be written."""
+    """`span` takes in the observations and the ephemeris to be written. With `errors` it is a simulation's truth."""
     elements = min(sets_of(orbit), key=lambda each: abs(each.epoch - sum(span) / 2), default=None)
     alone = scenario.model_copy(update={"start": None})
     start = start_from(_snapshot(elements or orbit, name, span, scenario), alone, context, name)
     wanted: list[str] = [each for each in ("drag", "radiation") if each in scenario.fit.estimate]
-    follows_tle = elements and not scenario.burn and "radiation" not in wanted
+    follows_tle = elements and not scenario.has_burns and "radiation" not in wanted
     model_name = scenario.fit.model or ("sgp4" if follows_tle else "numerical")
     with context.blame("fit", "model"):
         if model_name == "sgp4":
-            if scenario.burn or "radiation" in wanted:
+            if scenario.has_burns or "radiation" in wanted:
                 raise InputError("SGP4 knows neither burns nor radiation pressure; use the numerical model")
             model: OrbitModel = _sgp4(start, elements, tuple(wanted))
         elif model_name == "two-body" and wanted:
@@ -59,13 +64,10 @@ def first_guess(
                 first_mass_kg=start.mass_kg,
                 coefficients=tuple(wanted),
             )
-    if scenario.burn and isinstance(model, FlownOrbit):
-        earliest = replace(start, tt=min(start.tt, span[0]))
-        schedule = schedule_of(scenario.burn, earliest, max(start.tt, span[1]), context)
-        burns, dry = FlightLog(earliest, schedule=schedule).commanded([], schedule.stop)
-        if dry:
-            raise context.document.error(["burn"], f"the burns need more {dry.propellant} than is on board")
-        model = replace(model, burns=tuple(burns))
+    if scenario.has_burns and isinstance(model, FlownOrbit):
+        start, model = with_burns(start, model, orbit, span, scenario, context, errors)
+    if errors and isinstance(model, FlownOrbit):
+        model = replace(model, forces=Dispersion(errors).true_forces(model.forces))
     return FirstGuess(start=start, model=model, model_name=model_name, elements=elements, source=orbit)
 
 
@@ -76,7 +78,7 @@ def knowledge_of(table: PriorTable | None, guess: FirstGuess, is_given: bool) ->
     if (table.covariance or table.position or table.velocity) and not is_given:
         raise InputError("a prior on the orbit needs an [orbit] to be about")
     sigmas = {kind: sigma for kind, sigma in table.bias if sigma}
-    for name, value in zip(model.coefficients, model.guess[6:], strict=True) if table.coefficients else ():
+    for name, value in zip(model.coefficients, model.guess[6:], strict=False) if table.coefficients else ():
         if not value:
             raise InputError(f"the first guess of {name} is zero, so a fraction of it is no sigma")
         sigmas[name] = abs(value) * (table.coefficients or 0.0)

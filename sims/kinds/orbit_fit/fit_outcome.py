@@ -10,6 +10,7 @@ from deadband.kernel.estimation.orbit_models import Sgp4Orbit
 from deadband.kernel.time import format_time
 from deadband.kernel.wording import counted
 from deadband.sims.flight.record import Flight
+from deadband.sims.kinds.orbit_fit.calibration import calibration_cautions, estimated_burns, scale_factors
 from deadband.sims.kinds.orbit_fit.estimates import coefficient_summary, offset_summary, orbit_summary
 from deadband.sims.kinds.orbit_fit.fitting import Fitted
 from deadband.sims.kinds.orbit_fit.flight import fitted_flight, orbit_writers, sound_coefficients
@@ -32,7 +33,7 @@ def fit_outcome(fitted: Fitted, scenario: Scenario) -> Outcome:
         for each in fit.problem.model.coefficients
         if each not in sound_coefficients(fitted)
     ]
-    cautions += _turned_plane(fitted)
+    cautions += _turned_plane(fitted) + calibration_cautions(fitted, scenario.prior)
     for caution in cautions:
         warn(caution)
     summary = {
@@ -42,6 +43,7 @@ def fit_outcome(fitted: Fitted, scenario: Scenario) -> Outcome:
         "covariance_km_km_s": fit.state_covariance,
         "coefficients": coefficient_summary(fit, fitted.guess.start),
         **offset_summary(fit),
+        **_burn_summary(fitted),
         "models": _models(fitted, scenario, flights),
     }
     sigmas = fit.problem.sigmas * solution.noise
@@ -76,6 +78,18 @@ def fit_summary(fitted: Fitted, judgement: Judgement) -> dict[str, Any]:
         "well_determined": not judgement.weak,
         "weak_directions": judgement.weak,
     }
+
+
+def _burn_summary(fitted: Fitted) -> dict[str, Any]:
+    burns, vehicle = estimated_burns(fitted), fitted.guess.start.vehicle
+    if not burns:
+        return {}
+    earlier = {
+        name: {"factor": factor, "sigma": sigma, "burn_count": 0}
+        for name, (factor, sigma) in (vehicle.scale_factors if vehicle else {}).items()
+    }
+    found = {name: each._asdict() for name, each in scale_factors(fitted).items()}
+    return {"estimated_burns": burns, "scale_factors": earlier | found}
 
 
 def verdict_of(name: str, summary: dict[str, Any]) -> str:
@@ -158,6 +172,12 @@ def _headline(summary: dict[str, Any]) -> dict[str, str]:
         key = next(each for each in ("coefficient", "area_to_mass_m2_kg", "bstar") if each in found)
         what = {"coefficient": "coefficient", "bstar": "B*"}.get(key, "coefficient x area / mass, m2/kg")
         headline[f"{name.capitalize()} {what}"] = f"{found[key]:.4g} ± {found[f'sigma_{key}']:.2g}"
+    for name, found in summary.get("scale_factors", {}).items():
+        if found["burn_count"]:
+            burns = counted(found["burn_count"], "burn")
+            headline[f"Scale factor of {name}"] = (
+                f"{found['factor']:.4f} ± {found['sigma']:.4f}, with {burns} here"
+            )
     if summary["models"]["first_guess_weighed"]:
         headline["First guess"] = "a TLE, weighed as evidence beside the observations"
     if np.isfinite(list(summary["residual_rms_before"].values())).all():
@@ -170,5 +190,6 @@ def _offset_sheets(summary: dict[str, Any]) -> list[Sheet]:
     tables = (
         ("frequencies", "Transmitter frequency", summary["frequencies"]),
         ("biases", "Station biases", biases),
+        ("estimated-burns", "Burns as estimated", summary.get("estimated_burns")),
     )
     return [Sheet.of_rows(name, title, rows) for name, title, rows in tables if rows]

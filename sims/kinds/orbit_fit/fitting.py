@@ -1,6 +1,6 @@
 """Runs one fit of a scenario."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from deadband.kernel.estimation.orbit_problem import OrbitFit, OrbitProblem
 from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.orbits.source import Identity, OrbitSource
 from deadband.kernel.time import round_time
+from deadband.sims.kinds.orbit_fit.burns import burn_rows
 from deadband.sims.kinds.orbit_fit.first_guess import FirstGuess, first_guess, knowledge_of
 from deadband.sims.kinds.orbit_fit.observations import Observations
 from deadband.sims.kinds.orbit_fit.schema import Scenario
@@ -49,6 +50,7 @@ def fit_scenario(
     _warn_of_other_names(seen, guess, scenario)
     with context.blame("prior"):
         knowledge = knowledge_of(scenario.prior, guess, is_given=orbit is not None)
+        knowledge = replace(knowledge, rows=burn_rows(guess.model, guess.start.vehicle, scenario.prior))
     with context.blame("fit"):
         choice, measurements = seen.offset_choice(scenario.fit, "pass"), seen.measurements(scenario.fit)
     with context.blame("orbit"):

@@ -22,6 +22,8 @@ from deadband.kernel.orbits.snapshot import Stated, StatedSnapshot
 from deadband.kernel.orbits.tle import ElementSet
 from deadband.sims.flight.fitted_areas import OPM_KEYS, areas_to_mass
 from deadband.sims.flight.record import Flight
+from deadband.sims.flight.scale_factors import opm_keys
+from deadband.sims.kinds.orbit_fit.calibration import calibrated
 from deadband.sims.kinds.orbit_fit.fitting import Fitted
 from deadband.sims.scenario.keys import ProductsTable
 
@@ -69,18 +71,22 @@ def fitted_flight(fitted: Fitted) -> Flight:
             forces=start.forces,
             vehicle=start.vehicle,
             planner=start.planner,
+            sources=start.sources,
+            is_fitted=True,
         )
     assert isinstance(model, FlownOrbit)
     early = model.moved(fitted.fit.orbit, first)
     trajectory = early.trajectory(early.guess, first, last)
-    done = [burn for burn in model.burns if burn.start < trajectory.stop]
+    done = [burn for burn in model.burns_for(fitted.fit.orbit) if burn.start < trajectory.stop]
     return Flight(
         identity=start.identity,
         trajectory=trajectory,
         forces=_fitted_forces(fitted, model),
-        vehicle=start.vehicle and start.vehicle.after(done),
+        vehicle=start.vehicle and calibrated(start.vehicle.after(done), fitted),
         burns=measure_burns(trajectory, [burn for burn in done if burn.start >= first]),
         planner=start.planner,
+        sources=start.sources,
+        is_fitted=True,
     )
 
 
@@ -103,14 +109,15 @@ def _fitted_forces(fitted: Fitted, model: FlownOrbit) -> Forces:
 
 def _snapshot(fitted: Fitted, frame: str) -> StatedSnapshot:
     fit, start, model = fitted.fit, fitted.guess.start, fitted.fit.problem.model
-    mass_kg = model.mass_kg if isinstance(model, FlownOrbit) else start.mass_kg
+    mass_kg = model.adopting(fit.orbit).mass_kg if isinstance(model, FlownOrbit) else start.mass_kg
     areas = areas_to_mass(_fitted_forces(fitted, model), mass_kg) if isinstance(model, FlownOrbit) else {}
     stated = Stated(
         state=from_gcrf(model.epoch, fit.state, frame),
         reference=Reference(frame),
         covariance=Covariance(model.epoch, fit.state_covariance, "GCRF"),
         spacecraft={"MASS": float(mass_kg)} if start.vehicle else {},
-        user_defined={OPM_KEYS[name]: f"{ratio:.9g}" for name, ratio in areas.items()},
+        user_defined={OPM_KEYS[name]: f"{ratio:.9g}" for name, ratio in areas.items()}
+        | opm_keys(start.vehicle and calibrated(start.vehicle, fitted)),
         comments=(f"Fitted to {len(fit.residuals):,} values with the {fitted.guess.model_name} model",),
     )
     return StatedSnapshot.of(start.identity, model.epoch, stated)

@@ -1,10 +1,12 @@
 """The keys of an `orbit-fit` scenario."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from deadband.formats.schema.fields import (
+    Angle,
     AnyCase,
     Duration,
     Frequency,
@@ -20,11 +22,14 @@ from deadband.formats.schema.orbit import OrbitTable
 from deadband.formats.schema.tracking import PerQuantity, Quantity, Sigmas, TrackingTable
 from deadband.kernel.errors import InputError
 from deadband.kernel.solvers.least_squares import OUTLIER_SIGMAS
+from deadband.sims.flight.errors import ErrorsTable, Fraction
 from deadband.sims.scenario.keys import TimedScenario
 from deadband.sims.scenario.schedule import ScheduledBurn
 
 Model = Annotated[Literal["two-body", "sgp4", "numerical"], AnyCase]
-Estimate = Annotated[Literal["drag", "radiation", "range_bias", "range_rate_bias", "angle_bias"], AnyCase]
+Estimate = Annotated[
+    Literal["drag", "radiation", "burns", "range_bias", "range_rate_bias", "angle_bias"], AnyCase
+]
 _Sigma = Annotated[float, Field(gt=1e-15)]
 
 
@@ -52,7 +57,8 @@ class FitTable(Table):
     epoch: Time | None = None
     """Of the fitted elements, OPM and covariance; by default the last observation."""
     estimate: tuple[Estimate, ...] = ()
-    """Besides the orbit. Each station has biases of its own; with sgp4, drag is B*."""
+    """Besides the orbit. Each station has biases of its own; with sgp4, drag is B*. With burns, each burn's
+    size and direction, and each thruster's scale factor."""
     frequency_offset: Annotated[Literal["pass", "shared", "none"], AnyCase] | None = None
     """Whether the transmitter's frequency is estimated for each pass (the default), once for all passes (the
     default of [identify]), or taken as given."""
@@ -93,6 +99,12 @@ class PriorTable(Table):
     """Of the biases and frequency offsets that are estimated, about zero."""
     coefficients: _Sigma | None = None
     """Of drag and radiation coefficients, as a fraction of their first guesses."""
+    scale_factor: Annotated[Fraction, Positive] | None = None
+    """Of each thruster's, where burns are estimated; by default its own sigma, or else 10 %."""
+    burn_size: Annotated[Fraction, Positive] = 0.01
+    """Of each burn, about what its thrusters give on average."""
+    burn_direction: Annotated[Angle, Positive] = math.radians(1.0)
+    """Of each burn, about each of the two axes across the thrust."""
 
     @model_validator(mode="after")
     def _is_one_form(self) -> Self:
@@ -175,6 +187,10 @@ class Scenario(TimedScenario):
     """Earlier knowledge, weighed against the observations."""
     burn: tuple[ScheduledBurn, ...] = ()
     """Known burns, which the orbit is flown through."""
+    maneuvers: bool | str = False
+    """More of them: the name of a plan's OPM or burns.csv, or true for those of the orbit's OPM."""
+    errors: ErrorsTable | None = None
+    """Of the burns and of radiation pressure, in the orbit that [simulation] observes."""
     cross_check: Annotated[tuple[CrossCheck, ...], Field(max_length=20)] = ()
     """Further fits to compare."""
     passes: PassesTable | None = None
@@ -190,6 +206,23 @@ class Scenario(TimedScenario):
     def _has_observations(self) -> Self:
         if bool(self.tracking) == bool(self.simulation):
             raise InputError("give either [[tracking]], with a file of observations, or [simulation]")
-        if self.identify and (self.prior or self.cross_check or self.burn):
+        if self.identify and (self.prior or self.cross_check or self.has_burns):
             raise InputError("[identify] fits no orbit, so it takes no prior, cross_check or burn")
+        if "burns" in self.fit.estimate and not self.has_burns:
+            raise InputError(
+                "there are no burns to estimate; name their file in `maneuvers`, or give [[burn]]"
+            )
+        of_burns = self.prior and self.prior.model_fields_set & {
+            "scale_factor",
+            "burn_size",
+            "burn_direction",
+        }
+        if of_burns and "burns" not in self.fit.estimate:
+            raise InputError(f'prior.{min(of_burns)} needs "burns" in fit.estimate')
+        if self.errors and (not self.simulation or self.errors.position or self.errors.semi_major_axis):
+            raise InputError("[errors] needs [simulation], and takes no errors of orbit knowledge here")
         return self
+
+    @property
+    def has_burns(self) -> bool:
+        return bool(self.burn or self.maneuvers)

@@ -15,6 +15,7 @@ from deadband.kernel.estimation.simulation import observe, with_noise
 from deadband.kernel.estimation.tracking import KINDS, Track, Tracking
 from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.orbits.source import OrbitSource
+from deadband.kernel.orbits.tle import sets_of
 from deadband.kernel.time import format_time, round_time, to_datetime64
 from deadband.sims.kinds.orbit_fit.first_guess import first_guess
 from deadband.sims.kinds.orbit_fit.fitting import Fitted
@@ -89,9 +90,15 @@ def _truth(
     orbit: OrbitSource, span: tuple[float, float], scenario: Scenario, context: Context
 ) -> tuple[str, Callable[[Array], Array]]:
     """An ephemeris or TLE as it is; a single state, or any orbit with burns, as the fit's model flies it."""
-    if not isinstance(orbit, Snapshot) and not scenario.burn:
+    is_table = not (isinstance(orbit, Snapshot) or sets_of(orbit))  # which has a plan's burns in it already
+    if not (
+        isinstance(orbit, Snapshot)
+        or scenario.burn
+        or scenario.errors
+        or (scenario.maneuvers and not is_table)
+    ):
         return scenario.satellite or orbit.identity.name, orbit.states
-    guess = first_guess(orbit, scenario.satellite, span, scenario, context)
+    guess = first_guess(orbit, scenario.satellite, span, scenario, context, scenario.errors)
     return guess.start.identity.name, lambda tt: guess.model.sampler(tt)(guess.model.guess)
 
 

@@ -50,7 +50,8 @@ def weighed_fit(
             not fit.solution.converged
             or norm(loose @ fit.solution.covariance_root[: problem.orbit_size]).max() > 1
         ):
-            held = fit_orbit(problem, replace(knowledge, rows=loose), scenario.fit.outlier_limit)
+            rows = loose if knowledge.rows is None else np.vstack([knowledge.rows, loose])
+            held = fit_orbit(problem, replace(knowledge, rows=rows), scenario.fit.outlier_limit)
             fit = held if held.solution.converged else fit
     are_alike = modes_of(fit).are_alike(fit.solution)
     if scenario.fit.weights == "plain" or not (evidence or (are_alike and fit.solution.converged)):

@@ -11,22 +11,28 @@ from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.time import format_time, to_datetime64
 from deadband.sims.flight.endings import RanDry
+from deadband.sims.kinds.propagate.plan import start_and_plan
 from deadband.sims.kinds.propagate.schema import Scenario
 from deadband.sims.products.plots import plot_series
 from deadband.sims.scenario.context import Context
+from deadband.sims.scenario.maneuvers import requests_of
 from deadband.sims.scenario.outcome import Outcome, Plot
 from deadband.sims.scenario.schedule import fly_as_given
-from deadband.sims.scenario.start import resolve_start
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 def run(scenario: Scenario, context: Context) -> Outcome:
-    start = resolve_start(scenario, context)
+    start, plan = start_and_plan(scenario, context)
     with context.blame("duration"):
         stop = scenario.stop_after(start.tt, may_go_back=True)
-    flight, ending = fly_as_given(scenario.burn, start, stop, context)
+    if stop < start.tt and (scenario.maneuvers or scenario.errors):
+        key = "maneuvers" if scenario.maneuvers else "errors"
+        raise context.document.error([key], "a run backward cannot take these")
+    with context.blame("maneuvers"):
+        planned = requests_of(plan, start, (start.tt, stop), as_commands=scenario.errors is not None)
+    flight, ending = fly_as_given(scenario.burn, start, stop, context, planned, scenario.errors)
     if isinstance(ending, RanDry) and ending.tt <= start.tt:
         raise InputError(f"the first burn needs more {ending.propellant} than is on board")
     trajectory = flight.trajectory

@@ -94,7 +94,7 @@ def _start_of(
             epoch=tt,
             state=Geostationary.at_rest(scenario.slot.longitude).to_state(tt),
         )
-    start = start_from(orbit, scenario, context, satellite)
+    start = start_from(orbit, scenario, context, satellite, member.name if member else None)
     if member:
         users = [
             each

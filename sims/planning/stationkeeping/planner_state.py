@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from deadband.formats.schema.fields import DeltaV, Name, Table, Time
 from deadband.kernel.burns.actuators import Actuator
 from deadband.kernel.catalog import name_key
+from deadband.kernel.constants import DAY
 from deadband.kernel.errors import InputError
 from deadband.kernel.spacecraft.gimbal import aimed
 from deadband.kernel.spacecraft.model import Group, Vehicle
@@ -32,6 +33,9 @@ _DIGEST_ORDER = (
     "max_firing_per_day",
     "forbidden",
 )
+_FORESEEN_KM = 0.3  # within a week; a box is tens of kilometres wide
+_LEAST_REST_S = 2 * DAY  # of a cycle, to be worth a plan of its own
+_LEAST_NOTICE_S = 60.0
 
 
 class _PendingTable(Table):
@@ -88,6 +92,8 @@ class PlannerState:
             len(scenario.fleet),
         )
         setup = hashlib.sha256(repr(facts).encode()).hexdigest()[:12]
+        if saved.setup == setup and start.off_plan_km is not None:
+            saved = _on_new_orbit(saved, start, scenario.strategy.cycle)
         if saved.setup != setup or abs(saved.saved_at - start.tt) > 1e-3:
             return cls(setup, failures, {})
         strategy = {"cycle_start": saved.cycle_start, "north_south_done": saved.north_south_done}
@@ -121,6 +127,22 @@ class PlannerState:
                 for firing in self.pending.firings
             ]
         return table
+
+
+def _on_new_orbit(saved: _PlannerTable, start: FlightState, cycle: float) -> _PlannerTable:
+    """The cycle keeps its phase. Its burns stand if the orbit is as foreseen, and are otherwise planned again."""
+    opens = saved.cycle_start
+    if opens is None or not opens - cycle <= start.tt < opens + cycle - _LEAST_REST_S:
+        return saved.model_copy(update={"setup": ""})
+    left = tuple(each for each in saved.pending if each.centre > start.tt + _LEAST_NOTICE_S)
+    update: dict[str, Any] = {"saved_at": start.tt, "pending": left}
+    is_foreseen = (start.off_plan_km or 0.0) < _FORESEEN_KM and len(left) == len(saved.pending)
+    if opens - start.tt > _LEAST_REST_S and not is_foreseen:
+        done = all(abs(each.direction[2]) < 0.5 for each in left)
+        update |= {"cycle_start": opens - cycle, "north_south_done": done, "pending": (), "next_plan": None}
+    elif opens <= start.tt and not is_foreseen:
+        update |= {"pending": (), "next_plan": None}
+    return saved.model_copy(update=update)
 
 
 def _text(tt: float) -> str:
