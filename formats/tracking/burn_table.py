@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from deadband.formats.base.tabular import find_column, headings_of, read_table
+from deadband.formats.base.table_text import headings_of, read_table
+from deadband.formats.base.tabular import find_column
 from deadband.formats.base.text import Source
 from deadband.kernel.arrays import as_vector
 from deadband.kernel.constants import YEAR
