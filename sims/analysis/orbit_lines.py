@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from deadband.kernel.orbits.eleven_parameters import ElevenParameters
 from deadband.kernel.orbits.ephemeris import Ephemeris
 from deadband.kernel.orbits.reference import GCRF, Reference
 from deadband.kernel.orbits.snapshot import Snapshot, stated_form
@@ -31,6 +32,8 @@ def _facts(orbit: OrbitSource) -> list[str]:
         mass, burns = orbit.mass_kg and f"{orbit.mass_kg:g} kg", counted(len(stated.burns), "manoeuvre")
         extras = [mass or "", "a covariance" * bool(stated.covariance), burns * bool(stated.burns)]
         return [f"one state {_place(stated.reference)}", f"at {format_time(orbit.epoch)} UTC", *extras]
+    if isinstance(orbit, ElevenParameters):
+        return [f"eleven parameters, at {orbit.values[0] % 360:.4f} E", span]
     if not isinstance(orbit, Ephemeris):
         return [f"polynomials {_place(getattr(orbit, 'reference', GCRF))}", span]
     segments = orbit.segments
