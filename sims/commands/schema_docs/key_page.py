@@ -24,7 +24,13 @@ _GROUPS: dict[str, type[Definitions]] = {
     "A satellite and its orbit": FlightScenario,
     "A span of time": TimedScenario,
 }
-_WORDS = {"boolean": "true or false", "integer": "whole number", "number": "number", "string": "text"}
+_WORDS = {
+    "object": "table",
+    "boolean": "true or false",
+    "integer": "whole number",
+    "number": "number",
+    "string": "text",
+}
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 
 
