@@ -17,7 +17,7 @@ from deadband.kernel.errors import InputError, nearest_hint
 FORMAT = 1
 MOST_DEPTH = 32
 # The tables whose keys are names, and so keep their spelling.
-NAMED_BY_USER = frozenset({"last_fired", "sensor_delays", "planner", "sweep", "scatter"})
+NAMED_BY_USER = frozenset({"scale_factors", "last_fired", "sensor_delays", "planner", "sweep", "scatter"})
 _MOST_FAULTS = 100
 Model = TypeVar("Model", bound=BaseModel)
 KeyPath = Sequence[str | int]

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
+from pydantic import BeforeValidator, WithJsonSchema, model_validator
 
 from deadband.formats.base.oddities import warn_of_oddity
 from deadband.formats.schema.fields import Angle, Frame, Mass, Name, Table, Time, angle_within
@@ -20,7 +20,6 @@ from deadband.kernel.spacecraft.tanks import Tank, TankState
 from deadband.kernel.time import format_time
 
 LEAST_FACTOR = 0.5  # a thruster that is further off has failed, or is another one
-_NUMBER_OR_TABLE = {"type": ["number", "object"]}
 _BIASES = ("roll", "pitch", "yaw")
 
 
@@ -138,20 +137,26 @@ class AttitudeTable(Table):
         return replace(vehicle, attitude=attitude)
 
 
-Factor = Annotated[float, Field(ge=LEAST_FACTOR, le=1 / LEAST_FACTOR)]
+def _read_scale_factor(value: Any) -> tuple[float, float | None]:
+    table = value if isinstance(value, dict) else {"factor": value}
+    if (
+        "factor" not in table
+        or not set(table) <= {"factor", "sigma"}
+        or {*map(type, table.values())} - {int, float}
+    ):
+        raise InputError("expected a number such as 1.03, or { factor = 1.03, sigma = 0.002 }")
+    if not (LEAST_FACTOR <= table["factor"] <= 1 / LEAST_FACTOR and 0 < table.get("sigma", 1) <= 1):
+        raise InputError(
+            f"a scale factor is from {LEAST_FACTOR:g} to {1 / LEAST_FACTOR:g}, and its sigma over 0 and up to 1"
+        )
+    return table["factor"], table.get("sigma")
 
 
-class ScaleFactorTable(Table):
-    """A thruster's scale factor, as an orbit fit measured it."""
-
-    factor: Factor
-    """Its thrust and flow against the design's."""
-    sigma: Annotated[float, Field(gt=0, le=1)] | None = None
-    """With this, a later fit weighs the factor against its own burns."""
-
-
-def _as_table(value: Any) -> Any:
-    return value if isinstance(value, dict) else {"factor": value}
+_ScaleFactor = Annotated[
+    tuple[float, float | None],
+    BeforeValidator(_read_scale_factor),
+    WithJsonSchema({"type": ["number", "object"]}),
+]
 
 
 class VehicleKeys(Table):
@@ -163,10 +168,7 @@ class VehicleKeys(Table):
     """At the start; by default that held on station."""
     last_fired: dict[str, Time] | None = None
     """When thrusters last stopped, by name: for their cooling, and for solid motors that are spent."""
-    scale_factors: (
-        dict[str, Annotated[ScaleFactorTable, BeforeValidator(_as_table), WithJsonSchema(_NUMBER_OR_TABLE)]]
-        | None
-    ) = None
+    scale_factors: dict[str, _ScaleFactor] | None = None
     """Thrust and flow against the design's, by thruster: 1.03, or { factor = 1.03, sigma = 0.002 }."""
 
     def applied_to(
@@ -189,8 +191,7 @@ class VehicleKeys(Table):
                 vehicle = self.attitude.applied_to(vehicle)
         if self.scale_factors:
             with blame("scale_factors"):
-                pairs = {name: (each.factor, each.sigma) for name, each in self.scale_factors.items()}
-                vehicle = vehicle.with_scale_factors(pairs)
+                vehicle = vehicle.with_scale_factors(self.scale_factors)
         if self.last_fired:
             with blame("last_fired"):
                 stated = {design.thruster(name).name: tt for name, tt in self.last_fired.items()}

@@ -4,7 +4,7 @@ import json
 
 from pydantic import ValidationError
 
-from deadband.formats.schema.vehicle import ScaleFactorTable, VehicleKeys
+from deadband.formats.schema.vehicle import VehicleKeys
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.snapshot import StatedSnapshot
 from deadband.kernel.spacecraft.model import Vehicle
@@ -22,12 +22,15 @@ def opm_keys(vehicle: Vehicle | None) -> dict[str, str]:
 
 
 def factors_in(orbit: StatedSnapshot) -> VehicleKeys:
-    found: dict[str, ScaleFactorTable] = {}
+    found: dict[str, tuple[float, float | None]] = {}
     for key, text in orbit.stated.user_defined.items():
         if key.startswith(_KEY):
             try:
                 factor, sigma, name = text.split(maxsplit=2)
-                own = {json.loads(name): {"factor": factor, "sigma": None if sigma == "-" else sigma}}
+                own = {
+                    json.loads(name): {"factor": float(factor)}
+                    | ({} if sigma == "-" else {"sigma": float(sigma)})
+                }
                 found |= VehicleKeys.model_validate({"scale_factors": own}).scale_factors or {}
             except (ValueError, TypeError, ValidationError):
                 raise InputError(
