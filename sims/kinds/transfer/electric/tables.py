@@ -52,7 +52,9 @@ def eclipse_sheet(survey: Survey) -> Sheet:
         "start_utc": format_times([each.start for each in found]),
         "stop_utc": format_times([each.stop for each in found]),
         "duration_s": [round(each.stop - each.start, 3) for each in found],
-        "umbra_s": [round(each.umbra[1] - each.umbra[0], 3) if each.umbra else 0.0 for each in found],
+        "umbra_duration_s": [
+            round(each.umbra[1] - each.umbra[0], 3) if each.umbra else 0.0 for each in found
+        ],
     }
     return Sheet("eclipses", "Eclipses, penumbra included", columns)
 
