@@ -1,0 +1,1 @@
+"""The probability that two objects with uncertain orbits touch."""

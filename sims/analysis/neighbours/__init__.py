@@ -1,0 +1,1 @@
+"""Close approaches to other objects, the probability of a collision, and how a neighbour is flown."""
