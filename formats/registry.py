@@ -22,6 +22,7 @@ FORMATS = (
     "ephemeris.spk",
     "ephemeris.spice_kernels",
     "definitions.icgem",
+    "ccsds.cdm",
     "ccsds.odm",
     "ccsds.tdm",
     "ccsds.aem",

@@ -7,22 +7,47 @@ from deadband.kernel.lazy import lazy_names
 if TYPE_CHECKING:
     from deadband.sims.analysis.events.calendar import SunEvent
     from deadband.sims.analysis.events.query import find_events
+    from deadband.sims.analysis.neighbours.collision import Collision, collision_probability
+    from deadband.sims.analysis.neighbours.history import History, read_history
+    from deadband.sims.analysis.neighbours.query import find_approaches
+    from deadband.sims.analysis.neighbours.screening import CloseApproach
     from deadband.sims.analysis.passes import Pass, find_passes
     from deadband.sims.analysis.tle_fitting import TleFit, fit_tle
     from deadband.sims.products.result import Result
     from deadband.sims.runner import run
 
-__all__ = ["Pass", "Result", "SunEvent", "TleFit", "find_events", "find_passes", "fit_tle", "run"]
+__all__ = [
+    "CloseApproach",
+    "Collision",
+    "History",
+    "Pass",
+    "Result",
+    "SunEvent",
+    "TleFit",
+    "collision_probability",
+    "find_approaches",
+    "find_events",
+    "find_passes",
+    "fit_tle",
+    "read_history",
+    "run",
+]
 __getattr__ = lazy_names(
     __name__,
     {
+        "CloseApproach": "analysis.neighbours.screening",
+        "Collision": "analysis.neighbours.collision",
+        "History": "analysis.neighbours.history",
         "Pass": "analysis.passes",
         "Result": "products.result",
         "SunEvent": "analysis.events.calendar",
         "TleFit": "analysis.tle_fitting",
+        "collision_probability": "analysis.neighbours.collision",
+        "find_approaches": "analysis.neighbours.query",
         "find_events": "analysis.events.query",
         "find_passes": "analysis.passes",
         "fit_tle": "analysis.tle_fitting",
+        "read_history": "analysis.neighbours.history",
         "run": "runner",
     },
 )

@@ -22,7 +22,10 @@ _COVARIANCE_UNITS = ("m**2", "m**2/s", "m**2/s**2")
 _ABSENT = re.compile(r"(nan|null|)\s*(\[.*\])?", re.IGNORECASE)
 # Version 1 has no keyword for the radius, so senders put it in a comment.
 _RADIUS_COMMENT = re.compile(r"(?:HBR|(?:combined )?hard[ _-]body[ _]radius)\s*[=:]\s*(.*)", re.IGNORECASE)
-_ROUNDED_KM, _ROUNDED_SHARE = 0.002, 0.01  # a stated miss distance is to the metre, and its states to the millimetre
+_ROUNDED_KM, _ROUNDED_SHARE = (
+    0.002,
+    0.01,
+)  # a stated miss distance is to the metre, and its states to the millimetre
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,9 @@ def read(source: Source) -> Content:
 
 
 def read_conjunctions(source: Source) -> list[Conjunction]:
-    return [_conjunction(source, entries) for entries in message_entries(source, "CDM")]
+    if not (messages := message_entries(source, "CDM")):
+        raise source.error("the file holds no data")
+    return [_conjunction(source, entries) for entries in messages]
 
 
 def _conjunction(source: Source, entries: list[Entry]) -> Conjunction:
@@ -99,7 +104,9 @@ def _object(block: Block, tt: float) -> UncertainState:
     if oddity := scale_oddity(name, stated):
         raise block.error("X", oddity)
     with block.blame("REF_FRAME"):
-        state = to_gcrf(tt, stated, frame)  # an Earth-fixed velocity gains the rotation before axes are formed
+        state = to_gcrf(
+            tt, stated, frame
+        )  # an Earth-fixed velocity gains the rotation before axes are formed
     if not norm(cross(state[:3], state[3:])):
         raise block.error("X_DOT", f"{name} has no orbit plane, and so no axes for its covariance")
     covariance = np.zeros((6, 6))
@@ -117,9 +124,16 @@ def _radius_km(source: Source, entries: list[Entry], parts: list[Block]) -> floa
     radii = [(block.number("HBR", "m"), block.line) for block in parts if "HBR" in block]
     if len(radii) < 2:
         radii = [
-            (read_number(source, re.sub(r"(?<=[\d.])\s*([a-z]+)$", r" [\1]", found[1]), entry.line, "HBR", "m"), entry.line)
+            (
+                read_number(
+                    source, re.sub(r"(?<=[\d.])\s*([a-z]+)$", r" [\1]", found[1]), entry.line, "HBR", "m"
+                ),
+                entry.line,
+            )
             for entry in entries
-            if entry.key == "COMMENT" and (found := _RADIUS_COMMENT.fullmatch(entry.value)) and not _ABSENT.fullmatch(found[1])
+            if entry.key == "COMMENT"
+            and (found := _RADIUS_COMMENT.fullmatch(entry.value))
+            and not _ABSENT.fullmatch(found[1])
         ]
         opens = sorted(block.line for block in parts)
         if combined := [each for each in radii if each[1] <= opens[0]]:

@@ -57,6 +57,15 @@ def format_name(source: Source, kind: str) -> str:
 
 def read_messages(source: Source, kind: str | None = None) -> list[Message]:
     """Those of one kind, or all. A file holds several in an NDM wrapper, or one after another."""
+    groups = message_entries(source, kind)
+    messages = [_message(source, group) for group in groups]
+    if not any(message.segments for message in messages):
+        raise source.error("the file holds no data", groups[-1][-1].line if groups else 1)
+    return messages
+
+
+def message_entries(source: Source, kind: str | None = None) -> list[list[Entry]]:
+    """The entries of each such message, from its version on."""
     from deadband.formats.ccsds.kvn import kvn_entries
     from deadband.formats.ccsds.xml import xml_entries
 
@@ -68,17 +77,16 @@ def read_messages(source: Source, kind: str | None = None) -> list[Message]:
             groups[-1].append(entry)
         elif entry.key not in ("COMMENT", "MESSAGE_ID"):
             raise source.error(f"a message opens with CCSDS_{kind or 'xxx'}_VERS", entry.line)
-    messages = [_message(source, group) for group in groups if kind in (None, group[0].key[6:9])]
-    if not any(message.segments for message in messages):
-        raise source.error("the file holds no data", groups[-1][-1].line if groups else 1)
-    return messages
+    groups = [group for group in groups if kind in (None, group[0].key[6:9])]
+    for opening, *_ in groups:
+        if not re.fullmatch(rf"[0-{_NEWEST_VERSION}](\.\d+)?", opening.value):
+            message = f"version {opening.value!r} is not one that deadband reads: 1.0 to {_NEWEST_VERSION}.0"
+            raise source.error(f"{opening.key}: {message}", opening.line)
+    return groups
 
 
 def _message(source: Source, entries: list[Entry]) -> Message:
     opening = entries[0]
-    if not re.fullmatch(rf"[0-{_NEWEST_VERSION}](\.\d+)?", opening.value):
-        message = f"version {opening.value!r} is not one that deadband reads: 1.0 to {_NEWEST_VERSION}.0"
-        raise source.error(f"{opening.key}: {message}", opening.line)
     result = Message(opening.key[6:9], opening.value, Block(source, opening.line))
     if result.kind in ("OPM", "OMM") and not any(entry.key == "META_START" for entry in entries):
         _fill_unfenced(result, entries[1:])

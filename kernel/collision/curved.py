@@ -5,7 +5,6 @@ CARA calls 3D-Nc. That counts a pair that enters twice as two, so for a slow enc
 entries that are a pair's first. It is never less than the chance of touching at any one instant.
 """
 
-from deadband.kernel.errors import InputError
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
@@ -16,6 +15,7 @@ from deadband.kernel.arrays import Array, dot
 from deadband.kernel.collision.encounter import UncertainState
 from deadband.kernel.collision.overlap import Relative, UncertainOrbit, relative_state
 from deadband.kernel.collision.sphere import FINEST_SHARE, entry_rates, share_inside
+from deadband.kernel.errors import InputError
 from deadband.kernel.solvers.minima import narrowed_minima
 
 MOST_ORBITS = 4
@@ -33,39 +33,56 @@ _At = Callable[[Array], Relative]
 
 class CurvedProbability(NamedTuple):
     probability: float
-    half_window_s: float  # either side of the states' time
+    window_s: tuple[float, float]  # from the states' time
     over_one_orbit: float  # with the approaches half an orbit before and after
 
 
 def probability_3d(
     first: UncertainState, second: UncertainState, radius_km: float, half_window_s: float | None = None
 ) -> CurvedProbability:
-    """Over the half orbit about the states' time, since two orbits can meet again at the opposite node.
+    """Over one encounter, since two orbits can meet again at the opposite node, half an orbit on.
 
-    Where nearly all the risk lies outside that half, the stated time is not the encounter's, and the whole counts.
+    Each way it ends where the two are safest, between a quarter and half an orbit from the states' time. Where nearly
+    all of an orbit's risk lies beyond, that time is not the encounter's, and the whole orbit counts.
     """
     orbits = UncertainOrbit(first), UncertainOrbit(second)
     period = min(orbit.period_s for orbit in orbits)
     if half_window_s and half_window_s > MOST_ORBITS * period:
-        raise InputError(f"the span is more than {MOST_ORBITS} orbits of {period:.0f} s; Kepler's motion would not hold")
+        raise InputError(
+            f"the span is more than {MOST_ORBITS} orbits of {period:.0f} s; Kepler's motion would not hold"
+        )
     at: _At = partial(relative_state, *orbits, blur_km=radius_km / _BLUR_SIGMAS)
-    half = half_window_s or period / 4
-    own, whole = (_probability(at, each, period, radius_km) for each in (half, period / 2))
+    blur_km, orbit = radius_km / _BLUR_SIGMAS, (-period / 2, period / 2)
+    window = (-half_window_s, half_window_s) if half_window_s else _encounter(at, period, blur_km)
+    spans = _risky_spans(at, _scan(orbit, period), blur_km)
+    own = whole = _probability(at, spans, period, radius_km)
+    if half_window_s or not all(window[0] <= start and stop <= window[1] for start, stop in spans):
+        own = _probability(at, _risky_spans(at, _scan(window, period), blur_km), period, radius_km)
     if half_window_s is None and own < _ELSEWHERE * whole:
-        return CurvedProbability(whole, period / 2, whole)
-    return CurvedProbability(own, half, whole)
+        return CurvedProbability(whole, orbit, whole)
+    return CurvedProbability(own, window, whole)
 
 
-def _probability(at: _At, half_s: float, period_s: float, radius_km: float) -> float:
-    scan = np.linspace(-half_s, half_s, 2 * int(_SCAN_TIMES * max(half_s / period_s, 0.25)) + 1)
-    spans = _risky_spans(at, scan, radius_km / _BLUR_SIGMAS)
+def _encounter(at: _At, period_s: float, blur_km: float) -> tuple[float, float]:
+    seconds = np.outer([-period_s, period_s], np.linspace(0.25, 0.5, 26))
+    sigmas = np.sqrt(at(seconds.ravel()).sigmas_squared(blur_km)).reshape(2, -1)
+    # The first that is within a sigma of the safest, so that a level risk is not followed.
+    start, stop = seconds[[0, 1], (sigmas > sigmas.max(axis=1, keepdims=True) - 1).argmax(axis=1)]
+    return float(start), float(stop)
+
+
+def _scan(window: tuple[float, float], period_s: float) -> Array:
+    return np.linspace(*window, int(_SCAN_TIMES * max((window[1] - window[0]) / period_s, 0.5)))
+
+
+def _probability(at: _At, spans: list[tuple[float, float]], period_s: float, radius_km: float) -> float:
     count = sum((_entries(at, *span, radius_km) for span in spans), 0.0)
-    if sum(b - a for a, b in spans) > _SLOW_SHARE * min(period_s, half_s):
-        slow = at(np.concatenate([np.linspace(*span, 2 * len(scan) // len(spans) + 8) for span in spans]))
-        if count * _DRAWS > _FEWEST_ENTRIES:
-            count *= _share_of_first_entries(slow, radius_km)
-        count = max(count, float(share_inside(slow, radius_km).max()))
-    return min(count, 1.0)
+    if (length := sum(b - a for a, b in spans)) > _SLOW_SHARE * period_s and count * _DRAWS > _FEWEST_ENTRIES:
+        times = int(_SCAN_TIMES * max(length / period_s, 1)) // len(spans) + 8
+        slow = at(np.concatenate([np.linspace(*span, times) for span in spans]))
+        count *= _share_of_first_entries(slow, radius_km)
+    instants = np.concatenate([np.linspace(*span, _FEWEST_TIMES // 2 + 1) for span in spans or [(0.0, 0.0)]])
+    return min(max(count, float(share_inside(at(instants), radius_km).max())), 1.0)
 
 
 def _risky_spans(at: _At, scan: Array, blur_km: float) -> list[tuple[float, float]]:
@@ -98,7 +115,9 @@ def _entries(at: _At, start: float, stop: float, radius_km: float) -> float:
     times = np.linspace(start, stop, _FEWEST_TIMES + 1)
     relative = at(times)
     # A sure state enters within sigma / speed, and a step that is much longer could miss it twice running.
-    sharpest = max(np.sqrt(np.linalg.eigvalsh(relative.covariance[:, :3, :3])[:, -1].min()), FINEST_SHARE * radius_km)
+    sharpest = max(
+        np.sqrt(np.linalg.eigvalsh(relative.covariance[:, :3, :3])[:, -1].min()), FINEST_SHARE * radius_km
+    )
     fewest = min(8 * radius_km / sharpest, _MOST_TIMES)
     total, steps = float(np.trapezoid(entry_rates(relative, radius_km), times)), _FEWEST_TIMES
     while steps < _MOST_TIMES:

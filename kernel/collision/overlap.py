@@ -91,4 +91,6 @@ def _elements(states: Array) -> Array:
     orbit = Equinoctial.from_state(states)
     motion = np.sqrt(GM_EARTH / orbit.semi_major_axis_km**3)
     # Counted from the object itself, the mean longitude is within half a turn of zero.
-    return np.stack([motion, orbit.ex, orbit.ey, orbit.hx, orbit.hy, wrap_angle(orbit.mean_longitude)], axis=-1)
+    return np.stack(
+        [motion, orbit.ex, orbit.ey, orbit.hx, orbit.hy, wrap_angle(orbit.mean_longitude)], axis=-1
+    )

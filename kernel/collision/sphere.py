@@ -43,7 +43,9 @@ def share_inside(relative: Relative, radius_km: float) -> Array:
     mean, _, sigmas = _principal(relative, radius_km)
     normals, areas = _nodes(mean, sigmas, radius_km)
     offsets = (radius_km * normals - mean[:, None, :3]) / sigmas[:, None]
-    across = np.exp(-dot(offsets[..., :2], offsets[..., :2]) / 2) / (2 * np.pi * sigmas[:, :1] * sigmas[:, 1:2])
+    across = np.exp(-dot(offsets[..., :2], offsets[..., :2]) / 2) / (
+        2 * np.pi * sigmas[:, :1] * sigmas[:, 1:2]
+    )
     return np.asarray(np.maximum(np.sum(areas * across * normals[..., 2] * ndtr(offsets[..., 2]), axis=1), 0))
 
 
@@ -70,6 +72,8 @@ def _nodes(mean: Array, sigmas: Array, radius_km: float) -> tuple[Array, Array]:
     latitude, tall = angles(mean[:, 0], sigmas[:, 0], np.array(radius_km))
     longitude, wide = angles(mean[:, 1:2], sigmas[:, 1:2], radius_km * np.cos(latitude))
     sine, cosine = np.sin(latitude)[..., None], np.cos(latitude)[..., None]
-    half = np.stack(np.broadcast_arrays(sine, cosine * np.sin(longitude), cosine * np.cos(longitude)), axis=-1)
+    half = np.stack(
+        np.broadcast_arrays(sine, cosine * np.sin(longitude), cosine * np.cos(longitude)), axis=-1
+    )
     half, areas = half.reshape(len(mean), -1, 3), (cosine * tall[..., None] * wide).reshape(len(mean), -1)
     return np.concatenate([half, half * [1, 1, -1]], axis=1), radius_km**2 * np.tile(areas, 2)

@@ -23,6 +23,7 @@ from deadband.kernel.solvers.minima import narrowed_minima
 _SPLIT = 4  # steps of one level in each of the level above
 _FALL = 1.5 * math.sqrt(2 * GM_EARTH)
 _IMPULSE_KM_S = 2.0  # an apogee burn; it also covers perturbations, and the jump between two element sets
+_INSTANT_S = 1e-6
 _EDGE_SHARE = 1e-3  # of a step: a time this far inside each end exposes a minimum in the end steps
 
 
@@ -47,10 +48,11 @@ class Screen:
     def __init__(self, path: Motion, start: float, stop: float) -> None:
         self.path = path
         # At most a sixteenth of a radian, so that the distance turns only once in any two steps.
-        finest = float(np.diff(search_grid(path, start, stop)[:2])[0]) / _SPLIT
-        depth = max(int(math.log(min(HOUR, stop - start) / finest, _SPLIT) + 0.5), 1)
+        length = max(stop - start, _INSTANT_S)
+        finest = length / (len(search_grid(path, start, stop)) - 1) / _SPLIT
+        depth = max(int(math.log(min(HOUR, length) / finest, _SPLIT) + 0.5), 1)
         top = _SPLIT**depth
-        self.tt = np.linspace(start, stop, top * math.ceil((stop - start) / (finest * top)) + 1)
+        self.tt = np.linspace(start, stop, top * math.ceil(length / (finest * top)) + 1)
         self.step = (stop - start) / (len(self.tt) - 1)
         self._gcrf = path.states(self.tt)[:, :3].copy()
         self._strides = [_SPLIT**power for power in range(depth, 0, -1)]
@@ -62,10 +64,10 @@ class Screen:
 
     def closest(self, other: Motion) -> Approach:
         apart = other.states(self.tt)[:, :3] - self._gcrf
-        least = float(norm(apart).min()) + 1e-6
-        return min(
-            self._minima(other, np.arange(len(self.tt)), apart, least), key=lambda each: each.distance_km
-        )
+        distances = norm(apart)
+        sampled = Approach(float(self.tt[distances.argmin()]), float(distances.min()))
+        found = self._minima(other, np.arange(len(self.tt)), apart, sampled.distance_km)
+        return min([sampled, *found], key=lambda each: each.distance_km)
 
     @cached_property
     def _teme(self) -> Array:
@@ -107,7 +109,9 @@ class Screen:
             ]
             if not len(kept):
                 return kept, theirs[:0]
-            finer = np.arange(0, stride + 1, stride // _SPLIT) if stride > _SPLIT else np.arange(-1, stride + 2)
+            finer = (
+                np.arange(0, stride + 1, stride // _SPLIT) if stride > _SPLIT else np.arange(-1, stride + 2)
+            )
             nodes = np.unique(np.clip(kept[:, None] + finer, 0, len(self.tt) - 1))
         return nodes, states(self.tt[nodes])[:, :3] - ours[nodes]
 
@@ -127,7 +131,10 @@ class Screen:
             if nodes[row] == end and distances[row] <= distances[inner] + 1e-9:
                 edge = float(self.tt[end])
                 edges.append(Approach(edge, float(distances[row]), at_edge=True))
-                if squared(np.array([edge + inward * _EDGE_SHARE * self.step]))[0] < (distances[row] - 1e-9) ** 2:
+                if (
+                    squared(np.array([edge + inward * _EDGE_SHARE * self.step]))[0]
+                    < (distances[row] - 1e-9) ** 2
+                ):
                     spans.append((edge, self.tt[end + inward]))
         found = []
         if spans:

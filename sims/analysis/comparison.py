@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from deadband.kernel.arrays import Array, cross, norm, rms, rotate
+from deadband.kernel.dynamics.approaches import Approach, Screen
 from deadband.kernel.earth.frames import rtn_axes
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.ephemeris import Ephemeris, joined
 from deadband.kernel.orbits.lookup import named
 from deadband.kernel.orbits.source import OrbitSource
+from deadband.kernel.orbits.timeline import overlap
 from deadband.kernel.time import format_time, to_datetime64
 from deadband.sims.analysis.selection import Span, only, orbits_in
 
@@ -29,6 +31,7 @@ class Comparison:
     tt: Array
     position_km: Array  # (n, 3)
     speed_km_s: Array  # the size of the difference in velocity
+    closest: Approach  # between the times too
 
     def summary(self) -> dict[str, Any]:
         distance = norm(self.position_km)
@@ -41,6 +44,8 @@ class Comparison:
             **{f"max_{name}_km": float(np.abs(values).max()) for name, values in columns.items()},
             **{f"rms_{name}_km": rms(values) for name, values in columns.items()},
             "max_position_utc": format_time(self.tt[distance.argmax()]),
+            "min_position_km": self.closest.distance_km,
+            "min_position_utc": format_time(self.closest.tt),
             "max_velocity_km_s": float(self.speed_km_s.max()),
         }
 
@@ -70,14 +75,25 @@ def compare(first: Path, second: Path, names: list[str], span: Span) -> Comparis
     if len(names) > 2:
         raise InputError("give --object once for both files, or once for each")
     a, b = _pair(first, second, names)
-    tt = _times(a, b, span.of(a, b))
+    spans = span.of(a, b)
+    tt = _times(a, b, spans)
     base = a.states(tt)
     if not norm(cross(base[:, :3], base[:, 3:])).all():
         raise InputError(f"{first}: {a.identity.name} moves straight up or down, so it has no orbit plane")
     apart = b.states(tt) - base
-    return Comparison(
-        (a.identity.name, b.identity.name), tt, rotate(rtn_axes(base), apart[:, :3]), norm(apart[:, 3:])
+    distances = norm(apart[:, :3])
+    # Not where a table is too sparse to interpolate.
+    is_dense = np.diff(tt) * (norm(base[:, 3:]) / norm(base[:, :3]))[1:] < _COARSE_ANGLE
+    between = overlap(
+        spans, tt[np.flatnonzero(np.diff(is_dense, prepend=False, append=False))].reshape(-1, 2).tolist()
     )
+    closest = min(
+        [Approach(float(tt[distances.argmin()]), float(distances.min()))]
+        + [Screen(a, *each).closest(b) for each in between if each[1] - each[0] > 1e-3],
+        key=lambda each: each.distance_km,
+    )
+    miss = rotate(rtn_axes(base), apart[:, :3])
+    return Comparison((a.identity.name, b.identity.name), tt, miss, norm(apart[:, 3:]), closest)
 
 
 def _pair(first: Path, second: Path, names: list[str]) -> tuple[OrbitSource, OrbitSource]:

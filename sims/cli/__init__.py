@@ -7,7 +7,21 @@ import sys
 
 import typer
 
-from deadband.sims.cli import check, compare, convert, events, examples, new, passes, run, state, tle
+from deadband.sims.cli import (
+    check,
+    collision,
+    compare,
+    convert,
+    events,
+    examples,
+    history,
+    new,
+    passes,
+    run,
+    screen,
+    state,
+    tle,
+)
 from deadband.sims.cli.console import plain_messages
 from deadband.sims.cli.endings import clean_endings
 
@@ -21,6 +35,7 @@ app = typer.Typer(
 for command in (
     *(run.run, examples.examples, new.new, check.check),
     *(state.state, convert.convert, compare.compare, tle.tle, passes.passes, events.events),
+    *(screen.screen, collision.collision, history.history),
 ):
     app.command()(command)
 
@@ -48,7 +63,8 @@ def main(arguments: list[str] | None = None) -> None:
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
     with clean_endings(), plain_messages():
-        app(_with_plain_target(sys.argv[1:] if arguments is None else arguments), prog_name="deadband")
+        words = _with_plain_target(sys.argv[1:] if arguments is None else arguments)
+        app(screen.with_each_file_flagged(words), prog_name="deadband")
 
 
 def _with_plain_target(arguments: list[str]) -> list[str]:

@@ -14,7 +14,7 @@ def collision(
     ] = None,
     span: Annotated[
         str | None,
-        typer.Option(metavar="DURATION", help="Either side of the approach; by default a quarter of an orbit."),
+        typer.Option(metavar="DURATION", help="Either side of the approach; by default the one encounter."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -31,11 +31,14 @@ def collision(
     print(f"The probability that {' and '.join(found.objects)} collide is {found.probability:.3g}.\n")
     print_table(
         [
-            ("Method", f"{found.method}, {found.span_s:.0f} s either side"),
+            ("Method", f"{found.method}, from {found.span_s[0]:.0f} to {found.span_s[1]:+.0f} s"),
             ("Closest approach", f"{found.time_utc} UTC"),
             ("Miss", f"{1000 * found.distance_km:,.1f} m at {found.relative_speed_m_s:.5g} m/s"),
             ("Hard-body radius", f"{found.radius_m:g} m, from {'--radius' if radius else 'the message'}"),
-            ("By the 2-D formula", "none, as there is no relative velocity" if flat is None else f"{flat:.3g}"),
+            (
+                "By the 2-D formula",
+                "none, as there is no relative velocity" if flat is None else f"{flat:.3g}",
+            ),
             *([] if stated is None else [("By the sender", f"{stated:.3g}")]),
         ]
     )

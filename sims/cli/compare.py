@@ -46,3 +46,4 @@ def compare(
     ]
     print_table(rows, ("", "  Largest, km", "      RMS, km"))
     print(f"\nThe distance is largest at {summary['max_position_utc']} UTC.")
+    print(f"It is least, {summary['min_position_km']:.6f} km, at {summary['min_position_utc']} UTC.")

@@ -1,4 +1,5 @@
 import sys
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,14 +11,27 @@ from deadband.sims.cli.console import AsJson, Kernels, print_json, print_table
 if TYPE_CHECKING:
     from deadband.sims.analysis.neighbours.screening import CloseApproach
 
-_HEADINGS = ("Object", "Number", "Minima", "Closest, UTC", "Miss, km", "Radial", "Along", "Normal", "Speed, m/s", "Age, d")
+_HEADINGS = (
+    "Object",
+    "Number",
+    "Minima",
+    "Closest, UTC",
+    "Miss, km",
+    "Radial",
+    "Along",
+    "Normal",
+    "Speed, m/s",
+    "Age, d",
+)
 
 
 def screen(
     target: Annotated[
         str, typer.Argument(help="A file of one orbit, or an object in the kernels or the catalogue.")
     ],
-    against: Annotated[list[Path], typer.Option(metavar="FILE...", help="The catalogue: orbits in any format.")],
+    against: Annotated[
+        list[Path], typer.Option(metavar="FILE...", help="The catalogue: orbits in any format.")
+    ],
     start: Annotated[str, typer.Option(metavar="TIME", help="The start of the window.")],
     stop: Annotated[str, typer.Option(metavar="TIME", help="The end of the window.")],
     within: Annotated[str | None, typer.Option(metavar="DISTANCE", help='By default "50 km".')] = None,
@@ -52,8 +66,12 @@ def with_each_file_flagged(arguments: list[str]) -> list[str]:
     """`--against a b`, as a shell's wildcard gives it, is `--against a --against b`."""
     spread: list[str] = []
     for word in arguments:
-        follows_file = spread[-2:-1] == ["--against"] or spread[-1:] and spread[-1].startswith("--against=")
-        spread += ["--against", word] if follows_file and not word.startswith("-") and _has_target(spread) else [word]
+        follows_file = spread[-2:-1] == ["--against"] or (spread[-1:] and spread[-1].startswith("--against="))
+        spread += (
+            ["--against", word]
+            if follows_file and not word.startswith("-") and _has_target(spread)
+            else [word]
+        )
     return spread
 
 
@@ -61,7 +79,7 @@ def _has_target(words: list[str]) -> bool:
     """Whether a word after the command's own is neither an option nor an option's value."""
     return any(
         not word.startswith("-") and (not before.startswith("-") or "=" in before or before == "--json")
-        for before, word in zip(words, words[1:], strict=False)
+        for before, word in pairwise(words)
     )
 
 

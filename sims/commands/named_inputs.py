@@ -13,7 +13,13 @@ from deadband.kernel.errors import InputError
 from deadband.sims.scenario.examples import scenario_path
 from deadband.sims.scenario.overrides import with_overrides
 
-ORBIT_FILES = ("orbit.file", "fleet.orbit.file", "cross_check.orbit.file", "identify.catalog")
+ORBIT_FILES = (
+    "orbit.file",
+    "fleet.orbit.file",
+    "cross_check.orbit.file",
+    "identify.catalog",
+    "screen.against",
+)
 OTHER_FILES = ("maneuvers", "attitude.file", "tracking.calibration.file")
 STATIONS = (
     *("track.station", "tracking.station", "constraints.station", "transfer.stations"),

@@ -57,11 +57,15 @@ def execute_alone(scenario: BaseScenario, context: Context) -> Outcome:
 
 
 def with_events(outcome: Outcome, scenario: BaseScenario, context: Context) -> Outcome:
-    """Adds what the scenario's [events] asks for, on the outcome's flights: one phase's, or a whole mission's."""
+    """Adds what [events] and [screen] ask for, on the outcome's flights: one phase's, or a whole mission's."""
     if table := getattr(scenario, "events", None):
         from deadband.sims.analysis.events.flown import add_events
 
         add_events(outcome, table, context)
+    if screen := getattr(scenario, "screen", None):
+        from deadband.sims.analysis.neighbours.flown import add_approaches
+
+        add_approaches(outcome, screen, context)
     return outcome
 
 

@@ -17,6 +17,7 @@ from deadband.sims.flight.injection import InjectionTable
 from deadband.sims.scenario.budget_keys import BudgetTable
 from deadband.sims.scenario.event_keys import EventsTable
 from deadband.sims.scenario.kind_names import MISSION
+from deadband.sims.scenario.screen_keys import ScreenTable
 from deadband.sims.scenario.study_keys import StudyTable
 
 MOST_YEARS = 150
@@ -75,6 +76,8 @@ class FlightScenario(BaseScenario, VehicleKeys):
     """What acts on the satellite."""
     events: EventsTable | None = None
     """Eclipses, Sun outages and other events to find on the path that is flown."""
+    screen: ScreenTable | None = None
+    """A catalogue whose close approaches to that path are listed."""
     injection_errors: InjectionTable | None = None
     """The launcher's errors of [orbit]."""
     budget: BudgetTable | None = None

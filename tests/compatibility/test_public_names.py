@@ -17,7 +17,8 @@ HERE = Path(__file__).parent
 NAMES = {
     kernel: "CoverageError DeadbandWarning InputError Pool State",
     formats: "load",
-    sims: "Pass Result SunEvent TleFit find_events find_passes fit_tle run",
+    sims: "CloseApproach Collision History Pass Result SunEvent TleFit collision_probability find_approaches "
+    "find_events find_passes fit_tle read_history run",
 }
 SIGNATURES = {
     formats.load: "(*paths)",
@@ -27,6 +28,9 @@ SIGNATURES = {
     sims.Result.write: "(self, folder)",
     sims.fit_tle: "(pool, target, *, at=None, start=None, stop=None, station=None)",
     sims.find_events: "(pool, target, *, start, stop, station=None, beamwidth=None, dish=None, frequency=None)",
+    sims.find_approaches: "(pool, target, *, against, start, stop, within=None)",
+    sims.collision_probability: "(file, *, radius=None, span=None)",
+    sims.read_history: "(pool, target)",
     sims.find_passes: "(pool, target, *, station, start, stop, min_elevation=None, refraction=False, frequency=None)",
 }
 FIELDS = {
@@ -34,6 +38,12 @@ FIELDS = {
     sims.TleFit: "name line1 line2 epoch_utc misfit_km misfit_m_s rms_misfit_km pointing_error_deg",
     sims.SunEvent: "kind start_utc peak_utc stop_utc duration_s umbra_start_utc umbra_stop_utc umbra_duration_s "
     "depth separation_deg season cut",
+    sims.CloseApproach: "name catalog_number time_utc distance_km relative_speed_m_s radial_km along_km "
+    "normal_km element_age_days target_element_age_days at_edge",
+    sims.Collision: "objects time_utc distance_km relative_speed_m_s radius_m probability method span_s "
+    "probability_one_orbit probability_2d stated_probability",
+    sims.History: "name catalog_number start_utc stop_utc set_count bad_set_count slots moves maneuvers gaps "
+    "least_delta_v_m_s",
     sims.Pass: "rise_utc culmination_utc set_utc rise_azimuth_deg culmination_azimuth_deg set_azimuth_deg "
     "max_elevation_deg min_range_km duration_s max_doppler_hz min_doppler_hz",
 }
@@ -50,6 +60,9 @@ COMMANDS = {
     "tle": "ARG [--at=] [--start=] [--stop=] [--station=] [--object=] [-k|--kernel=...] [--json]",
     "events": "ARG --start= --stop= [--station=] [--beamwidth=] [--dish=] [--frequency=] [--plot=] "
     "[-k|--kernel=...] [--json]",
+    "screen": "ARG --against=... --start= --stop= [--within=] [-k|--kernel=...] [--json]",
+    "collision": "ARG [--radius=] [--span=] [--json]",
+    "history": "ARG [--object=] [--plot=] [-k|--kernel=...] [--json]",
     "passes": "ARG --station= --start= --stop= [--min-elevation=] [--refraction] [--frequency=] [--plot=] "
     "[-k|--kernel=...] [--json]",
 }

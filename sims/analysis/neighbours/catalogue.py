@@ -16,10 +16,15 @@ def one_for_each(orbits: Sequence[OrbitSource]) -> list[OrbitSource]:
     groups: dict[tuple[object, ...], list[OrbitSource]] = {}
     for orbit in orbits:
         who = orbit.identity
-        key = (_official(who),) if _official(who) else (name_key(who.name), who.catalog_number, _designator(who))
+        key = (
+            (_official(who),)
+            if _official(who)
+            else (name_key(who.name), who.catalog_number, _designator(who))
+        )
         groups.setdefault(key, []).append(orbit)
     return [
-        group[0] if len(group) == 1 else find(group, str(key[0])) or group[-1] for key, group in groups.items()
+        group[0] if len(group) == 1 else find(group, str(key[0])) or group[-1]
+        for key, group in groups.items()
     ]
 
 

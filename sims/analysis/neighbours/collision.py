@@ -26,7 +26,7 @@ class Collision:
     radius_m: float
     probability: float  # the one to act on
     method: str
-    span_s: float  # either side of `time_utc`
+    span_s: tuple[float, float]  # what is counted, from `time_utc`
     probability_one_orbit: float  # with the approaches half an orbit before and after
     probability_2d: float | None  # None where there is no relative velocity
     stated_probability: float | None  # the sender's own
@@ -51,12 +51,16 @@ def collision_probability(file: str | Path, *, radius: Any = None, span: Any = N
     if not _LEAST_RADIUS_KM <= radius_km <= _MOST_RADIUS_KM:
         raise InputError(f"the radius, {1000 * radius_km:g} m, is outside 1 mm to 10 km")
     if not any(each.covariance.any() for each in conjunction.objects):
-        raise source.error("both covariances are all zeros, which is not positive definite and gives no probability")
+        raise source.error(
+            "both covariances are all zeros, which is not positive definite and gives no probability"
+        )
     first, second = (each.repaired() for each in conjunction.objects)
-    curved = probability_3d(first, second, radius_km, None if span is None else positive(span, "span", "s", "h"))
+    curved = probability_3d(
+        first, second, radius_km, None if span is None else positive(span, "span", "s", "h")
+    )
     if curved.over_one_orbit > max(_WORTH_SAYING * curved.probability, _NEGLIGIBLE):
         warn(
-            f"the risk goes on beyond {curved.half_window_s:.0f} s from the closest approach: over one orbit the "
+            f"the risk goes on beyond the span that is counted: over one orbit the "
             f"probability is {curved.over_one_orbit:.3g}; --span sets how long to count"
         )
     return Collision(
@@ -67,7 +71,7 @@ def collision_probability(file: str | Path, *, radius: Any = None, span: Any = N
         radius_m=1000 * radius_km,
         probability=curved.probability,
         method=METHOD,
-        span_s=curved.half_window_s,
+        span_s=curved.window_s,
         probability_one_orbit=curved.over_one_orbit,
         probability_2d=probability_2d(first, second, radius_km),
         stated_probability=conjunction.stated_probability,

@@ -10,7 +10,12 @@ from deadband.kernel.orbits.source import OrbitSource
 from deadband.kernel.pool import Pool
 from deadband.kernel.time import parse_time
 from deadband.sims.analysis.neighbours.quantities import positive
-from deadband.sims.analysis.neighbours.screening import CloseApproach, Screening, screen_path, warn_of_unscreened
+from deadband.sims.analysis.neighbours.screening import (
+    CloseApproach,
+    Screening,
+    screen_path,
+    warn_of_unscreened,
+)
 from deadband.sims.analysis.paths import Subject
 from deadband.sims.scenario.screen_keys import USUAL_WITHIN_KM
 

@@ -125,7 +125,9 @@ def warn_of_unscreened(screening: Screening, most: int | None = None) -> None:
     for each in screening.unscreened[:most]:
         warn(f"{each['name']} is not screened throughout: {each['reason']}")
     if most is not None and len(screening.unscreened) > most:
-        warn(f"{len(screening.unscreened):,} objects in all are not screened throughout; the summary names them")
+        warn(
+            f"{len(screening.unscreened):,} objects in all are not screened throughout; the summary names them"
+        )
 
 
 def _reach(
@@ -140,9 +142,15 @@ def _reach(
 
 
 def _search(
-    screens: Callable[[float, float], Screen], motion: Motion, spans: list[tuple[float, float]], within_km: float
+    screens: Callable[[float, float], Screen],
+    motion: Motion,
+    spans: list[tuple[float, float]],
+    within_km: float,
 ) -> list[Approach]:
-    with recorded_warnings(), warnings.catch_warnings(action="ignore", category=DeadbandWarning):  # stale sets
+    with (
+        recorded_warnings(),
+        warnings.catch_warnings(action="ignore", category=DeadbandWarning),
+    ):  # stale sets
         return [each for span in spans for each in screens(*span).approaches(motion, within_km)]
 
 
@@ -189,4 +197,6 @@ def _age_days(motion: Motion, tt: float) -> float | None:
 
 
 def _label(who: Identity) -> str:
-    return who.name if who.name.isdecimal() or not who.catalog_number else f"{who.name} ({who.catalog_number})"
+    return (
+        who.name if who.name.isdecimal() or not who.catalog_number else f"{who.name} ({who.catalog_number})"
+    )

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, norm
+from deadband.kernel.arrays import Array
 from deadband.kernel.constants import GEO_RADIUS
+from deadband.kernel.dynamics.approaches import Screen, chord_distances
 from deadband.kernel.geo.natural_drift import LUNAR_INCLINATION, SOLAR_INCLINATION
 from deadband.sims.flight.record import Flight
 from deadband.sims.planning.stationkeeping.context import NORMAL, PlanningContext
@@ -75,27 +76,32 @@ def _normal_cost(contexts: list[PlanningContext], sign: int) -> float:
 
 def separations(flights: list[Flight], since: float) -> tuple[Array, dict[tuple[str, str], Array]]:
     """Times, and each pair's least distance in km within the step that follows each."""
-    start = max(since, *(flight.trajectory.start for flight in flights))
-    stop = min(flight.trajectory.stop for flight in flights)
-    tt = np.linspace(min(start, stop), stop, math.ceil(max(stop - start, 0) / _STEP) + 2)
+    start, stop = _common_span(flights, since)
+    tt = np.linspace(start, stop, math.ceil((stop - start) / _STEP) + 2)
     positions = {flight.identity.name: flight.trajectory.states(tt)[:, :3].copy() for flight in flights}
-    distances = {}
-    for first, second in combinations(positions, 2):
-        apart = positions[first] - positions[second]
-        step = np.diff(apart, axis=0)
-        share = np.clip(-np.einsum("ij,ij->i", apart[:-1], step) / (norm(step) ** 2 + 1e-30), 0, 1)
-        distances[first, second] = norm(apart[:-1] + share[:, None] * step)
-    return tt[:-1], distances
+    pairs = combinations(positions, 2)
+    return tt[:-1], {(a, b): chord_distances(positions[a] - positions[b]) for a, b in pairs}
 
 
 def closest_approaches(flights: list[Flight], since: float, separation_km: float) -> list[Approach]:
-    tt, distances = separations(flights, since)
-    by_name, approaches = {flight.identity.name: flight.trajectory for flight in flights}, []
-    for names, distance in distances.items():
-        first, second = (by_name[name] for name in names)
-        opens = tt[distance.argmin()]
-        fine = np.linspace(opens, min(opens + _STEP, first.stop, second.stop), 241)
-        exact = norm(first.states(fine)[:, :3] - second.states(fine)[:, :3])
-        too_close = float(tt[(distance < separation_km).argmax()]) if exact.min() < separation_km else None
-        approaches.append(Approach(names, float(exact.min()), float(fine[exact.argmin()]), too_close))
+    """Of each pair, with the first minimum that is under the separation."""
+    start, stop = _common_span(flights, since)
+    approaches = []
+    for number, first in enumerate(flights[:-1], 1):
+        screen = Screen(first.trajectory, start, stop)
+        for second in flights[number:]:
+            least = screen.closest(second.trajectory)
+            near = (
+                screen.approaches(second.trajectory, separation_km)
+                if least.distance_km < separation_km
+                else []
+            )
+            names = first.identity.name, second.identity.name
+            approaches.append(Approach(names, least.distance_km, least.tt, near[0].tt if near else None))
     return approaches
+
+
+def _common_span(flights: list[Flight], since: float) -> tuple[float, float]:
+    """Its last instant alone, if a flight ended before `since`."""
+    stop = min(flight.trajectory.stop for flight in flights)
+    return min(max(since, *(flight.trajectory.start for flight in flights)), stop), stop

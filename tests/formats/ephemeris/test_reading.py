@@ -76,7 +76,7 @@ def test_an_oem_saved_another_way_is_the_same(tmp_path, change):
         (OEM, "REF_FRAME = EME2000\n", "", "line 7: REF_FRAME: this is required"),
         (OEM, "VERS = 3.0", "VERS = 4.0", "line 1: .*version '4.0'"),
         (OEM, "DEGREE = 3", "DEGREE = 300", "line 19: INTERPOLATION_DEGREE"),
-        (OEM, "OEM_VERS", "CDM_VERS", "this is a CCSDS CDM"),
+        (OEM, "OEM_VERS", "RDM_VERS", "this is a CCSDS RDM"),
         (OPM, "Z = -5.0", "Z = -5.0\nZ = 5.0", "line 13: Z was given before, on line 12"),
         (OPM, "MAN_DURATION = 20.0\n", "", "line 18: MAN_DURATION: this is required"),
         (OMM, "= .0012", "= 1.2", "line 12: ECCENTRICITY"),

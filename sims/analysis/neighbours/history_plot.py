@@ -1,0 +1,63 @@
+"""A history on one sheet: longitude, drift and manoeuvres over time, and the two vectors."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from deadband.formats.base.output import whole_file
+from deadband.kernel.arrays import wrap_angle
+from deadband.kernel.constants import DAY
+from deadband.kernel.estimation.maneuvers import EAST_WEST, NORTH_SOUTH
+from deadband.kernel.time import parse_times, to_datetime64
+from deadband.sims.analysis.neighbours.history import Reading
+from deadband.sims.products.plots import write_plot
+from deadband.sims.scenario.outcome import Plot
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def write_history_plot(path: Path, reading: Reading) -> None:
+    with whole_file(path) as temporary:
+        title = f"{reading.history.name}, from {reading.history.set_count:,} element sets"
+        write_plot(temporary, Plot("history", title, partial(_draw, reading), (12.0, 7.5)))
+
+
+def _draw(reading: Reading, figure: "Figure") -> None:
+    history, means, maneuvers = reading
+    left, right = figure.subfigures(1, 2, width_ratios=[2.2, 1]).ravel()
+    longitude, drift, burns = left.subplots(3, 1, sharex=True)
+    times = to_datetime64(means.tt)
+    # Longitudes are drawn about their own middle, so that a slot at 180 deg is not cut in two.
+    middle = wrap_angle(np.median(means.longitude)) if np.ptp(means.longitude) < np.pi else 0.0
+    longitude.plot(times, np.degrees(middle + wrap_angle(means.longitude - middle)), ".", markersize=2)
+    for slot in history.slots:
+        centre = np.degrees(middle + wrap_angle(np.radians(slot["longitude_deg"]) - middle))
+        span, half = (
+            to_datetime64(parse_times([slot["start_utc"], slot["stop_utc"]])),
+            slot["longitude_half_width_deg"],
+        )
+        longitude.fill_between(span, centre - half, centre + half, color="C2", alpha=0.2, linewidth=0)
+    longitude.set_ylabel("Longitude and box, deg E")
+    drift.plot(times, np.degrees(means.drift) * DAY, ".", markersize=2)
+    drift.set_ylabel("Drift, deg/d")
+    for kind, style in ((EAST_WEST, "C1o"), (NORTH_SOUTH, "C3^")):
+        if own := [each for each in maneuvers if each.kind == kind]:
+            when = to_datetime64(np.array([each.tt for each in own]))
+            burns.semilogy(when, [each.delta_v_m_s for each in own], style, markersize=4, label=kind)
+    if maneuvers:
+        burns.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, frameon=False, borderaxespad=0)
+    else:
+        burns.text(0.5, 0.5, "No manoeuvre shows", ha="center", transform=burns.transAxes)
+    burns.set(xlabel="UTC", ylabel="Delta-v, m/s")
+    panels, years = right.subplots(2, 1), 1970 + times.astype("datetime64[h]").astype(float) / 8765.82
+    for axes, vector, title in (
+        (panels[0], means.eccentricity * 1e4, "Eccentricity vector x 10,000"),
+        (panels[1], means.inclination * 180 / np.pi, "Inclination vector, deg"),
+    ):
+        dots = axes.scatter(vector.real, vector.imag, c=years, s=4, linewidths=0)
+        axes.set(title=title, xlabel="Toward the equinox", ylabel="90 deg east of it")
+        axes.set_aspect("equal", adjustable="datalim")
+    right.colorbar(dots, ax=panels, label="Year", aspect=40)
