@@ -7,7 +7,7 @@ meet. A north-south burn is dated by the lag that those show, and by the directi
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -141,7 +141,7 @@ def _without_returns(steps: list[Step], tt: Array, is_false: Callable[[Step, Ste
     return kept
 
 
-def _line(left: MeanHistory, rows: Array, tt: float) -> float:
+def _line(left: MeanHistory, rows: Any, tt: float) -> float:
     """The longitude at `tt`, by these sets and their drift."""
     return float(np.median(left.longitude[rows] + np.median(left.drift[rows]) * (tt - left.tt[rows])))
 

@@ -84,9 +84,8 @@ def compare(first: Path, second: Path, names: list[str], span: Span) -> Comparis
     distances = norm(apart[:, :3])
     # Not where a table is too sparse to interpolate.
     is_dense = np.diff(tt) * (norm(base[:, 3:]) / norm(base[:, :3]))[1:] < _COARSE_ANGLE
-    between = overlap(
-        spans, tt[np.flatnonzero(np.diff(is_dense, prepend=False, append=False))].reshape(-1, 2).tolist()
-    )
+    edges = tt[np.flatnonzero(np.diff(is_dense, prepend=False, append=False))].tolist()
+    between = overlap(spans, list(zip(edges[::2], edges[1::2], strict=True)))
     closest = min(
         [Approach(float(tt[distances.argmin()]), float(distances.min()))]
         + [Screen(a, *each).closest(b) for each in between if each[1] - each[0] > 1e-3],

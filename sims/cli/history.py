@@ -30,7 +30,7 @@ def history(
     from deadband.sims.analysis.selection import only
 
     require_png(plot)
-    if plot and plot.resolve() in (Path(each).resolve() for each in (target, *(kernels or []))):
+    if plot and plot.resolve() in (each.resolve() for each in [Path(target), *(kernels or [])]):
         raise InputError(f"{plot}: the plot would take the place of an input")
     pool, orbits = load_targets(target, kernels or [], name)
     reading = analyse(pool, only(orbits, f"{target} is to be read as one history"))
@@ -77,7 +77,7 @@ def _dates(span: dict[str, Any]) -> str:
 def _slot_rows(slot: dict[str, Any]) -> list[tuple[str, str]]:
     def keeping(key: str) -> str:
         days, yearly = slot["cycle_days"][key], slot["yearly_delta_v_m_s"][key]
-        words = (
+        words: str = (
             (f"every {days:.1f} days, " if days else "") + f"{yearly:.3g} m/s a year"
             if yearly
             else "no burn shows"

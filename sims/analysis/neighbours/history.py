@@ -105,7 +105,7 @@ def analyse(pool: Pool, orbit: OrbitSource) -> Reading:
 
 def _is_held(means: MeanHistory, left: MeanHistory, maneuvers: list[Maneuver]) -> bool:
     """By burns that show; or by burns too small to, where the drift has not gone as nature would take it."""
-    natural = np.ptp(means.drift - left.drift)
+    natural = float(np.ptp(means.drift - left.drift))
     return abs(_change(left.drift)) > _UNNATURAL + _NATURE_ERROR * natural or any(
         means.tt[0] - 2 * DAY <= each.tt <= means.tt[-1] + 2 * DAY for each in maneuvers
     )

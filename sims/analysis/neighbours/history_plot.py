@@ -27,7 +27,7 @@ def write_history_plot(path: Path, reading: Reading) -> None:
 
 def _draw(reading: Reading, figure: "Figure") -> None:
     history, means, maneuvers = reading
-    left, right = figure.subfigures(1, 2, width_ratios=[2.2, 1]).ravel()
+    left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=[2.2, 1])[0]
     longitude, drift, burns = left.subplots(3, 1, sharex=True)
     times = to_datetime64(means.tt)
     # Longitudes are drawn about their own middle, so that a slot at 180 deg is not cut in two.

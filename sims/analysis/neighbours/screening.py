@@ -92,7 +92,6 @@ def screen_path(
     screens(*span)  # a fault of the target's own is raised here, and not laid on a neighbour
     stale = 0
     for orbit in (each for each in catalogue if not any(each is one for one in own)):
-        spans, reason = [], ""
         try:
             motion, spans, reason = _reach(orbit, pool, *span)
             try:
