@@ -70,6 +70,7 @@ class AveragedModel:
     exhaust_m_s: float
     j2: float = EARTH_J2
     shadow: float = 0.0  # the share of the thrust that is lost in it
+    duty: float = 1.0  # the greatest share of a revolution in which the engine fires; it needs `smoothing`
     cone: float = PENUMBRA
     restart_delay_s: float = 0.0  # after a shadow
     rest_s: float = 0.0  # the shortest pause
@@ -108,6 +109,7 @@ class AveragedModel:
         for column, value in {
             layout.THRUST: self.acceleration,
             layout.EXHAUST: self.exhaust_m_s / (1000 * GEO_SPEED),
+            layout.DUTY: self.duty,
             layout.J2: self.j2,
             layout.SMOOTHING: self.smoothing,
             layout.FLOOR: (EARTH_RADIUS + self.floor_km) / GEO_RADIUS,
@@ -126,4 +128,4 @@ class AveragedModel:
     def _nodes(self) -> Array:
         count = _NODES_WITH_COASTS if self.smoothing else _NODES
         angles = math.tau * (np.arange(count + layout.DARK_NODES) + 0.5) / count
-        return np.column_stack([np.cos(angles), np.sin(angles), np.full(len(angles), 1 / count)])
+        return np.column_stack([np.cos(angles), np.sin(angles), np.full((len(angles), 3), 1 / count)])

@@ -4,7 +4,8 @@ With the thrust T, the mass m, the costates p and the threshold s below which th
 
     H = T <lit max(|B' p| / m - s, 0)> + J2's turning of the two vectors + p_longitude (n - 1) - a floor's penalty
 
-where <> is the mean over one revolution. Then dx/dt = dH/dp and dp/dt = -dH/dx.
+where <> is the mean over one revolution. Then dx/dt = dH/dp and dp/dt = -dH/dx. The shadow's edges are held
+still in dH/dx, which converges far better, and costs time only from a low orbit.
 """
 
 import math
@@ -54,7 +55,7 @@ def _hamiltonian(
     orbit: Five, row: Array, costates: Five, thrust: float, settings: Array, nodes: Array
 ) -> float:
     a, f, g, h, k = orbit
-    threshold, per_mass, gain = row[layout.THRESHOLD], 1 / row[layout.MASS], 0.0
+    threshold, per_mass, gain = row[layout.CUT_OFF], 1 / row[layout.MASS], 0.0
     width = settings[layout.SMOOTHING] * threshold
     for node in range(len(nodes)):
         if nodes[node, 2] != 0:
@@ -90,12 +91,42 @@ def _shade(orbit: Five, sun: Vector, settings: Array, nodes: Array) -> None:
 
 
 @compiled
+def _cut_off(orbit: Five, costates: Five, row: Array, settings: Array, nodes: Array) -> float:
+    """The least threshold, from the row's own up, at which the engine fires for no more than its duty."""
+    low = high = level = row[layout.THRESHOLD]
+    if settings[layout.DUTY] >= 1:
+        return float(level)
+    for node in range(len(nodes)):
+        where = place(orbit[1], orbit[2], nodes[node, 0], nodes[node, 1])
+        best = primer(gauss_matrix(orbit, where), costates)
+        nodes[node, 3], nodes[node, 4] = (
+            nodes[node, 2] * where[2],
+            math.sqrt(dot(best, best)) / row[layout.MASS],
+        )
+        high = max(high, 2 * nodes[node, 4])
+    for attempt in range(60):  # Newton's method, kept inside a bracket
+        over, slope, width = -settings[layout.DUTY], 1e-300, settings[layout.SMOOTHING] * level + 1e-9
+        for node in range(len(nodes)):
+            excess = nodes[node, 4] - level
+            root = 1 / math.sqrt(excess * excess + width * width)
+            over += 0.5 * nodes[node, 3] * (1 + excess * root)
+            slope += 0.5 * nodes[node, 3] * width * settings[layout.SMOOTHING] * nodes[node, 4] * root**3
+        if abs(over) < 1e-10 or (over < 0 and not attempt):
+            break
+        low, high = (level, high) if over > 0 else (low, level)
+        level = level + over / slope if attempt else row[layout.CUT_OFF]
+        level = level if low < level < high else (low + high) / 2
+    return float(level)
+
+
+@compiled
 def _rates(row: Array, sun: Vector, thrust: float, settings: Array, nodes: Array, rates: Array) -> None:
-    first = layout.COSTATES
+    """It also sets the row's cut-off."""
+    first, mass = layout.COSTATES, row[layout.MASS]
     orbit = a, f, g, h, k = math.exp(row[0]), row[1], row[2], row[3], row[4]
     costates = row[first], row[first + 1], row[first + 2], row[first + 3], row[first + 4]
-    mass, threshold = row[layout.MASS], row[layout.THRESHOLD]
     _shade(orbit, sun, settings, nodes)
+    row[layout.CUT_OFF] = level = _cut_off(orbit, costates, row, settings, nodes)
     perigee, node_rate, motion = _secular(orbit, settings[layout.J2])
     rates[0], rates[1], rates[2], rates[3], rates[4] = (
         0.0,
@@ -115,16 +146,15 @@ def _rates(row: Array, sun: Vector, thrust: float, settings: Array, nodes: Array
         matrix = gauss_matrix(orbit, where)
         best = primer(matrix, costates)
         size = math.sqrt(dot(best, best)) + 1e-300
-        throttle = _switch(size / mass - threshold, settings[layout.SMOOTHING] * threshold)[1]
-        share = nodes[node, 2] * where[2] * throttle
+        share = (
+            nodes[node, 2] * where[2] * _switch(size / mass - level, settings[layout.SMOOTHING] * level)[1]
+        )
         firing, gain = firing + share, gain + share * size
         for element in range(5):
             rates[element] += thrust * share / (mass * size) * dot(matrix[element], best)
     flow = thrust / settings[layout.EXHAUST]
-    rates[layout.MASS], rates[layout.THRESHOLD] = (
-        -flow * firing,
-        flow * gain / (mass * mass) * (threshold > 0),
-    )
+    rates[layout.MASS] = -flow * firing
+    rates[layout.THRESHOLD] = flow * gain / (mass * mass) if row[layout.THRESHOLD] > 0 else 0.0
     for element in range(5):
         slope = 0.0
         for nudge in (-_NUDGE, _NUDGE):
@@ -169,7 +199,10 @@ def integrate_averaged(
                 return False
             sun = _on_date(calendar, (now + at * step) * per_row)[0]
             _rates(trial, sun, settings[layout.THRUST] * supply / step, settings, nodes, rates)
-            for column in range(layout.COLUMNS):
+            if not at:
+                row[layout.CUT_OFF] = trial[layout.CUT_OFF]
+            for column in range(layout.CUT_OFF):
                 trial[column] = row[column] + onward * step * rates[column]
                 following[column] += weight * step / 6 * rates[column]
+        following[layout.CUT_OFF] = trial[layout.CUT_OFF]
     return True

@@ -19,10 +19,10 @@ _MOST_STRETCH = 0.5  # of the time that is left
 def aim_at(goal: Goal, law: Law, now: FlightState, limits: Limits, memory: Memory) -> tuple[Law, float]:
     """The law that comes nearest, and its greatest miss in the goal's bands.
 
-    The unknowns are an offset of each costate, a ramp on that of the semi-major axis, and the time of arrival;
-    or, in a law with coasts, the threshold.
+    The unknowns are an offset of each costate, a ramp on that of the semi-major axis, and the time of arrival
+    or, where that is fixed, the threshold. A law that starts after a coast may also start sooner or later.
     """
-    seconds, coasts = law.stop - now.tt, bool(law.rows[:, -1].any())
+    seconds, wait_s = law.stop - now.tt, max(law.start - now.tt, 0.0)
     ramp = (law.start + law.step_s * np.arange(len(law.rows)) - now.tt) / seconds - 0.5
     size = float(norm(law.rows[ramp > -0.6, :5]).mean())
     # Each miss is weighed by the delta-v that would remove it, over all the delta-v that is left.
@@ -34,11 +34,13 @@ def aim_at(goal: Goal, law: Law, now: FlightState, limits: Limits, memory: Memor
     def bent(changes: Array) -> Law:
         rows = law.rows + size * np.append(changes[:5], 0.0)
         rows[:, 0] += size * changes[5] * ramp
-        rows[:, 5] *= np.exp(changes[6])
-        return law._replace(rows=rows, stop=law.stop if coasts else law.stop + changes[6] * seconds)
+        rows[:, 5] *= np.exp(changes[6] * law.is_timed)
+        later_s = changes[7] * seconds if wait_s else 0.0
+        stop = law.stop + later_s + (0.0 if law.is_timed else changes[6] * seconds)
+        return law._replace(rows=rows, start=law.start + later_s, stop=stop)
 
     def misses(changes: Array) -> Array:
-        if abs(changes[6]) > _MOST_STRETCH:
+        if np.abs(changes[6:]).max() > _MOST_STRETCH:
             return np.full(6, np.nan)
         tried = bent(changes)
         pilot = Pilot(now, limits, memory, tried, tried.stop)
@@ -50,5 +52,7 @@ def aim_at(goal: Goal, law: Law, now: FlightState, limits: Limits, memory: Memor
         )
         return np.asarray(replace(goal, tt=pilot.tt, travel=0.0).miss(day) * weights)
 
-    changes, _ = damped_root(misses, np.zeros(7), 0.7 * weights.min(), most_slopes=10, nudge=3e-4)
+    changes, _ = damped_root(
+        misses, np.zeros(7 + (wait_s > 0)), 0.7 * weights.min(), most_slopes=10, nudge=3e-4
+    )
     return bent(changes), float(np.nan_to_num(np.abs(misses(changes) / weights).max(), nan=np.inf))

@@ -10,7 +10,7 @@ from deadband.kernel.arrays import Array, unit
 from deadband.kernel.compiled.low_thrust import layout
 from deadband.kernel.constants import GEO_SPEED
 from deadband.kernel.dynamics.averaged import calendar, rough_delta_v
-from deadband.sims.planning.low_thrust.shooting import DURATION, Plan, Problem, eased
+from deadband.sims.planning.low_thrust.shooting import DURATION, NARROW, WIDE, Plan, Problem, eased
 
 _STEEP = math.tan(math.radians(40) / 2)  # beyond this inclination there may be several optima
 _RESTARTS, _SCATTER = 8, 0.4
@@ -56,7 +56,9 @@ def _first_guess(problem: Problem) -> Array:
 def _two_body_plans(problem: Problem) -> Iterator[Plan]:
     """Distinct ones. Scattered guesses are tried at once for a steep orbit, and otherwise only when asked for."""
     steady = calendar(problem.model.epoch, np.ones(1))
-    simple = replace(problem, model=replace(problem.model, j2=0.0, shadow=0.0, calendar=steady), steps=40)
+    simple = replace(
+        problem, model=replace(problem.model, j2=0.0, shadow=0.0, duty=1.0, calendar=steady), steps=40
+    )
     guess, random = _first_guess(problem), np.random.default_rng(0)
     first = simple.solve(guess, patience=30)
     is_steep = math.hypot(*problem.start[3:5]) > _STEEP
@@ -78,9 +80,14 @@ def _two_body_plans(problem: Problem) -> Iterator[Plan]:
 def _with_j2_and_shadow(problem: Problem, simple: Plan) -> Plan | None:
     model, guess = problem.model, simple.unknowns.copy()
     guess[DURATION] *= model.seconds_to_give(problem.tt, simple.seconds) / simple.seconds
-    plan = replace(problem, model=replace(model, j2=0.0, shadow=0.0)).solve(guess)
+    plan = replace(problem, model=replace(model, j2=0.0, shadow=0.0, duty=1.0)).solve(guess)
     for name in ("j2", "shadow"):
         if plan and getattr(model, name):
             plan, share = eased(plan, name, getattr(model, name), most_tries=30)
             plan = plan if share == 1 else None
+    if plan and model.duty < 1:
+        plan, share = eased(
+            replace(plan, problem=plan.with_model(smoothing=WIDE)), "duty", model.duty, most_tries=30
+        )
+        plan = eased(plan, "smoothing", NARROW, most_tries=8)[0] if share == 1 else None
     return plan

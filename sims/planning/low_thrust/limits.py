@@ -16,6 +16,7 @@ from deadband.kernel.time.days import midnights
 from deadband.sims.flight.errors import ErrorsTable
 from deadband.sims.flight.state import FlightState
 
+LEG_WITH_ERRORS_S = 2 * DAY  # between orbit determinations
 _SHORTEST_PAUSE_S = MINUTE  # where the thruster states no restart delay
 _SIGMAS = 4.5  # of the errors, by which a shadow is widened; a transfer has up to a thousand edges
 
@@ -31,6 +32,7 @@ class Limits:
     eclipse_delay_s: float = 0.0
     turn_rate: float = math.inf
     floor_km: float = 0.0
+    chooses_pauses: bool = True  # of a duty limit, where thrust does least; or else they end each UTC day
     errors: ErrorsTable = field(default_factory=ErrorsTable)
 
     @property
@@ -58,9 +60,9 @@ class Limits:
         return (1 - self.loss_a_year) ** ((tt - self.epoch) / YEAR)
 
     def closed_spans(self, start: float, stop: float) -> list[Span]:
-        """In order, and apart. A duty limit closes the end of each UTC day."""
+        """In order, and apart."""
         spans, daily = self.rules.forbidden_spans(start, stop), self.rules.daily_s or DAY
-        if daily < DAY:
+        if daily < DAY and not self.chooses_pauses:
             days = np.round(midnights(start - 2 * DAY, stop + 2 * DAY), 3).tolist()
             spans += [(opens + daily, closes) for opens, closes in pairwise(days)]
         merged: list[Span] = []
@@ -76,7 +78,7 @@ class Limits:
 
         A thrust error da changes the mean motion n at 3 n da / v, and the orbit's shape at about 2 da / v.
         """
-        errors, speed = self.errors, math.sqrt(GM_EARTH / axis_km)
+        errors, speed, seconds = self.errors, math.sqrt(GM_EARTH / axis_km), min(seconds, LEG_WITH_ERRORS_S)
         gained = (errors.burn_size + errors.burn_direction) * 1e-3 * self.thrust_n / mass_kg * seconds / speed
         across_km = 2 * (gained * axis_km + errors.position) + errors.semi_major_axis
         late_s = 1.5 * (gained + errors.semi_major_axis / axis_km) * seconds
@@ -93,6 +95,7 @@ class Limits:
             thrust_n=self.thrust_n,
             exhaust_m_s=self.thrust_n / self.flow_kg_s,
             shadow=float(self.rules.sunlit_by is not None),
+            duty=min((self.rules.daily_s or DAY) / DAY, 1.0) if self.chooses_pauses else 1.0,
             restart_delay_s=self.eclipse_delay_s,
             rest_s=self.rest_s,
         )

@@ -16,9 +16,10 @@ from deadband.kernel.dynamics.averaged import PENUMBRA
 from deadband.kernel.dynamics.propagator import Stepper
 from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.spacecraft.attitude import turned_toward
+from deadband.kernel.time.days import midnights
 from deadband.sims.flight.state import FlightState
 from deadband.sims.planning.low_thrust.limits import Limits
-from deadband.sims.planning.low_thrust.shooting import Plan
+from deadband.sims.planning.low_thrust.shooting import COSTATES, Plan
 
 PURPOSE = "orbit raising"
 _ARC = math.tau / 48  # of eccentric anomaly; a direction held so long wastes about 0.07% of the thrust
@@ -27,18 +28,22 @@ _WIDER_KM, _WIDER_CONE = 5.0, math.radians(0.04)
 
 
 class Law(NamedTuple):
-    """Rows at even times from `start`: five costates, and the length of the primer under which the engine is off."""
+    """From `start`, before which the engine is off, rows at even times: five costates, and the primer's cut-off."""
 
     start: float
     step_s: float
     rows: Array
     stop: float
+    is_timed: bool  # whether it has to end at `stop`
 
     @classmethod
     def of(cls, plan: Plan) -> "Law":
-        rows = plan.rows[:, layout.COSTATES :].copy()
-        rows[:, -1] *= plan.rows[:, layout.MASS]
-        return cls(plan.problem.tt, plan.seconds / (len(rows) - 1), rows, plan.stop)
+        rows = np.column_stack(
+            [plan.rows[:, COSTATES], plan.rows[:, layout.CUT_OFF] * plan.rows[:, layout.MASS]]
+        )
+        return cls(
+            plan.problem.tt, plan.seconds / (len(rows) - 1), rows, plan.stop, plan.problem.stop is not None
+        )
 
 
 @dataclass
@@ -49,6 +54,7 @@ class Memory:
     lit: float | None = None  # when the present firing began
     direction: Vector | None = None  # of the thrust axis, at the time `aimed`
     aimed: float = 0.0
+    fired_s: float = 0.0  # in this UTC day
 
 
 class Pilot:
@@ -57,12 +63,16 @@ class Pilot:
     def __init__(self, now: FlightState, limits: Limits, memory: Memory, law: Law, stop: float) -> None:
         self.tt, self.stop, self.memory = now.tt, round(stop, 3), replace(memory)
         self._now, self._limits, self._law = now, limits, law
+        self.memory.ready = max(memory.ready, law.start)
         self.stepper = Stepper(now.forces, now.tt, now.state, self.stop, now.mass_kg)
         self._closed = limits.closed_spans(now.tt, stop)[::-1]
         self._suns = unit(now.forces.bodies.sun(np.arange(now.tt, stop + 2 * DAY, DAY))).tolist()
         self._firings: list[tuple[float, list[tuple[float, Vector]]]] = [(now.tt, [])]
         self._unlit, self._switches_on = self.stepper.cursor.copy(), -math.inf
         self._dark = math.inf, math.inf  # the next shadow's entry, and the restart after it
+        self._midnights = (
+            np.round(midnights(now.tt, stop + 2 * DAY), 3).tolist()[::-1] if limits.rules.daily_s else []
+        )
         self._coasts = bool(law.rows[:, -1].any())
         while self.tt < self.stop and self._fly_arc():
             pass
@@ -87,7 +97,7 @@ class Pilot:
             * flat
             / (1 + f * math.cos(longitude) + g * math.sin(longitude))
         )
-        end = min(self.tt + seconds, self.stop)
+        end = min(self.tt + seconds, self.stop, *self._midnights[-1:])
         opens, closes = self._allowed(end, axis_km)
         fires = opens <= self.tt and round(closes, 3) > self.tt
         if not fires:
@@ -105,7 +115,11 @@ class Pilot:
             arrived = self.stepper.advance(end, (push * x, push * y, push * z), share * limits.flow_kg_s)
         else:
             arrived = self.stepper.advance(end)
+        memory.fired_s += fires * (end - self.tt)
         self.tt = end if arrived else self.tt
+        if self._midnights and self._midnights[-1] <= self.tt:
+            memory.fired_s = 0.0
+            self._midnights.pop()
         self._heed_shadow()
         if fires and closes < end + 1e-3:
             self._shut_down()
@@ -120,6 +134,11 @@ class Pilot:
             closes = min(closes, entry)
             self._dark = entry, leaving + limits.eclipse_delay_s
             self._heed_shadow()
+        if limits.rules.daily_s and limits.chooses_pauses:
+            if (left_s := limits.rules.daily_s - memory.fired_s) < 2e-3:
+                memory.ready = max(memory.ready, self._midnights[-1])
+            elif tt + left_s < self._midnights[-1]:
+                closes = min(closes, tt + left_s)
         while self._closed and self._closed[-1][1] <= tt + 1e-3:
             self._closed.pop()
         if self._closed and self._closed[-1][0] < tt + 1e-3:

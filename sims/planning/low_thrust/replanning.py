@@ -50,7 +50,7 @@ def mean_start(plan: Plan, now: FlightState, limits: Limits, memory: Memory) -> 
 def renewed(plan: Plan, tt: float, start: Array, keeps_longitude: bool) -> Plan | None:
     """From the costates that the plan has by then; in several steps if the orbit has strayed far from it."""
     row, old = plan.row_at(tt), plan.problem
-    guess = np.array([*row[layout.COSTATES :], 0.0, plan.unknowns[PHASING]])
+    guess = np.array([*row[layout.COSTATES : layout.CUT_OFF], 0.0, plan.unknowns[PHASING]])
     guess[DURATION] = (plan.stop - tt) * old.model.acceleration * EARTH_RATE
     problem = replace(
         old,
@@ -81,3 +81,10 @@ def phased(free: Plan, longitude: float) -> Plan | None:
         if found and (free.seconds > _BOTH_WAYS_S or abs(nearest) < math.pi / 3):
             break
     return min(found, key=lambda plan: plan.propellant_kg, default=None)
+
+
+def wait_for(free: Plan, longitude: float, short: float = 0.0) -> float:
+    """The coast, from now, after which a plan whose longitude is free ends the angle `short` before this one."""
+    drift = EARTH_RATE * math.expm1(-1.5 * free.rows[0, 0])
+    ahead = math.copysign(1.0, drift) * (longitude - free.rows[-1, layout.LONGITUDE]) % math.tau
+    return float(max(ahead - short, 0.0) / (abs(drift) + 1e-20))

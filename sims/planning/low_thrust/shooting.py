@@ -14,6 +14,7 @@ from deadband.kernel.solvers.continuation import damped_root, follow
 # The unknowns: five costates, then the threshold, the duration as a delta-v, and the longitude's costate.
 THRESHOLD, DURATION, PHASING = 5, 6, 7
 COSTATES = slice(layout.COSTATES, layout.THRESHOLD)
+WIDE, NARROW = 0.1, 0.01  # the smoothing of the engine's switch while a plan is sought, and at the end
 _SOLVED = 2e-6  # 80 m in the semi-major axis
 
 
@@ -36,7 +37,7 @@ class Problem:
         return float(unknowns[DURATION]) / (self.model.acceleration * EARTH_RATE)
 
     def path(self, unknowns: Array) -> Array:
-        first = np.concatenate([self.start, [0.0, 0.0], unknowns[:DURATION]])
+        first = np.concatenate([self.start, [0.0, 0.0], unknowns[:DURATION], [0.0]])
         phasing = unknowns[PHASING] * self.model.acceleration
         return self.model.path(first, phasing, self.tt, self.seconds(unknowns), self.steps)
 
@@ -94,6 +95,7 @@ class Plan:
 
     @property
     def coasts(self) -> bool:
+        """To save propellant."""
         return bool(self.unknowns[THRESHOLD] > 0)
 
     @property

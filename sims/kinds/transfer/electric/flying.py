@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from deadband.kernel.burns.actuators import Actuator
+from deadband.kernel.constants import DAY
 from deadband.kernel.errors import InputError
 from deadband.sims.flight.endings import MissedAim, RanDry
 from deadband.sims.flight.errors import ErrorsTable
@@ -23,6 +25,7 @@ from deadband.sims.planning.transfer.problem import injection_orbit
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.outcome import Outcome
 
+_TRIMS_S = 5 * DAY  # kept free before a deadline, where the spiral alone may not end on station
 _USUAL_FLOOR_KM, _UNDER_FIRST_PERIGEE_KM = 150.0, 30.0
 
 
@@ -34,23 +37,16 @@ def raise_orbit(scenario: Scenario, start: FlightState, engine: Actuator, contex
             plane = table.arrival_plane(scenario.slot, start, tt)
         return replace(Goal.on_station(tt, scenario.slot, level=True), inclination=plane)
 
-    log, record = FlightLog(start, limits.rules, scenario.errors), TransferRecord()
-    raising = Raising(
-        log=log,
+    first = Raising(
+        log=FlightLog(start, limits.rules, scenario.errors),
         limits=limits,
         goal_at=goal_at,
         arrival=start.tt + table.duration if table.duration else None,
         deadline=start.tt + table.max_duration if "max_duration" in table.model_fields_set else math.inf,
         progress=context.progress,
     )
-    try:
-        log.fly([], start.tt + table.checkout)
-        raising.fly()
-        record.arrival = check_arrival(log, scenario.slot, inclined=bool(table.inclination))
-    except MissedAim as missed:
-        record.missed, record.binding = str(missed), missed.keys if isinstance(missed, Bound) else []
-        if isinstance(missed, RanDry) and raising.first_plan:
-            record.missed += f" The whole transfer takes about {raising.first_plan.propellant_kg:.0f} kg."
+    raising, record = _best_attempt(first, scenario)
+    log = raising.log
     flight = log.flight()
     survey = Survey(flight, raising.commanded, table.geo_belt_distance)
     flight.violations = sorted([*flight.violations, *survey.violations(limits)])
@@ -59,6 +55,45 @@ def raise_orbit(scenario: Scenario, start: FlightState, engine: Actuator, contex
         record.missed = f"As flown, the transfer breaks {', '.join(record.binding)}: {flight.violations[0]}."
     trade = trade_curve(raising.quickest) if table.trade_curve and raising.quickest else []
     return electric_outcome(survey, record, raising, trade)
+
+
+def _best_attempt(first: Raising, scenario: Scenario) -> tuple[Raising, TransferRecord]:
+    """Where coasts keep a flight from its plan, it is flown again with more time to spare, and then without them."""
+    table, limits = scenario.transfer, first.limits
+    changes: list[dict[str, Any]] = [] if table.duration and scenario.errors else [{}]
+    changes += [{"spare_s": _TRIMS_S}, {"may_coast": False}] if table.duration else []
+    changes += [{"may_coast": False, "limits": replace(limits, chooses_pauses=False)}] * bool(
+        table.max_firing_per_day
+    )
+    attempts = []
+    for change in changes:
+        raising = replace(first, log=FlightLog(first.log.start, limits.rules, scenario.errors), **change)
+        record = _fly(raising, scenario)
+        arrived = bool(record.arrival and record.arrival.in_box)
+        spent_kg = sum(burn.propellant_kg for burn in raising.log.burns)
+        attempts.append((not arrived, spent_kg * arrived, raising, record))
+        if not (raising.commanded and raising.quickest) or raising.log.dry:
+            break
+        if arrived and (raising.first_plan is raising.quickest or spent_kg < raising.quickest.propellant_kg):
+            break
+    return min(attempts, key=lambda each: each[:2])[2:]
+
+
+def _fly(raising: Raising, scenario: Scenario) -> TransferRecord:
+    log, table, record = raising.log, scenario.transfer, TransferRecord()
+    try:
+        log.fly([], log.tt + table.checkout)
+        raising.fly()
+        record.arrival = check_arrival(log, scenario.slot, inclined=bool(table.inclination))
+    except MissedAim as missed:
+        record.missed, record.binding = str(missed), missed.keys if isinstance(missed, Bound) else []
+        if isinstance(missed, RanDry) and (plan := raising.first_plan):
+            record.missed += f" The whole transfer was planned to take {plan.propellant_kg:.0f} kg"
+            if plan.propellant_kg < log.start.require_vehicle().feeds_kg[missed.feed] and raising.limits.keys:
+                record.binding = raising.limits.keys
+                record.missed += f", but {', '.join(record.binding)} kept the engine from following the plan"
+            record.missed += "."
+    return record
 
 
 def _limits(scenario: Scenario, start: FlightState, engine: Actuator, context: Context) -> Limits:
