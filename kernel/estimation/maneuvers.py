@@ -27,6 +27,7 @@ _DRIFT_NOISE, _MOST_DRIFT_TAIL = (4e-4 * _DEG_DAY, 3e-3 * _DEG_DAY), 0.01 * _DEG
 _PLANE_NOISE, _MOST_PLANE_TAIL = (1e-3 * _DEG, 4e-3 * _DEG), 0.03 * _DEG
 _LONGITUDE_ERROR = 0.003 * _DEG  # 2 km
 _MOST_LAG_S, _FEWEST_DATED = 4 * DAY, 3
+LONG_GAP_S, _SEASON_S = 20 * DAY, 45 * DAY  # the first may hide a whole cycle
 _MOST_MISTAKEN_S = 15 * DAY  # for which a catalogue may follow the wrong object
 _ECCENTRICITY_RATE = 2e-5 / DAY  # from sunlight on a light satellite, and the Moon
 _COUPLING = 0.1  # the most of a north-south burn that leaks along the track
@@ -43,6 +44,7 @@ class Maneuver(NamedTuple):
 
 class Detection(NamedTuple):
     maneuvers: list[Maneuver]
+    undated: list[Maneuver]  # the net change across a long gap
     least_m_s: dict[str, float]  # the smallest of each kind that the history's usual noise lets through
 
 
@@ -95,6 +97,7 @@ def find_maneuvers(history: MeanHistory, left: MeanHistory) -> Detection:
     # Nobody burns north and straight back, and a real drift out and back leaves the satellite elsewhere.
     drifts = _without_returns(drifts, tt, lambda out, back: not _moved(left, out, back))
     planes = _without_returns(planes, tt, lambda *_: True)
+    planes = [step for step in planes if _is_plausible(history, left, step)]
     kinks = [_kink(left, step) for step in drifts]
     lag = _Lag.of(tt, drifts, kinks)
     scatter = float(np.median(local_noise(history.eccentricity)))
@@ -119,7 +122,26 @@ def find_maneuvers(history: MeanHistory, left: MeanHistory) -> Detection:
                 break
         found.append(burn)
     least = {EAST_WEST: least_drift * DELTA_V_PER_DRIFT, NORTH_SOUTH: least_plane * SPEED}
-    return Detection(sorted(found + along, key=lambda each: each.tt), least)
+    # After a long silence a step may be the sum of many burns; only a usual one that the arcs date is listed.
+    silence = max(LONG_GAP_S, 4 * float(np.median(np.diff(tt))))
+    dated = {_gap(history, step) for step, kink in zip(drifts, kinks, strict=True) if kink.sigma < silence}
+    listed, undated = list[Maneuver](), list[Maneuver]()
+    for each in sorted(found + along, key=lambda each: each.tt):
+        is_one = each.kind == EAST_WEST and each.gap in dated and each.delta_v_m_s < 1.4 * usual_m_s
+        (listed if is_one or each.gap[1] - each.gap[0] <= silence else undated).append(each)
+    return Detection(listed, undated, least)
+
+
+def _is_plausible(history: MeanHistory, left: MeanHistory, step: Step) -> bool:
+    """A step of the plane that barely clears the noise counts only in a satellite that is holding its plane."""
+    if abs(step.size) > min(2 * step.threshold, _MOST_PLANE_TAIL):
+        return True
+    near = np.flatnonzero(np.abs(left.tt - _middle(left.tt, step)) < _SEASON_S)
+    if len(near) < 2:
+        return False
+    natural = np.diff((history.inclination - left.inclination)[near[[0, -1]]])[0]
+    undone = median(left.inclination[near[:3]]) - median(left.inclination[near[-3:]])
+    return bool((undone / natural).real > 1 / 4 and (step.size / natural).real < 0)
 
 
 def _middle(tt: Array, step: Step) -> float:

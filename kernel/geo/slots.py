@@ -44,11 +44,18 @@ def stays(history: MeanHistory) -> list[Any]:
     found: list[Any] = []
     for first, last in np.flatnonzero(np.diff(marks.cumsum() > 0, prepend=False)).reshape(-1, 2):
         rows = _widened(history, days[first], days[last], longitude[first : last + 1])
-        if found and len(rows) and rows[0] <= found[-1][-1]:
+        if found and len(rows) and _is_same_place(history, found[-1], rows):
             found[-1] = np.union1d(found[-1], rows)
         elif len(rows) > 1:
             found.append(rows)
     return found
+
+
+def _is_same_place(history: MeanHistory, earlier: Any, later: Any) -> bool:
+    """Two stays that touch, or that only a few days of another object's sets keep apart."""
+    low, high = history.longitude[earlier].min(), history.longitude[earlier].max()
+    is_soon = history.tt[later[0]] - history.tt[earlier[-1]] < 3 * _SHORTEST_DAYS * DAY
+    return bool(later[0] <= earlier[-1] or (is_soon and low < np.median(history.longitude[later]) < high))
 
 
 def _widened(history: MeanHistory, start: float, stop: float, longitudes: Array) -> Any:

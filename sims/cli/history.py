@@ -66,8 +66,11 @@ def _print(found: "History") -> None:
     print(
         f"Burns under {least['east_west']:.2g} m/s east-west or {least['north_south']:.2g} m/s north-south do not show."
     )
-    if found.gaps:
-        print(f"There are no sets, and burns may be missed or joined, {'; '.join(map(_dates, found.gaps))}.")
+    for gap in found.gaps:
+        unlisted = f" Burns of at least {gap['delta_v_m_s']:.2g} m/s in it cannot be dated." * bool(
+            gap["delta_v_m_s"]
+        )
+        print(f"There is no set {_dates(gap)}.{unlisted}")
 
 
 def _dates(span: dict[str, Any]) -> str:

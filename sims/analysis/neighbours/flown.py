@@ -104,7 +104,9 @@ def _draw(screenings: list[Screening], figure: "Figure") -> None:
     for number, (target, group) in enumerate(groups):
         times = to_datetime64(parse_times([one.time_utc for one in group]))
         color = f"C{number}" if number < _MOST_NAMED else "0.7"
-        lines += axes.plot(times, [one.distance_km for one in group], "o", markersize=4, color=color)
+        lines += axes.plot(
+            times, [one.distance_km for one in group], "o", markersize=4, color=color, clip_on=False
+        )
         labels.append(f"{target} and {group[0].name}" if screenings[1:] else group[0].name)
     span = to_datetime64(
         np.array([min(each.start for each in screenings), max(each.stop for each in screenings)])

@@ -11,7 +11,7 @@ from deadband.formats.schema.forces import ForcesTable
 from deadband.kernel.arrays import wrap_angle
 from deadband.kernel.constants import DAY, YEAR
 from deadband.kernel.errors import InputError, warn
-from deadband.kernel.estimation.maneuvers import EAST_WEST, NORTH_SOUTH, Maneuver, find_maneuvers
+from deadband.kernel.estimation.maneuvers import EAST_WEST, LONG_GAP_S, NORTH_SOUTH, Maneuver, find_maneuvers
 from deadband.kernel.geo.history import (
     MeanHistory,
     is_geosynchronous,
@@ -28,7 +28,6 @@ from deadband.kernel.time import format_time
 from deadband.kernel.wording import counted
 
 _FEWEST_SETS = 4
-_LONG_GAP_S = 20 * DAY  # one that may hide a whole cycle
 _BOX_SHARE = 0.99
 # A drift this far from the natural one, which is itself good to a fifth, was made by burns.
 _UNNATURAL, _NATURE_ERROR = math.radians(0.02) / DAY, 0.2
@@ -47,7 +46,7 @@ class History:
     slots: list[dict[str, Any]]
     moves: list[dict[str, Any]]
     maneuvers: list[dict[str, Any]]
-    gaps: list[dict[str, str]]
+    gaps: list[dict[str, Any]]
     least_delta_v_m_s: dict[str, float]  # of each kind; smaller burns are lost in this history's noise
 
 
@@ -68,21 +67,21 @@ def analyse(pool: Pool, orbit: OrbitSource) -> Reading:
         raise InputError(
             f"a history takes TLEs or OMMs of at least {_FEWEST_SETS} epochs, and {who.name} has {len(sets) or 'none'}"
         )
-    usable = list(filter(is_geosynchronous, sets))
+    usable = [each for each in sets if not each.foreign_theory] or sets  # with none left, SGP4 says why
+    usable = list(filter(is_geosynchronous, usable))
     if len(usable) < _FEWEST_SETS:
         raise InputError(
             f"{who.name} makes {sets[-1].mean_motion_rev_day:.3g} revolutions a day at an eccentricity of "
             f"{sets[-1].eccentricity:.2g}; a history is read only of a geosynchronous orbit"
         )
     if len(usable) < len(sets):
-        warn(
-            f"{counted(len(sets) - len(usable), 'element set')} of {who.name}, not geosynchronous, went unused"
-        )
+        unused = counted(len(sets) - len(usable), "element set")
+        warn(f"{unused} of {who.name}, not geosynchronous or not for SGP4, went unused")
     means = with_whole_turns(without_strays(mean_history(usable)))
     left = less_nature(means, pool.gravity_fields[ForcesTable().gravity])
-    maneuvers, least = find_maneuvers(means, left)
+    maneuvers, undated, least = find_maneuvers(means, left)
     held = [rows for rows in stays(means) if _is_held(means.only(rows), left.only(rows), maneuvers)]
-    slots = [_slot(means.only(rows), left.only(rows), maneuvers) for rows in held]
+    slots = [_slot(means.only(rows), left.only(rows), maneuvers, undated) for rows in held]
     history = History(
         name=who.name,
         catalog_number=who.catalog_number,
@@ -94,9 +93,15 @@ def analyse(pool: Pool, orbit: OrbitSource) -> Reading:
         moves=_moves(means, held, slots),
         maneuvers=list(map(_maneuver, maneuvers)),
         gaps=[
-            {"start_utc": format_time(a), "stop_utc": format_time(b)}
+            {
+                "start_utc": format_time(a),
+                "stop_utc": format_time(b),
+                "delta_v_m_s": sum(
+                    (each.delta_v_m_s for each in undated if each.gap[0] < (a + b) / 2 < each.gap[1]), 0.0
+                ),
+            }
             for a, b in pairwise(means.tt.tolist())
-            if b - a > _LONG_GAP_S
+            if b - a > LONG_GAP_S
         ],
         least_delta_v_m_s={kind.replace("-", "_"): value for kind, value in least.items()},
     )
@@ -116,17 +121,21 @@ def _change(values: Any) -> float:
     return float(np.median(values[-ends:]) - np.median(values[:ends]))
 
 
-def _slot(means: MeanHistory, left: MeanHistory, maneuvers: list[Maneuver]) -> dict[str, Any]:
+def _slot(
+    means: MeanHistory, left: MeanHistory, maneuvers: list[Maneuver], undated: list[Maneuver]
+) -> dict[str, Any]:
     swing, start, stop = 2 * np.abs(means.eccentricity), float(means.tt[0]), float(means.tt[-1])
     west, east = (
         np.quantile(means.longitude - swing, 1 - _BOX_SHARE),
         np.quantile(means.longitude + swing, _BOX_SHARE),
     )
-    own = [each for each in maneuvers if start < each.tt < stop]
+    own = [each for each in maneuvers + undated if start < each.tt < stop]
     cycles, rates = {}, {}
     for kind in (EAST_WEST, NORTH_SOUTH):
         burns, key = [each for each in own if each.kind == kind], kind.replace("-", "_")
-        waits = [wait for wait in np.diff([each.tt for each in burns]) / DAY if wait > 2]  # a pair is one
+        waits = [
+            wait for wait in np.diff([each.tt for each in burns if each not in undated]) / DAY if wait > 2
+        ]  # a pair is one
         cycles[key] = float(np.median(waits)) if waits else None
         rates[key] = sum(each.delta_v_m_s for each in burns) * YEAR / (stop - start)
     unseen = _change(left.drift) - sum(each.drift_change for each in own)

@@ -49,7 +49,7 @@ def daily_sets(path):
 @needs_public_data
 @pytest.mark.parametrize(
     ("name", "wide", "narrow", "longitude", "cycle"),
-    [("2F", 0.91, 0.91, 112.0, 47), ("4A", 0.89, 0.81, 104.6, 30)],
+    [("2F", 0.92, 0.92, 112.0, 47), ("4A", 0.89, 0.81, 104.6, 30)],
 )
 def test_fengyun_against_its_operators_log(name, wide, narrow, longitude, cycle):
     folder = PUBLIC_DATA / "geo/fengyun"
@@ -141,3 +141,24 @@ def test_a_free_object_with_noise_bad_sets_and_gaps_has_no_manoeuvre(longitude, 
 def test_what_is_refused(sets, said, tmp_path):
     done = deadband("history", saved(tmp_path / "a.tle", sets))
     assert done.status == 2 and said in done.err
+
+
+@needs_public_data
+def test_a_neighbours_sets_and_a_long_gap_make_no_manoeuvre_or_slot(tmp_path):
+    sets = formats.load(PUBLIC_DATA / "geo/fengyun/Fengyun-2F.tle").orbits[0].sets[:600]
+    plain = history_of(sets, tmp_path)
+    assert {each["kind"] for each in plain.maneuvers} == {"east-west"}  # as its log has it
+    sets[412:419] = [
+        replace(
+            each,
+            inclination_deg=each.inclination_deg + 0.3,
+            mean_anomaly_deg=(each.mean_anomaly_deg + 2) % 360,
+        )
+        for each in sets[412:419]
+    ]
+    found = history_of(sets[:150] + sets[270:], tmp_path)
+    known = [parse_time(each["time_utc"]) for each in plain.maneuvers]
+    assert all(
+        np.abs(np.subtract(known, parse_time(each["time_utc"]))).min() < DAY for each in found.maneuvers
+    )
+    assert len(found.slots) == 1 and found.gaps[0]["delta_v_m_s"] > 0.5
