@@ -53,16 +53,20 @@ class ImpulseResponse(NamedTuple):
         rows = np.array([(*b.direction, b.centre, b.delta_v, b.duration) for b in burns]).reshape(-1, 6)
         return cls.of(rows[:, 3], rows[:, :3] * rows[:, 4:5], rows[:, 5])
 
-    def motion(self, tt: Array) -> Array:
+    def motion(self, tt: Array, mean: bool = False) -> Array:
         """The change of longitude, latitude and radius: (3, time, burn). With u = n (tt - t_burn) > 0,
 
         longitude = ((4 k sin u - 3 u) dv_T - (2 - 2 k cos u) dv_R) / V
         latitude  = k sin u dv_N / V
         radius    = (k sin u dv_R + (2 - 2 k cos u) dv_T) / V
+
+        The `mean` longitude has no terms in k.
         """
         turned = EARTH_RATE * (tt[:, None] - self.tt)
         sine, rest = self.efficiency * np.sin(turned), 2 - 2 * self.efficiency * np.cos(turned)
         longitude = (4 * sine - 3 * turned) * self.along - rest * self.radial
+        if mean:
+            longitude = -3 * turned * self.along - 2 * self.radial
         rows = np.array([longitude, sine * self.normal, sine * self.radial + rest * self.along])
         return np.asarray(rows * (turned > 0))
 

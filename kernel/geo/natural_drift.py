@@ -23,8 +23,10 @@ from deadband.kernel.constants import (
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.earth.bodies import DEFAULT_BODIES
 from deadband.kernel.earth.gravity import GravityField
+from deadband.kernel.geo.elements import Geostationary
 from deadband.kernel.geo.inclination_drift import InclinationDrift
 from deadband.kernel.geo.linear import SPEED
+from deadband.kernel.orbits.elements import Equinoctial
 
 SUN_RATE = math.tau / YEAR
 PRECESSION = math.tau / (53 * YEAR)  # of the perigee forward, and of the node backward
@@ -32,14 +34,18 @@ PRECESSION = math.tau / (53 * YEAR)  # of the perigee forward, and of the node b
 SOLAR_INCLINATION, LUNAR_INCLINATION, LUNAR_ECCENTRICITY = math.radians(0.026), math.radians(0.0045), 5.5e-5
 # Means are over whole periods of the terms that they remove: a year, or three lunar months.
 _YEAR_DAYS, _THREE_MONTHS_DAYS, _BLOCK_DAYS = 365, 83, 1024
+_TRACK_POINTS = 24
 
 
 class NaturalDrift:
-    def __init__(self, forces: Forces, slot_longitude: float) -> None:
+    def __init__(self, forces: Forces, slot_longitude: float, orbit: Geostationary | None = None) -> None:
+        """The pull in longitude is averaged over the daily figure of `orbit`, if one is given."""
         self.sun, self.moon = float(forces.sun), float(forces.moon)
         self.plane = InclinationDrift(self.sun, self.moon, float(forces.degree >= 2))
         order = forces.degree if forces.order is None else forces.order
-        self.acceleration = longitude_acceleration(forces.gravity, forces.degree, order, slot_longitude)
+        self.acceleration_at = functools.partial(longitude_acceleration, forces.gravity, forces.degree, order)
+        vectors = (orbit.inclination, orbit.eccentricity) if orbit else ()
+        self.acceleration = self.acceleration_at(slot_longitude, *vectors)
         self._radiation_area_m2 = forces.radiation_area_m2
 
     def inclination_rate(self, tt: Any) -> Any:
@@ -76,21 +82,36 @@ class NaturalDrift:
         return radius * _read("solar circle", tt) + self.moon * _read("lunar eccentricity", tt)
 
 
-def longitude_acceleration(field: GravityField, degree: int, order: int, longitude: float) -> float:
-    """In rad/s2, from the field's eastward pull f on the equator: -3 f / r, as a push east slows the orbit.
+def longitude_acceleration(
+    field: GravityField,
+    degree: int,
+    order: int,
+    longitude: float,
+    inclination: complex = 0j,
+    eccentricity: complex = 0j,
+) -> float:
+    """Of the mean longitude in rad/s2: -3 / a^2 times dU/dlongitude, averaged over the day's ground track.
 
-        f = GM / r^2 sum (R / r)^n P_nm(0) m (S_nm cos(m longitude) - C_nm sin(m longitude))
+        dU/dlongitude = GM / r sum (R / r)^n P_nm(sin latitude) m (S_nm cos(m longitude) - C_nm sin(m longitude))
 
-    P, C and S are fully normalised, and P_nm(0) is zero for odd n - m. Past degree 8, (R / r)^n is under 1e-7.
+    P, C and S are fully normalised. Past degree 8, (R / r)^n is under 1e-7.
     """
-    pull = 0.0
+    from scipy.special import lpmv
+
+    node = math.tan(abs(inclination) / 2) * np.exp(1j * np.angle(inclination))
+    phases = np.arange(_TRACK_POINTS) * math.tau / _TRACK_POINTS
+    shape = {"ex": eccentricity.real, "ey": eccentricity.imag, "hx": node.real, "hy": node.imag}
+    x, y, z = Equinoctial(semi_major_axis_km=GEO_RADIUS, mean_longitude=phases, **shape).to_state().T[:3]
+    radius, track = np.sqrt(x**2 + y**2 + z**2), longitude + np.arctan2(y, x) - phases
+    slope = np.zeros(_TRACK_POINTS)
     for n in range(2, min(degree, 8) + 1):
-        for m in range(2 - n % 2, min(n, order) + 1, 2):
-            half, total = (n - m) // 2, (n + m) // 2
-            weight = (2 * n + 1) * 2 * math.comb(n - m, half) * math.comb(n + m, total) / 4**n
-            wave = field.sine[n, m] * math.cos(m * longitude) - field.cosine[n, m] * math.sin(m * longitude)
-            pull += (-1) ** half * math.sqrt(weight) * (field.radius_km / GEO_RADIUS) ** n * m * wave
-    return float(-3 * pull * field.gm_km3_s2 / GEO_RADIUS**3)
+        for m in range(1, min(n, order) + 1):
+            legendre = (
+                (-1) ** m * math.sqrt(2 * (2 * n + 1) / math.perm(n + m, 2 * m)) * lpmv(m, n, z / radius)
+            )
+            wave = field.sine[n, m] * np.cos(m * track) - field.cosine[n, m] * np.sin(m * track)
+            slope += legendre * (field.radius_km / radius) ** n * m * wave / radius
+    return float(-3 * slope.mean() * field.gm_km3_s2 / GEO_RADIUS**2)
 
 
 def _read(name: str, tt: Any) -> Any:

@@ -14,17 +14,24 @@ from deadband.kernel.constants import EARTH_RATE, GEO_RADIUS, SIDEREAL_DAY
 from deadband.kernel.dynamics.tables import sky_table
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.earth.bodies import Bodies
+from deadband.kernel.earth.orientation import sidereal_time
+from deadband.kernel.geo.elements import Geostationary
 from deadband.kernel.geo.linear import LATITUDE, LONGITUDE, RADIUS, ImpulseResponse, SmallBurn
 
 SAMPLES_A_DAY = 24  # between two of them, a daily swing peaks under 1% higher
 STEP = SIDEREAL_DAY / SAMPLES_A_DAY
 
 
-def offsets(trajectory: Trajectory, tt: Array, slot_longitude: float, bodies: Bodies) -> Array:
-    """Rows LONGITUDE, LATITUDE and RADIUS at increasing times."""
+def offsets(
+    trajectory: Trajectory, tt: Array, slot_longitude: float, bodies: Bodies, mean: bool = False
+) -> Array:
+    """Rows LONGITUDE, LATITUDE and RADIUS at increasing times; the first is the true longitude, or the `mean` one."""
     first_day, table = sky_table(bodies, tt[0], tt[-1])
     rows = np.empty((3, len(tt)))
-    ground_track(tt, trajectory.states(tt), table, float(first_day), np.empty(SKY_CHANNELS), rows)
+    states = trajectory.states(tt)
+    ground_track(tt, states, table, float(first_day), np.empty(SKY_CHANNELS), rows)
+    if mean:
+        rows[LONGITUDE] = Geostationary.from_state(tt, states).mean_longitude
     rows[LONGITUDE] = wrap_angle(rows[LONGITUDE] - slot_longitude)
     rows[RADIUS] = rows[RADIUS] / GEO_RADIUS - 1
     return rows
@@ -36,17 +43,24 @@ class SlotOffsets:
     tt: Array
     rows: Array
     first_phase: float
+    mean: bool = False  # whether the row of longitude is the mean longitude
 
     @classmethod
-    def of(cls, trajectory: Trajectory, slot_longitude: float, bodies: Bodies) -> "SlotOffsets":
+    def of(
+        cls, trajectory: Trajectory, slot_longitude: float, bodies: Bodies, mean: bool = False
+    ) -> "SlotOffsets":
         tt = np.arange(trajectory.start, trajectory.stop, STEP)
+        rows = offsets(trajectory, tt, slot_longitude, bodies, mean)
         x, y = trajectory.states(tt[0])[:2]
-        return cls(trajectory, tt, offsets(trajectory, tt, slot_longitude, bodies), math.atan2(y, x))
+        phase = slot_longitude + rows[LONGITUDE, 0] + sidereal_time(tt[0]) if mean else math.atan2(y, x)
+        return cls(trajectory, tt, rows, float(phase), mean)
 
     def plus(self, burns: Sequence[SmallBurn]) -> "SlotOffsets":
         if not burns:
             return self
-        return replace(self, rows=self.rows + ImpulseResponse.to(burns).motion(self.tt).sum(axis=-1))
+        return replace(
+            self, rows=self.rows + ImpulseResponse.to(burns).motion(self.tt, self.mean).sum(axis=-1)
+        )
 
     def phase(self, tt: Any) -> Any:
         """The satellite's right ascension, if it keeps its first longitude."""

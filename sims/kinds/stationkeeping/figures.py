@@ -59,7 +59,8 @@ def _analytic_budget(loop: ControlLoop, flight: Flight) -> dict[str, float]:
     north_south = SPEED * rate * duration if loop.box.holds_latitude else 0.0
     ellipticity = SPEED * abs(natural.acceleration) * duration / (3 * EARTH_RATE)
     circle = natural.circle_radius(float(flight.trajectory.mass_kg((start + stop) / 2)))
-    eccentricity = SPEED / 2 * max(circle - loop.box.half_widths[0] / 2, 0.0) * SUN_RATE * duration
+    room = math.inf if loop.box.holds_mean else loop.box.half_widths[0] / 2
+    eccentricity = SPEED / 2 * max(circle - room, 0.0) * SUN_RATE * duration
     east_west = max(ellipticity, eccentricity)
     return {
         "total": east_west + north_south,

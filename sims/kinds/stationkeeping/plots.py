@@ -56,7 +56,11 @@ class StationPlots:
         for flight in self._flights:
             tt = _times(flight, STEP, 500)
             rows, dates = (
-                np.degrees(offsets(flight.trajectory, tt, self._box.centre, flight.forces.bodies)),
+                np.degrees(
+                    offsets(
+                        flight.trajectory, tt, self._box.centre, flight.forces.bodies, self._box.holds_mean
+                    )
+                ),
                 _dates(tt),
             )
             for row, axes in enumerate(panels):
@@ -66,7 +70,9 @@ class StationPlots:
         for row in self._box.rows:
             for side in (1, -1):
                 panels[row].axhline(side * math.degrees(self._box.half_widths[row]), **_EDGE)
-        panels[0].set(ylabel="East of the centre, deg")
+        panels[0].set(
+            ylabel=f"{'Mean longitude east' if self._box.holds_mean else 'East'} of the centre, deg"
+        )
         panels[1].set(ylabel="Latitude, deg", xlabel="UTC")
         self._legend(figure, panels[0])
 

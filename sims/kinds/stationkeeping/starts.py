@@ -110,6 +110,6 @@ def _start_of(
                 identity, name=member.name, catalog_number=member.catalog_number or identity.catalog_number
             ),
         )
-    require_geostationary(start)
+    require_geostationary(start, scenario.slot)
     warn_of_spin_axis(start, "station-keeping")
     return start, own_orbit is not None

@@ -105,7 +105,7 @@ def _cause(loop: ControlLoop, row: int) -> str:
         return "it started too near the edge, or too fast, to be caught; set strategy.acquisition to allow it time"
     if isinstance(strategy, Periodic) and loop.table.name == "cycle":
         room = (eccentricity_room, inclination_room)[row](
-            loop.box, strategy.guard, loop.natural, strategy.cycle
+            loop.box, strategy.room_guard, loop.natural, strategy.cycle
         )
         if room < 0:
             return f"the box has no room for the drift in a cycle of {strategy.cycle / DAY:g} d; shorten it"

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from deadband.formats.schema.slot import SlotTable
 from deadband.kernel.constants import DAY, EARTH_RATE, GEO_RADIUS
 from deadband.kernel.geo.linear import LONGITUDE, SPEED
 from deadband.sims.flight.errors import ErrorsTable
@@ -21,6 +22,12 @@ class Box:
     half_widths: tuple[float, float]  # of longitude and latitude; infinite for inclined operation
     judged_from: float
     inclination: float = 0.0  # the most expected until the next plan, where that is not small
+    holds_mean: bool = False  # the mean longitude, in place of the instantaneous one
+
+    @classmethod
+    def of(cls, slot: SlotTable, latitude_tolerance: float | None, judged_from: float) -> "Box":
+        half_widths = slot.longitude_tolerance, latitude_tolerance or math.inf
+        return cls(slot.longitude, half_widths, judged_from, holds_mean=slot.hold == "mean-longitude")
 
     @property
     def held_from(self) -> float:
@@ -37,8 +44,8 @@ class Box:
 
     @property
     def figure_of_eight(self) -> float:
-        """The half-width of the twice-daily swing in longitude that inclination causes."""
-        return self.inclination**2 / 4
+        """The half-width of the twice-daily swing in longitude that inclination causes, if that is judged."""
+        return 0.0 if self.holds_mean else self.inclination**2 / 4
 
     def limit(self, row: int) -> float:
         """What a forecast may reach."""
@@ -57,6 +64,9 @@ class GuardBand:
     drift: float = 0.0
     coupling: float = 0.0  # the longitude error that a north-south burn leaves before it can be corrected
     inclination: float = 0.0
+    next_look: float | None = (
+        None  # the age at which the next north-south burn is planned, if none comes before
+    )
 
     @classmethod
     def against(
@@ -77,7 +87,12 @@ class GuardBand:
 
     def width(self, row: int, age: Any, box: Box) -> Any:
         settled = np.minimum(age / (2 * DAY), 1.0)
-        if row == LONGITUDE:
+        if row == LONGITUDE and self.next_look is not None:
+            # From then on the east-west burn can come early, so only the time to react needs guarding.
+            exposed = age < self.next_look + REACTION_TIME
+            coupled = self.coupling * np.clip((age - self.next_look) / REACTION_TIME, 0.0, 1.0)
+            variance = 5 * self.position**2 + exposed * ((self.drift * age) ** 2 + coupled**2)
+        elif row == LONGITUDE:
             variance = 5 * self.position**2 + (self.drift * age) ** 2 + (self.coupling * settled) ** 2
         else:
             variance = self.position**2 + (self.inclination * settled) ** 2

@@ -12,10 +12,12 @@ import numpy as np
 from deadband.kernel.arrays import Array
 from deadband.kernel.constants import GEO_RADIUS
 from deadband.kernel.dynamics.approaches import Screen, chord_distances
+from deadband.kernel.geo.elements import Geostationary
 from deadband.kernel.geo.natural_drift import LUNAR_INCLINATION, SOLAR_INCLINATION
 from deadband.sims.flight.record import Flight
 from deadband.sims.planning.stationkeeping.context import NORMAL, PlanningContext
 from deadband.sims.planning.stationkeeping.control_loop import ControlLoop
+from deadband.sims.planning.stationkeeping.cycle import Cycle
 from deadband.sims.planning.stationkeeping.optimal import Optimal
 from deadband.sims.planning.stationkeeping.periodic import Periodic
 from deadband.sims.planning.stationkeeping.targets import (
@@ -27,6 +29,8 @@ from deadband.sims.planning.stationkeeping.targets import (
 USUAL_SEPARATION_KM = 5.0
 _ROOMY, _TIGHT = 2.0, 1.4  # neighbours' design distance over the least allowed
 _STEP = 1200.0
+# Orbits beyond these were chosen for their shape. Each is kept by itself, and their distances are only judged.
+_MOST_INCLINATION, _MOST_ECCENTRICITY = math.radians(25), 0.01
 
 
 class Approach(NamedTuple):
@@ -38,6 +42,12 @@ class Approach(NamedTuple):
 
 def assign_places(loops: list[ControlLoop], separation_km: float) -> None:
     """On the corners of a polygon about one common path, as far apart as the box has room for."""
+    orbits = [Geostationary.from_state(loop.start.tt, loop.start.state) for loop in loops]
+    if loops[0].box.holds_mean and any(
+        abs(each.inclination) > _MOST_INCLINATION or abs(each.eccentricity) > _MOST_ECCENTRICITY
+        for each in orbits
+    ):
+        return
     strategies = [loop.strategy for loop in loops if isinstance(loop.strategy, Periodic)]
     contexts, first = [loop.context() for loop in loops], strategies[0]
     terms = (contexts[0].box, first.guard, first.natural, first.cycle)
@@ -65,6 +75,8 @@ def assign_places(loops: list[ControlLoop], separation_km: float) -> None:
         strategy.place = replace(strategy.place, circle_radius=radius)
         strategy.fleet_sign = min(shared, key=lambda sign: _normal_cost(contexts, sign), default=0)
         if isinstance(strategy, Optimal) and isinstance(first, Optimal) and strategy is not first:
+            strategy.leader = first
+        if isinstance(strategy, Cycle) and isinstance(first, Cycle) and strategy is not first:
             strategy.leader = first
 
 

@@ -87,7 +87,7 @@ class PlanningContext:
             burns=burns,
             tolerance=_FORECAST_TOLERANCE,
         )
-        return SlotOffsets.of(trajectory, self.box.centre, self.forces.bodies)
+        return SlotOffsets.of(trajectory, self.box.centre, self.forces.bodies, self.box.holds_mean)
 
     @cached_property
     def actuators(self) -> list[Actuator]:

@@ -8,10 +8,11 @@ from functools import partial
 from deadband.kernel.arrays import Array
 from deadband.kernel.burns.allocation import LEAST_ALIGNMENT
 from deadband.kernel.burns.rules import BurnRules
+from deadband.kernel.constants import DAY
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.errors import warn
+from deadband.kernel.geo.elements import Geostationary
 from deadband.kernel.geo.natural_drift import NaturalDrift
-from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.time import format_time, round_time
 from deadband.sims.flight.endings import RanDry
 from deadband.sims.flight.log import FlightLog
@@ -36,7 +37,9 @@ _STRATEGIES: dict[str, type[Deadband | Cycle | Optimal]] = {
 }
 _FLIGHT_TOLERANCE = 1e-10  # centimetres between two plans
 _SHORTEST_RUN = 60.0
-_WIDE_LATITUDE = math.radians(0.3)  # also how far the inclination may grow within a plan
+_WIDE_LATITUDE = math.radians(0.3)  # under it, the figure of eight is too small to matter
+_FASTEST_GROWTH = math.radians(0.003) / DAY  # of the inclination, over a few weeks
+_LONGEST_COAST = 100 * DAY
 
 
 class ControlLoop:
@@ -54,9 +57,10 @@ class ControlLoop:
         self.log = FlightLog(
             start, rules, scenario.errors, schedule=schedule, stream=stream, tolerance=_FLIGHT_TOLERANCE
         )
-        half_widths = (scenario.slot.longitude_tolerance, scenario.latitude_tolerance or math.inf)
-        self.box = Box(scenario.slot.longitude, half_widths, start.tt + self.table.acquisition)
-        self.natural = NaturalDrift(start.forces, self.box.centre)
+        self.box = Box.of(scenario.slot, scenario.latitude_tolerance, start.tt + self.table.acquisition)
+        self.natural = NaturalDrift(
+            start.forces, self.box.centre, Geostationary.from_state(start.tt, start.state)
+        )
         self.judge = Judge(self.box, start.forces.bodies)
         self.exit: Exit | None = None
         self._rules = replace(rules, longest_s=min(rules.longest_s, LONGEST_BURN))
@@ -81,8 +85,11 @@ class ControlLoop:
         """Each call is a new orbit determination, with errors of its own."""
         known = self.log.estimate()
         if self.box.half_widths[1] > _WIDE_LATITUDE:
-            inclination = float(Keplerian.from_state(known.state).inclination) + _WIDE_LATITUDE
-            self.box = replace(self.box, inclination=inclination)
+            ahead = _LONGEST_COAST if self.table.name == "deadband" else 2 * self.table.cycle
+            inclination = (
+                abs(Geostationary.from_state(known.tt, known.state).inclination) + _FASTEST_GROWTH * ahead
+            )
+            self.box = replace(self.box, inclination=min(float(inclination), self.box.half_widths[1]))
         return PlanningContext(
             known.tt,
             known.state,

@@ -3,104 +3,159 @@
 import cmath
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from deadband.kernel.burns.actuators import Actuator
+from deadband.kernel.burns.allocation import EAST
 from deadband.kernel.burns.timetable import Span
 from deadband.kernel.constants import DAY, EARTH_RATE, HOUR, SIDEREAL_DAY
-from deadband.kernel.dynamics.thrust import Impulse
-from deadband.kernel.geo.linear import LATITUDE, LONGITUDE, SPEED
+from deadband.kernel.geo.linear import LATITUDE, LONGITUDE, SPEED, ImpulseResponse
 from deadband.kernel.geo.slot_offsets import SlotOffsets
+from deadband.sims.planning.stationkeeping.box import GuardBand
 from deadband.sims.planning.stationkeeping.context import ALONG, NORMAL, TRACKING_TIME, Plan, PlanningContext
+from deadband.sims.planning.stationkeeping.cycle_days import CycleDays
 from deadband.sims.planning.stationkeeping.least_fuel import box_bounds, least_fuel, vector_goals
 from deadband.sims.planning.stationkeeping.openings import permitted
-from deadband.sims.planning.stationkeeping.periodic import Periodic
+from deadband.sims.planning.stationkeeping.optimal import Optimal
+from deadband.sims.planning.stationkeeping.periodic import SIDEWAYS_INCLINATION, Periodic
 from deadband.sims.planning.stationkeeping.planned_burn import NORTH_SOUTH, PlannedBurn, purpose_of
 from deadband.sims.planning.stationkeeping.program import Goal
-from deadband.sims.planning.stationkeeping.targets import WORTH_KEEPING, parabola_half_height
+from deadband.sims.planning.stationkeeping.targets import TargetElements, nearest_within, parabola_half_height
 
 _NODE_LEEWAY = 2 * HOUR
-_LARGE_IMPULSE = 0.02  # m/s
+_LINEAR_ERROR = math.radians(0.0003)  # by which the program's burns, once joined, may pass a limit
+_LEAST_EFFICIENCY = (
+    0.93  # of north-south burns crowded into the cycle's days; that of five hours at each node
+)
+_ECCENTRICITY_STEP = 5e-5  # a pair of burns goes at most this far inside the room
+
+Pushes = list[tuple[float, float]]  # along-track burns, as (time, eastward m/s)
 
 
 class Cycle(Periodic):
-    """Burns come from closed forms. Where those break the box or a rule, the linear program plans the same days."""
+    """Burns come from closed forms. Where those break the box or a rule, the linear program plans the same days,
+    and where those days are too few, it plans the cycle as `optimal` does."""
+
+    leader: "Cycle | None" = None  # in a fleet, whose inclination the others share
+    kept: tuple[tuple[float, complex], ...] = ()  # the inclination left in, at the middle of each cycle
+    unscheduled: tuple[float, ...] = ()  # the starts of the cycles that needed other days
+    days: CycleDays
+
+    @property
+    def room_guard(self) -> GuardBand:
+        """Only the parabola's apex, half way, needs room. At its foot the east-west burn can come early."""
+        return replace(self.guard, drift=self.guard.drift / 2, coupling=0.0)
 
     def wanted_longitude(self, context: PlanningContext) -> tuple[float, float]:
-        return self._east_west_day + DAY / 2, parabola_half_height(self.natural, self.cycle)
+        day = CycleDays.of(context, self.cycle_start).east_west
+        return day + DAY / 2, parabola_half_height(self.natural, self.cycle)
 
     def memory(self) -> dict[str, Any]:
         return {**super().memory(), "north_south_done": self.north_south_done}
 
     def plan(self, context: PlanningContext) -> Plan:
+        if self.cycle_start in self.unscheduled:
+            return self._on_any_day(context)
+        days = self.days = CycleDays.of(context, self.cycle_start)
         forecast = context.forecast(
-            max(self._east_west_day + max(self.cycle, 3 * DAY), context.now) + 1.2 * DAY
+            max(days.next_east_west, days.east_west + 3 * DAY, context.now) + 1.2 * DAY
         )
+        aims = self._aims_with_room(context, forecast)
         normal: list[PlannedBurn] | None = []
         if context.box.holds_latitude and not self.north_south_done:
-            normal = None if context.cheaper_canted else self._north_south(context, forecast)
+            normal = self._north_south(context, forecast, aims)
         if normal is None or not self._holds(context, forecast, normal, LATITUDE):
-            return self._finish(context, self._by_program(context, forecast, context.now))
+            return self._by_program(context, forecast, aims, context.now)
         if context.has_errors and normal:
             self.north_south_done = True
             return Plan(normal, normal[-1].stop + TRACKING_TIME)
         corrected = forecast.plus(normal)
-        # The east-west burn comes early if the satellite would not last until its day is over.
-        leaves = corrected.first_exit(
-            LONGITUDE, context.limit(LONGITUDE, self.guard, forecast), context.box.held_from
-        )
-        opens = (
-            max(self._east_west_day, context.now)
-            if leaves > self._east_west_day + SIDEREAL_DAY
-            else context.now
-        )
+        # The east-west burn comes early if the satellite would not last until its hour.
+        limit = context.limit(LONGITUDE, self._guard(context), forecast)
+        leaves = corrected.first_exit(LONGITUDE, limit, context.box.held_from)
+        day = max(days.east_west, context.now)
+        opens = day if leaves > day + SIDEREAL_DAY else max(min(leaves, day) - DAY, context.now)
         if context.has_errors and opens > context.now + HOUR:
             self.north_south_done = True
             return Plan([], opens)
-        next_normal = self._next_north_south(context, forecast)
-        forecast = forecast.plus(next_normal)
-        for pushes in self._east_west(context, corrected.plus(next_normal), opens):
-            drifting = context.along_track(pushes)
-            if drifting is not None and self._holds(context, forecast, [*normal, *drifting], LONGITUDE):
-                return self._finish(context, [*normal, *drifting])
-        return self._finish(context, self._by_program(context, forecast, opens))
-
-    @property
-    def _east_west_day(self) -> float:
-        return self.cycle_start + self.strategy.east_west_delay
+        next_normal = self._next_north_south(context, corrected, aims)
+        foreseen = forecast.plus(next_normal)
+        for start in dict.fromkeys([day, opens]):
+            for pushes in self._east_west(context, corrected.plus(next_normal), aims, start):
+                drifting = context.along_track(pushes)
+                until = self._next_burn(pushes) + _NODE_LEEWAY
+                if drifting is not None and self._holds(
+                    context, foreseen, [*normal, *drifting], LONGITUDE, until
+                ):
+                    return self._finish([*normal, *drifting])
+        return self._by_program(context, foreseen, aims, opens if opens == day else context.now)
 
     @property
     def _untils(self) -> tuple[float, float]:
         """When the next cycle's burns will at last have taken over, for longitude and latitude."""
-        return self._east_west_day + self.cycle + SIDEREAL_DAY, self.cycle_start + self.cycle + SIDEREAL_DAY
+        return self.days.next_east_west + SIDEREAL_DAY, self.days.next_north_south + SIDEREAL_DAY
 
-    def _finish(self, context: PlanningContext, firings: list[PlannedBurn]) -> Plan:
-        self.cycle_start += self.cycle
-        self.north_south_done = False
-        return Plan(sorted(firings, key=lambda firing: firing.centre), self.cycle_start)
+    @property
+    def _middle(self) -> float:
+        """Between this north-south burn and the next."""
+        return (self.days.north_south + self.days.next_north_south + DAY) / 2
+
+    def _guard(self, context: PlanningContext) -> GuardBand:
+        """For a plan with no north-south burn of its own."""
+        return replace(self.guard, next_look=self.days.next_north_south - context.now)
+
+    def _finish(self, firings: list[PlannedBurn]) -> Plan:
+        self.restart(self.days.next_start)
+        until = min(self.cycle_start, self.days.next_north_south)
+        return Plan(sorted(firings, key=lambda firing: firing.centre), until)
 
     def _holds(
-        self, context: PlanningContext, forecast: SlotOffsets, firings: list[PlannedBurn], row: int
+        self,
+        context: PlanningContext,
+        forecast: SlotOffsets,
+        firings: list[PlannedBurn],
+        row: int,
+        until: float | None = None,
     ) -> bool:
         if row not in context.box.rows or (row == LATITUDE and self.north_south_done):
             return True
-        leaves = forecast.plus(firings).first_exit(
-            row, context.limit(row, self.guard, forecast), context.box.held_from
-        )
-        in_cycle = all(firing.start < self.cycle_start + self.cycle + _NODE_LEEWAY for firing in firings)
-        return leaves >= self._untils[row] and in_cycle and permitted(context, forecast, firings)
+        limit = context.limit(row, self._guard(context), forecast)
+        leaves = forecast.plus(firings).first_exit(row, limit, context.box.held_from)
+        last = max(self.days.next_north_south, self.days.east_west + DAY) + _NODE_LEEWAY
+        in_cycle = all(firing.start < last for firing in firings)
+        return leaves >= (until or self._untils[row]) and in_cycle and permitted(context, forecast, firings)
 
-    def _north_south(self, context: PlanningContext, forecast: SlotOffsets) -> list[PlannedBurn] | None:
-        middle = self.cycle_start + (self.cycle + DAY) / 2
-        aims = self.aims(context)
-        change = aims.inclination(middle) - forecast.inclination(middle)
-        # An inclination that the satellite brought with it stays, as far as the box has room.
-        brought = -change - self.natural.inclination_rate(middle) * self.cycle
-        if self.place.circle_radius is None and min(abs(brought), aims.spare_inclination) > WORTH_KEEPING:
-            change += brought * min(aims.spare_inclination / abs(brought), 1.0)
-        return context.inclination_burns(
-            forecast, change, self._first_node(context, forecast, context.now), self.normal_signs(context)
-        )
+    def _aims_with_room(self, context: PlanningContext, forecast: SlotOffsets) -> TargetElements:
+        """In a wide box the inclination is left alone, and at the edge of its room only pushed straight back."""
+        aims, middle = self.aims(context), self._middle
+        if not aims.is_roomy:
+            return aims
+        if self.leader and self.leader.kept:
+            _, kept = min(self.leader.kept, key=lambda each: abs(each[0] - middle))
+            return replace(aims, kept_inclination=kept)
+        offset = forecast.inclination(middle) - aims.inclination(middle)
+        radius = aims.inclination_radius(offset - self._drift(forecast), offset)
+        if self.place.circle_radius is not None:
+            self.kept = (*self.kept, (middle, nearest_within(offset, radius)))
+        return replace(aims, kept_inclination=nearest_within(offset, radius))
+
+    def _drift(self, forecast: SlotOffsets) -> complex:
+        """Of the inclination vector, in a cycle."""
+        return self.natural.plane.rate(forecast.inclination(self._middle), self._middle) * self.cycle
+
+    def _north_south(
+        self, context: PlanningContext, forecast: SlotOffsets, aims: TargetElements
+    ) -> list[PlannedBurn] | None:
+        change = aims.inclination(self._middle) - forecast.inclination(self._middle)
+        if aims.is_roomy and abs(change) < (self.place.tolerance / 4 if self.leader else 1e-9):
+            return []
+        if context.cheaper_canted:
+            return None
+        node = self._first_node(context, forecast, max(self.days.north_south, context.now))
+        return context.inclination_burns(forecast, change, node, self.normal_signs(context))
 
     def _first_node(self, context: PlanningContext, forecast: SlotOffsets, opens: float) -> float:
         """A fleet must burn at one node, so it looks from a little before the node that the drift alone asks for."""
@@ -110,7 +165,9 @@ class Cycle(Periodic):
         node = forecast.time_of_phase(usual, opens + _NODE_LEEWAY)
         return max(node - SIDEREAL_DAY / 2, opens + 0.25 * HOUR)
 
-    def _next_north_south(self, context: PlanningContext, forecast: SlotOffsets) -> list[PlannedBurn]:
+    def _next_north_south(
+        self, context: PlanningContext, forecast: SlotOffsets, aims: TargetElements
+    ) -> list[PlannedBurn]:
         """The next cycle's burn, foreseen where cant makes it change the drift."""
         normals = [
             context.cheapest(NORMAL, sign)
@@ -119,8 +176,11 @@ class Cycle(Periodic):
         ]
         if not any(each and abs(each.direction[NORMAL]) < 1 - 1e-7 for each in normals):
             return []
-        opens = self.cycle_start + self.cycle
+        opens = self.days.next_north_south
         change = -complex(self.natural.inclination_rate(opens)) * self.cycle
+        if aims.is_roomy:
+            offset = aims.kept_inclination + self._drift(forecast)
+            change = nearest_within(offset, aims.inclination_radius(aims.kept_inclination, offset)) - offset
         return (
             context.inclination_burns(
                 forecast, change, self._first_node(context, forecast, opens), self.normal_signs(context)
@@ -128,18 +188,65 @@ class Cycle(Periodic):
             or []
         )
 
-    def _longitude_aim(self) -> tuple[float, float]:
+    def _longitude_aim(self, context: PlanningContext, forecast: SlotOffsets) -> tuple[float, float]:
+        """A time, and the mean longitude to be at: the parabola's foot, or as near to it as is worth a burn."""
         # Looking less than three days ahead would let the burn's hour of day unsettle the drift.
-        ahead = max(self.cycle, 3 * DAY)
-        beyond = self.natural.acceleration * ahead * (ahead - self.cycle) / 2
-        return self._east_west_day + ahead + DAY / 2, parabola_half_height(self.natural, self.cycle) + beyond
+        interval = self.days.next_east_west - self.days.east_west
+        ahead = max(interval, 3 * DAY)
+        arrival = self.days.east_west + ahead + DAY / 2
+        wanted = (
+            parabola_half_height(self.natural, self.cycle)
+            + self.natural.acceleration * ahead * (ahead - interval) / 2
+        )
+        spare = self.spare_longitude(context, forecast)
+        return arrival, min(max(forecast.mean_longitude(arrival), wanted - spare), wanted + spare)
+
+    def _next_burn(self, pushes: Pushes) -> float:
+        """The next cycle's larger east-west burn is expected at the same hour as this one's."""
+        tt, _ = max(pushes, key=lambda push: abs(push[1]))
+        return self.days.next_east_west + (tt - self.days.east_west) % DAY
 
     def _east_west(
-        self, context: PlanningContext, forecast: SlotOffsets, opens: float
-    ) -> Iterator[list[tuple[float, float]]]:
-        """Ways to correct drift and eccentricity together, simplest first, as (time, eastward m/s)."""
-        aims, (arrival, wanted) = self.aims(context), self._longitude_aim()
-        middle = self._east_west_day + (self.cycle + DAY) / 2
+        self, context: PlanningContext, forecast: SlotOffsets, aims: TargetElements, opens: float
+    ) -> Iterator[Pushes]:
+        """Ways to correct drift and eccentricity together, simplest first."""
+        arrival, wanted = self._longitude_aim(context, forecast)
+        wanted += self._centring(
+            context, forecast, next(self._pushes(context, forecast, aims, opens, arrival, wanted))
+        )
+        return self._pushes(context, forecast, aims, opens, arrival, wanted)
+
+    def _centring(self, context: PlanningContext, forecast: SlotOffsets, pushes: Pushes) -> float:
+        """How far to move the aim so that the path, with its swings and guard band, is as near one edge as the other.
+
+        A parabola centred by its mean longitude is not: its foot is too brief for a whole daily swing, and comes
+        at the burn's hour. Where the box is far from full, the aim stays, since moving it about costs fuel.
+        """
+        times, eastward = np.array(pushes).T
+        ends = times[np.abs(eastward).argmax()], self._next_burn(pushes)
+        if ends[1] - ends[0] < 3 * DAY or context.now < context.box.held_from:
+            return 0.0
+        response = ImpulseResponse.of(times, np.outer(eastward, EAST), 0 * times)
+        feet = [forecast.mean_longitude(tt) + response.mean_longitude(tt).sum() for tt in ends]
+        path = forecast.rows[LONGITUDE] + response.motion(forecast.tt, forecast.mean)[LONGITUDE].sum(axis=-1)
+        shape = path - np.interp(forecast.tt, ends, feet)
+        limit = context.box.limit(LONGITUDE)
+        guard = limit - context.limit(LONGITUDE, self._guard(context), forecast)
+        during = (forecast.tt >= ends[0]) & (forecast.tt <= ends[1] + _NODE_LEEWAY)
+        high, low = (shape + guard)[during].max(), (shape - guard)[during].min()
+        weight = np.clip(2.5 * (high - low) / limit - 2, 0.0, 1.0)  # from 40% of the box in use to 60%
+        return float(weight * (-(high + low) / 2 - feet[1]))
+
+    def _pushes(
+        self,
+        context: PlanningContext,
+        forecast: SlotOffsets,
+        aims: TargetElements,
+        opens: float,
+        arrival: float,
+        wanted: float,
+    ) -> Iterator[Pushes]:
+        middle = (self.days.east_west + self.days.next_east_west + DAY) / 2
         change = aims.eccentricity(middle) - forecast.eccentricity(middle)
         # Each m/s eastward at time t moves the satellite west in proportion to (arrival - t).
         moment = (forecast.mean_longitude(arrival) - wanted) * SPEED / (3 * EARTH_RATE)
@@ -148,9 +255,8 @@ class Cycle(Periodic):
         shortfall = abs(change) - 2 * abs(moment) / (arrival - single) / SPEED
         if abs(shortfall) <= aims.spare_eccentricity:
             yield [(single, moment / (arrival - single))]
-        wanted_difference = (
-            max(abs(change) - math.copysign(aims.spare_eccentricity / 2, shortfall), 0.0) * SPEED / 2
-        )
+        left = max(aims.spare_eccentricity / 2, aims.spare_eccentricity - _ECCENTRICITY_STEP)
+        wanted_difference = max(abs(change) - math.copysign(left, shortfall), 0.0) * SPEED / 2
         # Two opposed burns can also make up a correction that is smaller than the shortest burn.
         least = max(
             (context.least_delta_v(each) for sign in (1, -1) if (each := context.cheapest(ALONG, sign))),
@@ -160,8 +266,13 @@ class Cycle(Periodic):
             first = (moment + difference * (arrival - west)) / (2 * arrival - east - west)
             yield [(east, first), (west, first - difference)]
 
-    def _by_program(self, context: PlanningContext, forecast: SlotOffsets, opens: float) -> list[PlannedBurn]:
-        closes = min(max(self._east_west_day, opens) + SIDEREAL_DAY, self.cycle_start + self.cycle)
+    def _by_program(
+        self, context: PlanningContext, forecast: SlotOffsets, aims: TargetElements, opens: float
+    ) -> Plan:
+        days = self.days
+        closes = min(
+            max(days.east_west, opens) + SIDEREAL_DAY, max(days.next_north_south, days.east_west + DAY)
+        )
         is_plain = (
             not context.cheaper_canted
             and all(context.cheapest(ALONG, sign) for sign in (1, -1))
@@ -174,23 +285,49 @@ class Cycle(Periodic):
                 closes, context.next_failure(actuator.thrusters)
             )
 
-        aims, (arrival, wanted) = self.aims(context), self._longitude_aim()
-        middle = max(self.cycle_start + (self.cycle + DAY) / 2, closes)
-        lead = middle - self.cycle_start - (self.cycle + DAY) / 2
-        goals = [*vector_goals(context, aims, middle, lead), Goal("longitude", arrival, wanted, 0, 0.15)]
-        if self.north_south_done:
-            goals = [goal for goal in goals if goal.element != "inclination"]
-        bounds = box_bounds(context, forecast, self.guard, self._untils)
-        firings = least_fuel(context, forecast, bounds, goals, window)
-        cycle_end = self.cycle_start + self.cycle
-        pushes = (
-            math.hypot(*part.delta_v_m_s) if isinstance(part, Impulse) else math.inf
-            for burn in context.scheduled(cycle_end)
-            for part in burn.parts
+        middle = max(self._middle, closes)
+        goals = vector_goals(
+            context, aims, middle, middle - self._middle, (1 + 1j) * SIDEWAYS_INCLINATION * aims.is_roomy
         )
-        if max(pushes, default=0.0) > _LARGE_IMPULSE and not all(
-            self._holds(context, forecast, firings, row) for row in context.box.rows
-        ):
-            # A large scheduled burn has to be answered on its own day.
-            return least_fuel(context, forecast, bounds, goals, lambda _: (context.now, cycle_end))
-        return firings
+        goals = [
+            self.with_room(goal, aims, forecast, 0j) if goal.element == "eccentricity" else goal
+            for goal in goals
+            if goal.element == "eccentricity" or not self.north_south_done
+        ]
+        goals.append(Goal("longitude", *self._longitude_aim(context, forecast), 0, 0.15))
+        guard = self._guard(context) if self.north_south_done and is_plain else self.guard
+        firings = least_fuel(
+            context, forecast, box_bounds(context, forecast, guard, self._untils), goals, window
+        )
+        if self._suffice(context, forecast, firings, goals):
+            return self._finish(firings)
+        self.unscheduled = (*self.unscheduled, self.cycle_start)
+        return self._on_any_day(context)
+
+    def _suffice(
+        self, context: PlanningContext, forecast: SlotOffsets, firings: list[PlannedBurn], goals: list[Goal]
+    ) -> bool:
+        """Whether burns on the cycle's days hold the box, and do the north-south work without being spread too wide."""
+        after, untils = forecast.plus(firings), (self.days.next_east_west, self._untils[LATITUDE])
+        for row in context.box.rows:
+            if (
+                after.first_exit(row, context.box.limit(row) + _LINEAR_ERROR, context.box.held_from)
+                < untils[row]
+            ):
+                return False
+        goal = next((each for each in goals if each.element == "inclination"), None)
+        if goal is None or context.now < context.box.held_from:
+            return True
+        pushes, cycle_drift = ImpulseResponse.to(firings), abs(self._drift(forecast))
+        changes = pushes.inclination(forecast.phase(pushes.tt))
+        missed = abs(after.inclination(goal.tt) - goal.target) - abs(goal.tolerance)
+        lost = np.abs(pushes.normal).sum() - np.abs(changes).sum()
+        return bool(missed < cycle_drift / 2 and lost < (1 - _LEAST_EFFICIENCY) * cycle_drift)
+
+    def _on_any_day(self, context: PlanningContext) -> Plan:
+        optimal = Optimal(context, self.natural, self.errors, {"cycle_start": self.cycle_start})
+        optimal.place, optimal.fleet_sign = self.place, self.fleet_sign
+        plan = optimal.plan(context)
+        while self.cycle_start + self.cycle <= plan.until + 60:
+            self.restart(self.cycle_start + self.cycle)
+        return plan

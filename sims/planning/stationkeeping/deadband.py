@@ -19,9 +19,15 @@ from deadband.sims.planning.stationkeeping.least_fuel import box_bounds, least_f
 from deadband.sims.planning.stationkeeping.openings import permitted
 from deadband.sims.planning.stationkeeping.planned_burn import PlannedBurn
 from deadband.sims.planning.stationkeeping.program import Goal
-from deadband.sims.planning.stationkeeping.targets import CollocationOffset, TargetElements
+from deadband.sims.planning.stationkeeping.targets import (
+    FREE_ECCENTRICITY,
+    CollocationOffset,
+    TargetElements,
+    parabola_half_height,
+)
 
 _LOOK_AHEAD, _NOTICE = 20 * DAY, 3.5 * DAY
+_SHORT_COAST, _MOST_SWING, _WIDE_SWING = 28 * DAY, 0.75, math.radians(0.04)
 _CUSHION = 0.006  # of the box, left at the far edge so that touching it calls for no burn
 
 
@@ -51,6 +57,8 @@ class Deadband:
         limit, circle = context.box.limit(LONGITUDE), natural.circle_radius(context.vehicle.mass_kg)
         # The daily swing gets at most half the box, and the parabola the rest.
         self._swing_room = min(limit / 2, 2 * circle + 2 * LUNAR_ECCENTRICITY + math.radians(0.004))
+        if context.box.holds_mean:
+            self._swing_room = min(self._swing_room, math.radians(0.004))
         self._height = max(limit - self._swing_room, limit / 10)
         pull = max(abs(natural.acceleration), 1e-30)
         longest = min(90 * DAY + 300 * DAY * math.degrees(limit), 240 * DAY)
@@ -63,6 +71,12 @@ class Deadband:
     def aims(self, context: PlanningContext) -> TargetElements:
         allowed = max(self._swing_room / 2 - LUNAR_ECCENTRICITY, 0.0)
         radius = min(0.8 * allowed, self.natural.cheapest_circle(context.vehicle.mass_kg))
+        # The drift costs the same however often it is turned, so in a wide box the swing may take most of the room.
+        box = context.box
+        room = box.limit(LONGITUDE) - box.figure_of_eight - 2 * self.guard.width(LONGITUDE, _SHORT_COAST, box)
+        swing = min(room - abs(parabola_half_height(self.natural, _SHORT_COAST)), _MOST_SWING * room)
+        if box.holds_mean or swing > box.limit(LONGITUDE) / 2 > _WIDE_SWING:
+            allowed = FREE_ECCENTRICITY if box.holds_mean else swing / 2 - LUNAR_ECCENTRICITY
         share = float(np.clip(context.box.half_widths[LATITUDE] / math.radians(0.02) - 0.6, 0, 1))
         return TargetElements(
             self.natural, CollocationOffset(), radius, share, share, max(allowed - radius, 1e-5), 0.0
@@ -165,6 +179,13 @@ class Deadband:
             for choice in self._choices(context, forecast, opens, change, aims, pairs)
         ]
         choices.append(self._longest(context, forecast, ((min(days), 0.0),), False))
+        if any(
+            len(each.pushes) == 1 and each.holds_eccentricity and each.lasts_until > leaves + _SHORT_COAST / 2
+            for each in choices
+        ):
+            choices = [
+                each for each in choices if len(each.pushes) == 1
+            ]  # a longer coast is not worth a pair
         best = max(choice.lasts_until for choice in choices) - context.now
         good = [choice for choice in choices if choice.lasts_until - context.now >= 0.85 * best]
         choice = next((each for each in good if each.holds_eccentricity), good[0])
@@ -214,7 +235,7 @@ class Deadband:
         is_enough = abs(shortfall) <= aims.spare_eccentricity
         choices = [self._longest(context, forecast, ((east if rough > 0 else west, 0.0),), is_enough)]
         if pairs:
-            half = abs(change) * SPEED / 4
+            half = max(abs(change) - max(aims.spare_eccentricity - _WIDE_SWING / 2, 0.0), 0.0) * SPEED / 4
             choices.append(self._longest(context, forecast, ((east, half), (west, -half)), True))
         return choices
 
@@ -234,7 +255,7 @@ class Deadband:
         """Each sample allows a range of delta-v; the coast lasts as long as the ranges so far overlap."""
         times, amounts = np.array(pushes).T
         effects = ImpulseResponse.of(times, np.tile([0.0, 1.0, 0.0], (len(times), 1)), 0 * times).motion(
-            forecast.tt
+            forecast.tt, forecast.mean
         )[LONGITUDE]
         path, slope = forecast.rows[LONGITUDE] + effects @ amounts * (not already_flown), effects.mean(axis=1)
         limit = np.where(

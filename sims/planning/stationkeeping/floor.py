@@ -53,6 +53,8 @@ def fuel_floor(loop: ControlLoop, flight: Flight, planned: list[FlownBurn]) -> f
         targets.append(_planar(flown[vector]).ravel())
         sizes.append(sparse.kron(sparse.eye_array(count - 1, count), _planar(normals)))
         radius = (loop.box.half_widths[vector] + _SHORT_PERIOD) / (2 - vector)
+        if vector == 0 and loop.box.holds_mean:
+            radius = math.inf
         room = SPEED * (radius - (checkpoints[vector][:, None] / normals).real)
         rooms.append(
             np.where(edges[1:-1, None] < loop.box.judged_from, np.inf, np.maximum(room, 0.0)).ravel()

@@ -33,7 +33,7 @@ class Judge:
             return None
         for step in (STEP / 2, _FINE_STEP):
             tt = np.linspace(start, piece.stop, math.ceil((piece.stop - start) / step) + 1)
-            rows = offsets(piece, tt, self._box.centre, self._bodies)[:2]
+            rows = offsets(piece, tt, self._box.centre, self._bodies, self._box.holds_mean)[:2]
             used = np.abs(rows) / np.array(self._box.half_widths)[:, None]
             if used.max() < 1 - _MISSED_BY_SAMPLING:
                 break

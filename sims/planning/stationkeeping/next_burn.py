@@ -9,6 +9,7 @@ from deadband.kernel.burns.rules import BurnRules
 from deadband.kernel.constants import DAY, YEAR
 from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.errors import InputError, warn
+from deadband.kernel.geo.elements import Geostationary
 from deadband.kernel.geo.linear import LATITUDE, LONGITUDE
 from deadband.kernel.geo.natural_drift import NaturalDrift
 from deadband.kernel.time import format_time
@@ -26,11 +27,11 @@ _LOOKS = (30 * DAY, YEAR, 5 * YEAR)
 
 def next_burn(start: FlightState, slot: SlotTable, axis: Literal["east-west", "north-south"]) -> Burn:
     """The one that the `deadband` strategy would fire, in the last days before the satellite leaves the box."""
-    require_geostationary(start)
+    require_geostationary(start, slot)
     row = LONGITUDE if axis == EAST_WEST else LATITUDE
     if row == LATITUDE and slot.latitude_tolerance is None:
         raise InputError("a north-south burn needs the slot's latitude_tolerance")
-    box = Box(slot.longitude, (slot.longitude_tolerance, slot.latitude_tolerance or math.inf), start.tt)
+    box = Box.of(slot, slot.latitude_tolerance, start.tt)
     table, rules = StrategyTable(name="deadband"), BurnRules(longest_s=LONGEST_BURN)
     context = PlanningContext(
         start.tt, start.state, start.require_vehicle(), start.forces, box, table, rules, lambda _: []
@@ -41,7 +42,8 @@ def next_burn(start: FlightState, slot: SlotTable, axis: Literal["east-west", "n
         raise InputError(f"no {axis} burn is needed: the satellite stays in the box for five years")
     if row == LONGITUDE and abs(offset := forecast.rows[row, 0]) > slot.longitude_tolerance:
         raise InputError(f"the satellite is outside the box, {math.degrees(offset):+.3f} deg from its centre")
-    strategy = Deadband(context, NaturalDrift(start.forces, slot.longitude), ErrorsTable(), {})
+    natural = NaturalDrift(start.forces, slot.longitude, Geostationary.from_state(start.tt, start.state))
+    strategy = Deadband(context, natural, ErrorsTable(), {})
     leaves = forecast.first_exit(row, box.limit(row))
     firings = (
         strategy.east_west(context, leaves, [], pairs=False)

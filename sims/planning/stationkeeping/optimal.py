@@ -3,6 +3,7 @@
 import bisect
 import cmath
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -88,7 +89,13 @@ class Optimal(Periodic):
         )
         tolerance = complex(math.sqrt(spare_inclination**2 - across**2), across)
         goals = [goal for end in ends for goal in vector_goals(context, aims, end, self.cycle / 2, tolerance)]
+        if aims.is_roomy:
+            aims = replace(aims, spare_inclination=spare_inclination)
+        # The goals lie half a cycle's drift beyond the aim.
+        before = offset - self.natural.inclination_rate(context.now) * self.cycle / 2
+        goals = [self.with_room(goal, aims, forecast, before) for goal in goals]
         height = abs(parabola_half_height(self.natural, self.cycle + DAY)) + _SPARE_LONGITUDE
+        height += self.spare_longitude(context, forecast)
         goals += [Goal("longitude", end, 0, height, 0.1) for end in ends]
         arriving = self.natural.acceleration * self.cycle / 2
         return [*goals, Goal("drift", horizon, arriving * SIDEREAL_DAY, _SPARE_LONGITUDE / 4, 0.1)]

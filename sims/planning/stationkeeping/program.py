@@ -107,7 +107,7 @@ class _Rows:
             used = np.flatnonzero(amounts > 1e-9)
             path = (
                 forecast.rows
-                + ImpulseResponse(*(part[used] for part in columns.pushes)).motion(forecast.tt)
+                + ImpulseResponse(*(part[used] for part in columns.pushes)).motion(forecast.tt, forecast.mean)
                 @ amounts[used]
             )
             broken = _worst_each_day(np.array([path - bounds.high, bounds.low - path]), self._watched)
@@ -171,7 +171,7 @@ def _add_bounds(
     side, row, sample = np.nonzero(broken)
     if not side.size:
         return
-    effect = columns.pushes.motion(forecast.tt[sample])[row, np.arange(len(row))]
+    effect = columns.pushes.motion(forecast.tt[sample], forecast.mean)[row, np.arange(len(row))]
     sign, edge = 1 - 2 * side, np.where(side, bounds.low[row, sample], bounds.high[row, sample])
     rows.add(
         sign[:, None] * effect,

@@ -1,7 +1,7 @@
 """Shares the box out among drift, eccentricity and inclination, and says where each should be."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from deadband.kernel.constants import DAY
 from deadband.kernel.geo.linear import LATITUDE, LONGITUDE
@@ -16,7 +16,10 @@ from deadband.sims.planning.stationkeeping.box import Box, GuardBand
 
 # What Sun and Moon add to the longitude within a cycle, and the half day between a pair of burns.
 _UNPLANNED_LONGITUDE = math.radians(0.005)
-WORTH_KEEPING = math.radians(0.02)  # an inclination off its aim by less is simply corrected
+WORTH_KEEPING = math.radians(0.02)  # with less to spare than this, an offset is simply corrected
+FREE_ECCENTRICITY = 0.5  # the room where only the mean longitude is held
+_FIGURE_SHARE = 0.7  # of the eccentricity's room, that a growing figure of eight may take
+_MOST_SPARE_LONGITUDE = math.radians(0.25)  # within it, the Earth's pull is nearly that at the centre
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class TargetElements:
     lunar_share: float
     spare_eccentricity: float
     spare_inclination: float
+    most_inclination: float = math.inf  # whose figure of eight the longitude has room for
+    kept_inclination: complex = 0j  # what is left in, beside the periodic terms
 
     @classmethod
     def within(
@@ -60,7 +65,22 @@ class TargetElements:
         solar_share = min(max((room - LUNAR_INCLINATION) / SOLAR_INCLINATION, 0.0), 1.0)
         spare_eccentricity = min(max(allowed - radius, 5e-6), place.tolerance)
         spare_inclination = max(room - LUNAR_INCLINATION - SOLAR_INCLINATION, 0.0)
-        return cls(natural, place, radius, solar_share, lunar_share, spare_eccentricity, spare_inclination)
+        level_room = max(eccentricity_room(replace(box, inclination=0.0), guard, natural, cycle), 0.0)
+        most = math.sqrt(8 * _FIGURE_SHARE * level_room)
+        return cls(
+            natural, place, radius, solar_share, lunar_share, spare_eccentricity, spare_inclination, most
+        )
+
+    @property
+    def is_roomy(self) -> bool:
+        """Whether the inclination is left to drift until it nears the box's edge."""
+        return WORTH_KEEPING < self.spare_inclination < math.inf
+
+    def inclination_radius(self, before: complex, after: complex) -> float:
+        """How far from its aim the inclination vector may be, if left alone it would go from `before` to `after`."""
+        if abs(after) < min(abs(before), self.spare_inclination + SOLAR_INCLINATION):  # on its way in
+            return max(abs(after), min(self.spare_inclination, self.most_inclination))
+        return min(self.spare_inclination, max(self.most_inclination, abs(before)))
 
     def eccentricity(self, tt: float) -> complex:
         return complex(self.natural.sun_pointing(tt, self.circle_radius)) + self.place.offset
@@ -68,6 +88,7 @@ class TargetElements:
     def inclination(self, tt: float) -> complex:
         return (
             complex(self.natural.periodic_inclination(tt, self.solar_share, self.lunar_share))
+            + self.kept_inclination
             + self.place.offset
         )
 
@@ -77,13 +98,30 @@ def parabola_half_height(natural: NaturalDrift, cycle: float) -> float:
     return natural.acceleration * cycle**2 / 16
 
 
-def eccentricity_room(box: Box, guard: GuardBand, natural: NaturalDrift, cycle: float) -> float:
-    """The mean eccentricity whose daily swing still fits. A burn may come up to a day late."""
+def nearest_within(offset: complex, radius: float) -> complex:
+    return offset if abs(offset) <= radius else offset * radius / abs(offset)
+
+
+def longitude_room(box: Box, guard: GuardBand, natural: NaturalDrift, cycle: float) -> float:
+    """What the drift and the figure of eight leave of the half-width. A burn may come up to a day late."""
     taken = abs(parabola_half_height(natural, cycle + DAY)) + guard.width(LONGITUDE, cycle + DAY, box)
-    return (
-        float(box.limit(LONGITUDE) - taken - box.figure_of_eight - _UNPLANNED_LONGITUDE) / 2
-        - LUNAR_ECCENTRICITY
-    )
+    return float(box.limit(LONGITUDE) - taken - box.figure_of_eight - _UNPLANNED_LONGITUDE)
+
+
+def eccentricity_room(box: Box, guard: GuardBand, natural: NaturalDrift, cycle: float) -> float:
+    """The mean eccentricity whose daily swing still fits."""
+    if box.holds_mean:
+        return FREE_ECCENTRICITY
+    return longitude_room(box, guard, natural, cycle) / 2 - LUNAR_ECCENTRICITY
+
+
+def spare_longitude(
+    box: Box, guard: GuardBand, natural: NaturalDrift, cycle: float, eccentricity: float
+) -> float:
+    """How far the mean longitude may stray from its aim: half of what the daily swing leaves, if that is worth it."""
+    swing = 0.0 if box.holds_mean else 2 * (eccentricity + LUNAR_ECCENTRICITY)
+    spare = (longitude_room(box, guard, natural, cycle) - swing) / 2
+    return min(spare, _MOST_SPARE_LONGITUDE) if spare > WORTH_KEEPING else 0.0
 
 
 def inclination_room(box: Box, guard: GuardBand, natural: NaturalDrift, cycle: float) -> float:
