@@ -4,8 +4,12 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from deadband.kernel.dynamics.thrust import Burn
+from deadband.kernel.dynamics.thrust import Burn, FlownBurn
 from deadband.kernel.spacecraft.model import Vehicle
+
+# ln(mass before / mass after), shared among the feeds. By the rocket equation that is delta-v over exhaust velocity,
+# whatever the mass, so spending that is counted in this way can be taken in any order.
+Ratios = dict[str, float]
 
 
 class FeedUse(NamedTuple):
@@ -73,6 +77,26 @@ def vented(vehicle: Vehicle, by_feed_kg: Mapping[str, float]) -> Vehicle:
     taken = {feed: min(kg, vehicle.feeds_kg[feed]) for feed, kg in by_feed_kg.items()}
     taken = {feed: kg for feed, kg in taken.items() if kg > 0}
     return vehicle.drained(taken) if taken else vehicle
+
+
+def ratios_of(burns: Iterable[FlownBurn]) -> Ratios:
+    return added(
+        scaled(each.burn.by_feed_kg, math.log1p(kg / each.mass_after_kg) / kg)
+        for each in burns
+        if (kg := each.burn.propellant_kg)
+    )
+
+
+def scaled(parts: Mapping[str, float], factor: float) -> dict[str, float]:
+    return {feed: part * factor for feed, part in parts.items() if part * factor}
+
+
+def added(each: Iterable[Mapping[str, float]]) -> dict[str, float]:
+    total: dict[str, float] = {}
+    for parts in each:
+        for feed, part in parts.items():
+            total[feed] = total.get(feed, 0.0) + part
+    return total
 
 
 def feed_use(vehicle: Vehicle, burns: Iterable[Burn]) -> list[FeedUse]:

@@ -50,7 +50,11 @@ def mission_budget(phases: list[Phase], tells_life: bool = True) -> Outcome:
         else [life_on_station(name, phases) for name in latest]
     )
     if life := min(filter(None, lives), key=lambda each: each.years, default=None):
-        summary |= {"life_years": life.years, "disposal_reserve_kg": life.reserve_kg}
+        summary |= {
+            "life_years": life.years,
+            "life_manner": life.manner,
+            "disposal_reserve_kg": life.reserve_kg,
+        }
         if life.feed is not None:
             if all(flight.dry_feed is None for flight in latest.values()):
                 summary["limiting_feed"] = feed_label(life.feed)
@@ -112,7 +116,7 @@ def _parts(phases: list[Phase]) -> dict[str, float]:
 
 
 def _life_sentences(life: Life, feed: str) -> str:
-    words = f"The {propellant_words(life.vehicle, feed)} allows {life.years:.1f} years on station."
+    words = f"The {propellant_words(life.vehicle, feed)} allows {life.years:.1f} years on station, kept {life.manner}."
     if life.flown_years < min(_TELLING_YEARS, life.years):
         days = life.flown_years * YEAR / DAY
         words += f" That rests on only {days:.0f} days of station-keeping; fly a year or more."

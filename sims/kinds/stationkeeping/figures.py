@@ -5,18 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from deadband.kernel.burns.budget import Endurance, drawn_kg, endurance
-from deadband.kernel.constants import DAY, EARTH_RATE, YEAR
+from deadband.kernel.constants import DAY, EARTH_RATE
 from deadband.kernel.geo.linear import SPEED
 from deadband.kernel.geo.natural_drift import SUN_RATE
+from deadband.kernel.geo.slot_offsets import STEP, offsets
 from deadband.sims.flight.record import Flight
+from deadband.sims.planning.stationkeeping.box import Box
 from deadband.sims.planning.stationkeeping.control_loop import ControlLoop
+from deadband.sims.planning.stationkeeping.cycle import Cycle
 from deadband.sims.planning.stationkeeping.floor import fuel_floor
-from deadband.sims.planning.stationkeeping.life import acquisition_delta_v_m_s, spending_shares
+from deadband.sims.planning.stationkeeping.life import Life, life_of
+from deadband.sims.planning.stationkeeping.manner import KeptFlight
 from deadband.sims.planning.stationkeeping.planned_burn import EAST_WEST, NORTH_SOUTH
 
 
-def satellite_figures(loop: ControlLoop, flight: Flight) -> dict[str, Any]:
+def satellite_figures(loop: ControlLoop, flight: Flight, life: Life | None) -> dict[str, Any]:
     planned = [each for each in flight.burns if not each.burn.scheduled]
     total = sum((each.delta_v_m_s for each in flight.burns), 0.0)
     by_axis = {
@@ -46,9 +49,11 @@ def satellite_figures(loop: ControlLoop, flight: Flight) -> dict[str, Any]:
         "burn_count": len(flight.burns),
         **({"pulses": pulses} if pulses else {}),
     }
+    if isinstance(loop.strategy, Cycle) and loop.strategy.unscheduled:
+        figures["unscheduled_cycles"] = len(loop.strategy.unscheduled)
     if loop.box.judged_from > flight.trajectory.start + 1:
-        figures["acquisition_delta_v_m_s"] = acquisition_delta_v_m_s(flight, loop.box)
-    return figures | {"life_years": _life_years(loop, figures)}
+        figures["acquisition_delta_v_m_s"] = _acquisition_delta_v_m_s(flight, loop.box)
+    return figures | {"life_years": life and life.years}
 
 
 def _analytic_budget(loop: ControlLoop, flight: Flight) -> dict[str, float]:
@@ -71,21 +76,24 @@ def _analytic_budget(loop: ControlLoop, flight: Flight) -> dict[str, float]:
     }
 
 
-def _life_years(loop: ControlLoop, figures: dict[str, Any]) -> float | None:
-    """From the run's start until the first feed that it draws on is dry."""
-    log, first = loop.log, loop.start.require_vehicle()
-    flown = log.tt - loop.start.tt
-    if log.dry:
-        return flown / YEAR
-    spent, lasts = math.log(first.mass_kg / log.vehicle.mass_kg), feed_endurance(loop)
-    if spent <= 0 or flown < DAY or loop.exit or not lasts:
+def life_after(loop: ControlLoop, flight: KeptFlight) -> Life | None:
+    """From the run's start. Outside its box a satellite is not paying for the slot, so it tells no life."""
+    if not loop.log.dry and (loop.exit or loop.log.tt - loop.start.tt < DAY):
         return None
-    once, again = spending_shares(figures, log.vehicle)
-    return flown / YEAR * (lasts.mass_ratio - once * spent) / (again * spent) if again else None
+    life = life_of([flight])
+    return life if math.isfinite(life.years) else None
 
 
-def feed_endurance(loop: ControlLoop) -> Endurance | None:
-    """From the run's start. A feed that the satellite has learnt to do without no longer counts."""
-    first = loop.start.require_vehicle()
-    drawn = {feed: kg for feed, kg in drawn_kg(loop.log.burns).items() if feed not in loop.dry_feeds}
-    return endurance(first.mass_kg, first.feeds_kg, drawn)
+def _acquisition_delta_v_m_s(flight: Flight, box: Box) -> float:
+    """What entering the box cost, beyond the rate of spending afterwards. Zero if it was never outside."""
+    path, entered = flight.trajectory, box.judged_from
+    if path.stop < entered + DAY:
+        return 0.0
+    rows = offsets(
+        path, np.arange(path.start, entered, STEP), box.centre, flight.forces.bodies, box.holds_mean
+    )
+    if (np.abs(rows[:2]).max(axis=1) <= box.half_widths).all():
+        return 0.0
+    during = sum(each.delta_v_m_s for each in flight.burns if each.burn.start < entered)
+    after = sum(each.delta_v_m_s for each in flight.burns) - during
+    return max(during - after * (entered - path.start) / (path.stop - entered), 0.0)

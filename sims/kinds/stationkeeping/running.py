@@ -8,8 +8,9 @@ from typing import Any
 from deadband.kernel.constants import DAY, HOUR
 from deadband.kernel.time import format_time
 from deadband.sims.flight.record import Flight
-from deadband.sims.kinds.stationkeeping.figures import feed_endurance, satellite_figures
+from deadband.sims.kinds.stationkeeping.figures import life_after, satellite_figures
 from deadband.sims.kinds.stationkeeping.plots import StationPlots
+from deadband.sims.kinds.stationkeeping.remedies import remedy
 from deadband.sims.kinds.stationkeeping.starts import prepare_loops
 from deadband.sims.kinds.stationkeeping.verdict import failures, headline, slot_name
 from deadband.sims.planning.stationkeeping.collocation import (
@@ -17,8 +18,8 @@ from deadband.sims.planning.stationkeeping.collocation import (
     Approach,
     closest_approaches,
 )
-from deadband.sims.planning.stationkeeping.control_loop import ControlLoop
 from deadband.sims.planning.stationkeeping.keys import Scenario
+from deadband.sims.planning.stationkeeping.manner import KeptFlight
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.outcome import Outcome, Sheet
 
@@ -31,22 +32,27 @@ def run(scenario: Scenario, context: Context) -> Outcome:
         raise context.document.error(
             ["strategy", "acquisition"], "this is as long as the run, so nothing is judged"
         )
-    flights = []
+    kept = []
     for loop in loops:
-        flights.append(loop.fly(stop, partial(context.progress, f"Flying {loop.start.identity.name}")))
+        flight = loop.fly(stop, partial(context.progress, f"Flying {loop.start.identity.name}"))
+        kept.append(KeptFlight.of(loop, flight))
+    flights, lives = list[Flight](kept), list(map(life_after, loops, kept))
     separation_km = scenario.slot.min_separation or USUAL_SEPARATION_KM
     approaches = closest_approaches(flights, box.judged_from, separation_km) if len(flights) > 1 else []
-    faults = failures(loops, flights, approaches, separation_km)
+    faults = failures(loops, flights, approaches, separation_km, partial(remedy, scenario, context))
     each = {
-        flight.identity.name: satellite_figures(loop, flight)
-        for loop, flight in zip(loops, flights, strict=True)
+        flight.identity.name: satellite_figures(loop, flight, life)
+        for loop, flight, life in zip(loops, flights, lives, strict=True)
     }
     figures = _together(list(each.values()))
     who = flights[0].identity.name if len(flights) == 1 else f"All {len(flights)} satellites"
     held = (
         f"{who} stayed in the box at {slot_name(box.centre)} for {(stop - box.judged_from) / DAY:.6g} days."
     )
-    lines = headline(figures, _life_limit(loops, each))
+    life = min(filter(None, lives), key=lambda each: each.years) if figures["life_years"] else None
+    lines = headline(figures, life, any(len(loop.log.vehicle.spacecraft.feeds) > 1 for loop in loops))
+    if box.holds_mean:
+        lines["Largest offsets"] = lines["Largest offsets"].replace("in longitude", "in mean longitude")
     if loops[0].table.name != scenario.strategy.name:
         lines["Strategy"] = f"{loops[0].table.name}, since none is named and the thrust is low"
     if (wasted := sum(map(_cancelled_m_s, flights))) > 0.02 * figures["delta_v_m_s"]["total"]:
@@ -61,9 +67,11 @@ def run(scenario: Scenario, context: Context) -> Outcome:
             "longitude_deg": math.degrees(box.centre),
             "longitude_tolerance_deg": math.degrees(box.half_widths[0]),
             "latitude_tolerance_deg": math.degrees(box.half_widths[1]),
+            "hold": scenario.slot.hold,
         },
         **({"failed_at_utc": format_time(faults[0][0])} if faults else {}),
         **figures,
+        **({"life_manner": life.manner} if life else {}),
     }
     if approaches:
         nearest = min(approaches, key=lambda approach: approach.distance_km)
@@ -86,13 +94,6 @@ def run(scenario: Scenario, context: Context) -> Outcome:
         sheets=_pulse_sheets(flights),
         plots=StationPlots(flights, box, separation_km).all(),
     )
-
-
-def _life_limit(loops: list[ControlLoop], each: dict[str, dict[str, Any]]) -> str | None:
-    """The feed that ends the shortest life, where there is more than one."""
-    loop = min(loops, key=lambda loop: each[loop.log.name]["life_years"] or math.inf)
-    limit = loop.log.dry or feed_endurance(loop)
-    return limit.feed if limit and len(loop.log.vehicle.spacecraft.feeds) > 1 else None
 
 
 def _cancelled_m_s(flight: Flight) -> float:

@@ -220,21 +220,21 @@ class Cycle(Periodic):
         """How far to move the aim so that the path, with its swings and guard band, is as near one edge as the other.
 
         A parabola centred by its mean longitude is not: its foot is too brief for a whole daily swing, and comes
-        at the burn's hour. Where the box is far from full, the aim stays, since moving it about costs fuel.
+        at the burn's hour. A low parabola keeps its aim, since moving that about would take opposed burns.
         """
         times, eastward = np.array(pushes).T
         ends = times[np.abs(eastward).argmax()], self._next_burn(pushes)
-        if ends[1] - ends[0] < 3 * DAY or context.now < context.box.held_from:
+        limit = context.box.limit(LONGITUDE)
+        weight = min(5 * abs(parabola_half_height(self.natural, self.cycle)) / limit - 0.75, 1.0)
+        if weight <= 0 or ends[1] - ends[0] < 3 * DAY or context.now < context.box.held_from:
             return 0.0
         response = ImpulseResponse.of(times, np.outer(eastward, EAST), 0 * times)
         feet = [forecast.mean_longitude(tt) + response.mean_longitude(tt).sum() for tt in ends]
         path = forecast.rows[LONGITUDE] + response.motion(forecast.tt, forecast.mean)[LONGITUDE].sum(axis=-1)
         shape = path - np.interp(forecast.tt, ends, feet)
-        limit = context.box.limit(LONGITUDE)
         guard = limit - context.limit(LONGITUDE, self._guard(context), forecast)
         during = (forecast.tt >= ends[0]) & (forecast.tt <= ends[1] + _NODE_LEEWAY)
         high, low = (shape + guard)[during].max(), (shape - guard)[during].min()
-        weight = np.clip(2.5 * (high - low) / limit - 2, 0.0, 1.0)  # from 40% of the box in use to 60%
         return float(weight * (-(high + low) / 2 - feet[1]))
 
     def _pushes(

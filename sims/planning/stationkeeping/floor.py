@@ -23,6 +23,7 @@ from deadband.sims.planning.stationkeeping.control_loop import ControlLoop
 from deadband.sims.planning.stationkeeping.thrusters import keeping_actuators
 
 _SIDES = 24
+_LINEAR_ERROR = 1.001
 _CHECKS_A_YEAR, _MOST_CHECKS = 12, 40
 _SHORT_PERIOD = math.radians(0.002)  # by which the true swing may fall short of the mean vectors' swing
 
@@ -85,7 +86,11 @@ def fuel_floor(loop: ControlLoop, flight: Flight, planned: list[FlownBurn]) -> f
         ),
         options={"presolve": False},
     )
-    return float(found.fun) if found.success else None
+    if not found.success:
+        return None
+    # A plan that is itself the best can come out a hair under its own linear model.
+    spent = sum(each.delta_v_m_s for each in planned)
+    return spent if spent < found.fun < _LINEAR_ERROR * spent else float(found.fun)
 
 
 def _planar(values: Any) -> Array:

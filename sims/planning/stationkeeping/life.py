@@ -1,47 +1,196 @@
-"""What a run's spending says of the years after it."""
+"""The years that the propellant allows, if a flight's manner of keeping station goes on.
 
-from typing import Any
+The inclination drifts month by month through the Moon's 18.6-year cycle, and costs nothing while the box has room.
+Each feed is drawn on at the prices that the flight showed, until one that no other can replace is dry.
+"""
 
-import numpy as np
+import cmath
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from deadband.kernel.arrays import wrap_angle
-from deadband.kernel.constants import DAY
-from deadband.kernel.earth.frames import subpoint
+from deadband.kernel.arrays import Vector
+from deadband.kernel.burns.allocation import EAST, NORTH, SOUTH, WEST, allocate, useful_exhaust_m_s
+from deadband.kernel.burns.budget import Ratios, added, endurance, scaled
+from deadband.kernel.constants import DAY, YEAR
+from deadband.kernel.geo.inclination_drift import LUNAR_CYCLE
+from deadband.kernel.geo.linear import LATITUDE, SPEED
+from deadband.kernel.geo.natural_drift import PRECESSION
 from deadband.kernel.spacecraft.model import Vehicle
-from deadband.sims.flight.record import Flight
-from deadband.sims.planning.stationkeeping.box import Box
+from deadband.kernel.time import format_time
+from deadband.sims.planning.stationkeeping.manner import KeptFlight, Manner
+from deadband.sims.planning.stationkeeping.targets import nearest_within
 from deadband.sims.planning.stationkeeping.thrusters import keeping_actuators
 
-_SAMPLE_S = DAY / 24
-_LEAST_NORMAL_PART = 0.1  # of a thruster that could hold latitude
+_STEP = 30 * DAY
+_LONGEST = 3 * LUNAR_CYCLE  # about one turn of a free orbit's plane; later years repeat these
 
 
-def acquisition_delta_v_m_s(flight: Flight, box: Box) -> float:
-    """What entering the box cost, beyond the rate of spending afterwards. Zero if it was never outside."""
-    path, entered = flight.trajectory, box.judged_from
-    if path.stop < entered + DAY:
-        return 0.0
-    tt = np.arange(path.start, entered, _SAMPLE_S)
-    latitude, longitude, _ = subpoint(tt, path.states(tt))
-    offsets = np.abs([wrap_angle(longitude - box.centre), latitude]).max(axis=1)
-    if (offsets <= box.half_widths).all():
-        return 0.0
-    during = sum(each.delta_v_m_s for each in flight.burns if each.burn.start < entered)
-    after = sum(each.delta_v_m_s for each in flight.burns) - during
-    return max(during - after * (entered - path.start) / (path.stop - entered), 0.0)
+class Life(NamedTuple):
+    years: float  # on station, those flown included; infinite if nothing is spent
+    feed: str | None  # the one that ends them
+    mass_kg: float  # at their end
+    manner: str  # in words, to follow "kept"
 
 
-def spending_shares(figures: dict[str, Any], vehicle: Vehicle) -> tuple[float, float]:
-    """Against a satellite's total in the summary: what is spent only once, and what each such run would spend again.
+class _Step(NamedTuple):
+    seconds: float
+    north_south_m_s: float
+    inclination: float
+    at_once: bool = False  # the delta-v is one burn, at the step's end
 
-    That is no less than the analytic budget, with what cant adds to it, since a short run may be living on the
-    room that the box had at its start.
+
+def life_of(flights: Sequence[KeptFlight], reserve: Ratios | None = None) -> Life:
+    """For one satellite's phases on station, in order; the last one's manner goes on.
+
+    `reserve` is what must still be possible at the end, such as a disposal.
     """
-    spent, budget = figures["delta_v_m_s"], figures["analytic_delta_v_m_s"]
-    if not spent["total"]:
-        return 0.0, 1.0
-    once = figures.get("acquisition_delta_v_m_s", 0.0)
-    normal = max((abs(each.direction[2]) for each in keeping_actuators(vehicle)), default=0.0)
-    canted = budget["north_south"] / normal if normal > _LEAST_NORMAL_PART else 0.0
-    needed = max(budget["total"], canted) + spent["scheduled"]
-    return once / spent["total"], max(spent["total"] - once, needed) / spent["total"]
+    last, reserve = flights[-1], reserve or {}
+    manner, vehicle, start = last.manner, last.vehicle, last.trajectory.stop
+    assert vehicle
+    if ended := _already_ended(flights, reserve):
+        return ended
+    flown = sum(each.trajectory.stop - each.trajectory.start for each in flights)
+    mass, held, dry = vehicle.mass_kg, dict(vehicle.feeds_kg), manner.dry_feeds
+    prices, spent, elapsed, story = _prices(manner, vehicle, start, dry), Ratios(), 0.0, _Story(manner)
+    owed = manner.east_west_owed
+    for step in _steps(manner, start):
+        owed += (
+            max(manner.east_west_rate(step.inclination, mass) + manner.east_west_extra, 0.0) * step.seconds
+        )
+        east_west, owed = max(owed, 0.0), min(owed, 0.0)
+        story.note(step, start + elapsed)
+        left = 1.0  # of the step
+        while left:
+            steady = {feed: ratio for feed, ratio in (manner.steady or {}).items() if feed not in dry}
+            gradual = added([scaled(steady, step.seconds), scaled(prices[0], east_west)])
+            spending = scaled(added([gradual, scaled(prices[1], step.north_south_m_s)]), left)
+            total, lasts = sum(spending.values()), endurance(mass, held, spending, reserve)
+            share = min(max(lasts.mass_ratio, 0.0) / total, 1.0) if lasts else 1.0
+            if total:
+                held = added([held, scaled(spending, mass * math.expm1(-share * total) / total)])
+                mass, spent = mass * math.exp(-share * total), added([spent, scaled(spending, share)])
+            elapsed, left = elapsed + share * left * step.seconds, left * (1 - share)
+            if lasts and left:
+                others = _prices(manner, vehicle, start, dry | {lasts.feed})
+                if lasts.feed in reserve or any(
+                    own and not other for own, other in zip(prices, others, strict=True)
+                ):
+                    if step.at_once and lasts.feed in prices[1]:
+                        elapsed += left * step.seconds
+                    # The burn that cannot be made comes half a cycle before an even rate would end.
+                    elapsed = max(elapsed - (manner.cycle or 0.0) / 2, 0.0)
+                    return Life((flown + elapsed) / YEAR, lasts.feed, mass, story.words(start + elapsed))
+                dry, prices = dry | {lasts.feed}, others
+                story.replaced.append(lasts.feed)
+    spent = {feed: ratio for feed, ratio in spent.items() if feed not in dry}
+    if lasts := endurance(mass, held, spent, reserve):
+        elapsed *= 1 + lasts.mass_ratio / sum(spent.values())
+        return Life(
+            (flown + elapsed) / YEAR, lasts.feed, mass * math.exp(-lasts.mass_ratio), story.words(math.inf)
+        )
+    return Life(math.inf, None, mass, story.words(math.inf))
+
+
+def _already_ended(flights: Sequence[KeptFlight], reserve: Ratios) -> Life | None:
+    """If the flights ran dry, or spent some of the reserve: at the first burn that did."""
+    last = flights[-1]
+    assert last.vehicle
+    mass, held, total = last.vehicle.mass_kg, last.vehicle.feeds_kg, sum(reserve.values())
+    drawn_on = {feed for each in flights for flown in each.burns for feed in flown.burn.by_feed_kg}
+    kept = scaled(reserve, -math.expm1(-total) / total) if total else {}
+    end, feed = last.trajectory.stop, last.dry_feed
+    for flown in reversed([flown for each in flights for flown in each.burns]):
+        short = [each for each, part in kept.items() if held[each] < part * mass and each in drawn_on]
+        if not short:
+            break
+        end, feed = flown.burn.start, short[0]
+        mass, held = mass + flown.burn.propellant_kg, added([held, flown.burn.by_feed_kg])
+    if feed is None:
+        return None
+    seconds = sum(max(min(each.trajectory.stop, end) - each.trajectory.start, 0.0) for each in flights)
+    return Life(seconds / YEAR, feed, mass, "as flown")
+
+
+def _prices(manner: Manner, vehicle: Vehicle, tt: float, dry: frozenset[str]) -> tuple[Ratios, Ratios]:
+    """Of a useful m/s, east-west and north-south: as flown, or else by the best thruster whose feed is not dry."""
+    among = [
+        each
+        for each in keeping_actuators(vehicle, tt, manner.box.holds_latitude)
+        if dry.isdisjoint(each.feed_shares(vehicle))
+    ]
+
+    def price(flown: Ratios | None, directions: Sequence[Vector]) -> Ratios:
+        if flown and dry.isdisjoint(flown):
+            return flown
+        able = [
+            scaled(each.feed_shares(vehicle), 1 / useful_exhaust_m_s(each, direction, vehicle))
+            for direction in directions
+            if (each := allocate(direction, vehicle, among))
+        ]
+        return min(able, key=lambda ratios: sum(ratios.values()), default={})
+
+    against_pull = EAST if manner.aims.natural.acceleration > 0 else WEST
+    north_south = price(manner.north_south_price, [NORTH, SOUTH]) if manner.box.holds_latitude else {}
+    return price(manner.east_west_price, [against_pull]), north_south
+
+
+def _steps(manner: Manner, start: float) -> Iterator[_Step]:
+    """The inclination vector less its periodic terms, and what it takes to hold it as the strategy does."""
+    aims, plane, tt = manner.aims, manner.aims.natural.plane, start
+    vector = complex(manner.orbit.inclination) - aims.inclination(start)
+    while tt < start + _LONGEST:
+        drift = plane.after(vector, tt, _STEP) - vector + manner.steady_turn * _STEP
+        seconds, free = _STEP, vector + drift
+        held = free
+        if manner.box.holds_latitude and manner.cycle:
+            half_cycle = abs(drift) * manner.cycle / (2 * _STEP)
+            room = aims.inclination_radius(vector, free) if aims.is_roomy else 0.0
+            held = nearest_within(
+                free,
+                max(room + half_cycle, min(abs(vector), aims.spare_inclination + half_cycle) * (not room)),
+            )
+        elif abs(free) > (radius := manner.box.limit(LATITUDE)):
+            # Across the box, to where the drift leads back through its centre.
+            along = (vector / drift).real
+            share = math.sqrt(max(along**2 + (radius**2 - abs(vector) ** 2) / abs(drift) ** 2, 0.0)) - along
+            seconds, free = max(share, 0.0) * _STEP, vector + max(share, 0.0) * drift
+            crossing = radius * _STEP / abs(drift)
+            rate = plane.rate(0j, tt + seconds + crossing / 2) + manner.steady_turn
+            held = cmath.rect(radius, cmath.phase(-rate) + PRECESSION * crossing / 2)
+        yield _Step(seconds, SPEED * abs(held - free), abs(free), at_once=not manner.cycle and held != free)
+        vector, tt = held, tt + seconds
+
+
+class _Story:
+    """The turning points of the years ahead, for the words that name the manner."""
+
+    def __init__(self, manner: Manner) -> None:
+        self._manner, self.replaced = manner, list[str]()
+        self._start = self._first_burn = self._outgrown = math.inf
+
+    def note(self, step: _Step, tt: float) -> None:
+        self._start = min(self._start, tt)
+        if step.north_south_m_s:
+            self._first_burn = min(self._first_burn, tt + step.seconds)
+        if not self._manner.has_room_for(step.inclination):
+            self._outgrown = min(self._outgrown, tt)
+
+    def words(self, end: float) -> str:
+        if not self._manner.box.holds_latitude:
+            words = "in longitude only, with the inclination left to drift"
+        elif self._first_burn >= end:
+            words = "in longitude and latitude, with no north-south burn needed"
+        elif self._first_burn > self._start + YEAR / 2:
+            words = f"in longitude and latitude, with north-south burns from about {_month(self._first_burn)}"
+        else:
+            words = "in longitude and latitude"
+        if self.replaced:
+            words += f", and with other thrusters once {' and '.join(self.replaced)} is dry"
+        if self._outgrown < end:
+            words += f"; from about {_month(self._outgrown)} the figure of eight is wider than the box"
+        return words
+
+
+def _month(tt: float) -> str:
+    return format_time(tt)[:7]

@@ -82,7 +82,7 @@ def test_life_ends_with_the_first_feed_that_is_needed(tmp_path):
     by_hand = 1600 * G0 * math.log(1296 / 1290) / yearly_m_s
     assert result.summary["life_years"] == pytest.approx(by_hand, rel=0.05)
     assert result.summary["limiting_feed"] == "XENON"
-    assert "until XENON is dry" in result._outcome.headline["Life at this rate"]
+    assert "until XENON is dry" in result._outcome.headline["Life"]
 
 
 def test_a_dry_feed_is_named(tmp_path):
