@@ -142,7 +142,7 @@ class Deadband:
         radius = context.box.limit(LATITUDE) * (1 - _CUSHION) - self.guard.width(
             LATITUDE, _NOTICE, context.box
         )
-        when, firings = earliest + DAY, None
+        when, firings, room = earliest + DAY, None, radius
         for _ in range(8):
             change = self._far_side(when, radius) - forecast.inclination(when)
             firings = (
@@ -156,7 +156,7 @@ class Deadband:
             # Off-loading, and the Moon, may at first carry it outward.
             overshoot = (
                 np.abs(after[: 24 * min(round(radius / math.radians(0.004)) + 1, 15)]).max(initial=0.0)
-                - radius
+                - room
             )
             if overshoot < _CUSHION * radius / 2:
                 break

@@ -1,0 +1,42 @@
+"""What Fengyun-2F's operators spent east-west, from the steps in its catalogued drift, and our own years beside it."""
+
+from itertools import pairwise
+
+import numpy as np
+from astropy.time import Time
+from sgp4.api import Satrec
+
+from support import PUBLIC_DATA
+from support.keeping import demo_with, keep
+
+TLES = PUBLIC_DATA / "geo" / "fengyun" / "Fengyun-2F.tle"
+M_S_PER_DEG_DAY = 2.839  # a / 3 times the change of drift
+_LEAST_STEP, _LEAST_ARC = 0.035, 12  # deg/d, and sets between two burns
+
+
+def drift_steps():
+    """The year and the delta-v of each: the gap between straight lines fitted to the mean motion before and after."""
+    lines = [line for line in TLES.read_text().splitlines() if line[:2] in ("1 ", "2 ")]
+    sets = [Satrec.twoline2rv(*pair) for pair in zip(lines[::2], lines[1::2], strict=True)]
+    days = np.array([each.jdsatepoch + each.jdsatepochF for each in sets])
+    drift = np.degrees([each.no_kozai for each in sets]) * 1440
+    cuts = np.flatnonzero(np.abs(np.diff(drift)) > _LEAST_STEP) + 1
+    arcs = [arc for arc in np.split(np.arange(len(days)), cuts) if len(arc) >= _LEAST_ARC]
+    steps = []
+    for before, after in pairwise(arcs):
+        day = (days[before[-1]] + days[after[0]]) / 2
+        old, new = (np.polyfit(days[arc[1:-1]] - day, drift[arc[1:-1]], 1)[1] for arc in (before, after))
+        steps.append((Time(day, format="jd").decimalyear, abs(new - old) * M_S_PER_DEG_DAY))
+    return np.array(steps)
+
+
+def flown_year(year, tolerance="0.6 deg", **overrides):
+    """From that year's first element set, with about the satellite's own mass and area."""
+    return keep(
+        spacecraft=demo_with(dry_mass="550 kg", propellant="80 kg", area="4 m2"),
+        strategy={"name": "deadband", "north_south": False},
+        slot={"longitude": "112 E", "longitude_tolerance": tolerance},
+        orbit={"file": str(TLES)},
+        start=f"{year}-01-01",
+        **overrides,
+    )
