@@ -4,6 +4,7 @@ import csv
 import tomllib
 
 import numpy as np
+import pytest
 from astropy import units
 from astropy.coordinates import GCRS, ITRS, CartesianRepresentation
 from astropy.time import Time
@@ -14,6 +15,10 @@ from support import INPUTS
 ERRORS = {"burn_size": "2 %", "burn_direction": "0.5 deg", "semi_major_axis": "20 m", "position": "100 m"}
 OEM_ONLY = {"products.drop": ["netcdf", "tle", "plots", "report"]}
 BURNS_ONLY = {"products.drop": ["oem", "netcdf", "tle", "plots", "report"]}
+
+
+# Flights of years outlast the tables of the Earth's orientation.
+far_ahead = pytest.mark.filterwarnings("ignore:Earth orientation is known until")
 
 
 def keep(name="keep-cycle", **overrides):

@@ -23,7 +23,12 @@ from deadband.sims.planning.stationkeeping.optimal import Optimal
 from deadband.sims.planning.stationkeeping.periodic import SIDEWAYS_INCLINATION, Periodic
 from deadband.sims.planning.stationkeeping.planned_burn import NORTH_SOUTH, PlannedBurn, purpose_of
 from deadband.sims.planning.stationkeeping.program import Goal
-from deadband.sims.planning.stationkeeping.targets import TargetElements, nearest_within, parabola_half_height
+from deadband.sims.planning.stationkeeping.targets import (
+    WORTH_KEEPING,
+    TargetElements,
+    nearest_within,
+    parabola_half_height,
+)
 
 _NODE_LEEWAY = 2 * HOUR
 _LINEAR_ERROR = math.radians(0.0003)  # by which the program's burns, once joined, may pass a limit
@@ -154,6 +159,11 @@ class Cycle(Periodic):
             return []
         if context.cheaper_canted:
             return None
+        # In a narrower box too, an inclination that the satellite brought with it stays as far as there is room.
+        brought = -change - self.natural.inclination_rate(self._middle) * self.cycle
+        is_alone = self.place.circle_radius is None
+        if is_alone and not aims.is_roomy and min(abs(brought), aims.spare_inclination) > WORTH_KEEPING:
+            change += nearest_within(brought, aims.spare_inclination)
         node = self._first_node(context, forecast, max(self.days.north_south, context.now))
         return context.inclination_burns(forecast, change, node, self.normal_signs(context))
 

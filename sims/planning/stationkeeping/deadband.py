@@ -155,8 +155,7 @@ class Deadband:
             after = forecast.plus(firings).rows[LATITUDE, forecast.tt > firings[-1].stop]
             # Off-loading, and the Moon, may at first carry it outward.
             overshoot = (
-                np.abs(after[: 24 * min(round(radius / math.radians(0.004)) + 1, 15)]).max(initial=0.0)
-                - room
+                np.abs(after[: 24 * min(round(radius / math.radians(0.004)) + 1, 15)]).max(initial=0.0) - room
             )
             if overshoot < _CUSHION * radius / 2:
                 break

@@ -19,6 +19,7 @@ from deadband.kernel.geo.natural_drift import PRECESSION
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.kernel.time import format_time
 from deadband.sims.planning.stationkeeping.manner import KeptFlight, Manner
+from deadband.sims.planning.stationkeeping.planned_burn import NORTH_SOUTH, purpose_of
 from deadband.sims.planning.stationkeeping.targets import nearest_within
 from deadband.sims.planning.stationkeeping.thrusters import keeping_actuators
 
@@ -132,6 +133,8 @@ def _prices(manner: Manner, vehicle: Vehicle, tt: float, dry: frozenset[str]) ->
 
     against_pull = EAST if manner.aims.natural.acceleration > 0 else WEST
     north_south = price(manner.north_south_price, [NORTH, SOUTH]) if manner.box.holds_latitude else {}
+    if north_south and not manner.east_west_price and all(purpose_of(each) == NORTH_SOUTH for each in among):
+        return {}, north_south  # canted thrusters hold the longitude with the same burns
     return price(manner.east_west_price, [against_pull]), north_south
 
 
@@ -188,7 +191,7 @@ class _Story:
         if self.replaced:
             words += f", and with other thrusters once {' and '.join(self.replaced)} is dry"
         if self._outgrown < end:
-            words += f"; from about {_month(self._outgrown)} the figure of eight is wider than the box"
+            words += f"; from about {_month(self._outgrown)} the figure of eight needs a wider box"
         return words
 
 

@@ -20,7 +20,7 @@ from deadband.sims.planning.stationkeeping.box import Box, GuardBand
 from deadband.sims.planning.stationkeeping.control_loop import ControlLoop
 from deadband.sims.planning.stationkeeping.periodic import Periodic
 from deadband.sims.planning.stationkeeping.planned_burn import EAST_WEST, NORTH_SOUTH
-from deadband.sims.planning.stationkeeping.targets import TargetElements, eccentricity_room
+from deadband.sims.planning.stationkeeping.targets import TargetElements, eccentricity_room, longitude_room
 
 _SETTLING = 45 * DAY  # in which the start is corrected; at most a quarter of the run is set aside for it
 _DEADBAND_COAST = 14 * DAY  # about the shortest that `deadband` comes down to before it pays for eccentricity
@@ -79,8 +79,9 @@ class Manner:
         return max(abs(self.acceleration(inclination)) * DELTA_V_PER_DRIFT, SPEED / 2 * shrunk * SUN_RATE)
 
     def has_room_for(self, inclination: float) -> bool:
-        """Whether the figure of eight still fits between the limits of longitude."""
-        return replace(self.box, inclination=inclination).figure_of_eight < self.box.half_widths[0]
+        """Whether the figure of eight still leaves room for the drift."""
+        room = max(longitude_room(*self._terms(0.0)), self.box.half_widths[0] / 2)
+        return replace(self.box, inclination=inclination).figure_of_eight < room
 
     def acceleration(self, inclination: float) -> float:
         """Of the longitude. It changes slowly with the inclination, which is rounded to half a degree."""
@@ -116,6 +117,8 @@ class Manner:
         years = [(each.burn.start - since) // YEAR for each in north_south]
         useful = sum(abs(turns[np.equal(years, year)].sum()) for year in set(years))
         is_telling = self.box.holds_latitude and useful > max(np.abs(turns).sum() / 2, _TELLING_M_S)
+        # Canted thrusters may have fired for the longitude alone; in a short run, they may only have been early.
+        serves_longitude = not self.box.holds_latitude or seconds > _SETTLING
         # The drift that the flight has left for later, or made up, is counted with the burns that it flew.
         tt = np.linspace(since, path.stop, 9)
         sizes = np.abs(Geostationary.from_state(tt, path.states(tt)).inclination).tolist()
@@ -130,7 +133,9 @@ class Manner:
             east_west_price=scaled(ratios_of(east_west), 1 / gross) if gross else None,
             east_west_extra=float(max(due, 0.0) / seconds - modelled),
             east_west_owed=math.copysign(1, owed) * drift * DELTA_V_PER_DRIFT * (not self.cycle),
-            steady=scaled(ratios_of(steady if is_telling else steady + north_south), 1 / seconds),
+            steady=scaled(
+                ratios_of(steady + north_south * (serves_longitude and not is_telling)), 1 / seconds
+            ),
             steady_turn=complex(_turns_m_s(flight, steady).sum()) / SPEED / seconds,
         )
 

@@ -17,6 +17,7 @@ from deadband.sims.planning.stationkeeping.box import Box, GuardBand
 # What Sun and Moon add to the longitude within a cycle, and the half day between a pair of burns.
 _UNPLANNED_LONGITUDE = math.radians(0.005)
 WORTH_KEEPING = math.radians(0.02)  # with less to spare than this, an offset is simply corrected
+_WORTH_DRIFTING = math.radians(0.075)  # a month's drift; less room is of more use as a margin
 FREE_ECCENTRICITY = 0.5  # the room where only the mean longitude is held
 _FIGURE_SHARE = 0.7  # of the eccentricity's room, that a growing figure of eight may take
 _MOST_SPARE_LONGITUDE = math.radians(0.25)  # within it, the Earth's pull is nearly that at the centre
@@ -74,7 +75,7 @@ class TargetElements:
     @property
     def is_roomy(self) -> bool:
         """Whether the inclination is left to drift until it nears the box's edge."""
-        return WORTH_KEEPING < self.spare_inclination < math.inf
+        return _WORTH_DRIFTING < self.spare_inclination < math.inf
 
     def inclination_radius(self, before: complex, after: complex) -> float:
         """How far from its aim the inclination vector may be, if left alone it would go from `before` to `after`."""

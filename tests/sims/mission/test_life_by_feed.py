@@ -77,10 +77,13 @@ def test_the_disposal_is_kept_back_from_the_feed_that_would_make_it(tmp_path):
 
 def test_burns_that_a_wide_box_puts_off_are_charged_to_their_own_feed(tmp_path):
     wide = SLOT | {"latitude_tolerance": "1 deg"}
-    summary = chain(tmp_path, slot=wide, strategy={"name": "deadband"}).summary
+    summary = chain(tmp_path, slot=wide).summary
     assert summary["feeds"][1]["used_kg"] == 0 and summary["limiting_feed"] == "XENON"
     yearly = summary["phases"][0]["analytic_delta_v_m_s"]["north_south"] * 365.25 / 140
-    assert summary["life_years"] == pytest.approx(1550 * G0 * math.log(3102 / 3090) / yearly, rel=0.05)
+    free = 3074.7 * math.radians(0.95)
+    assert summary["life_years"] == pytest.approx(
+        (1550 * G0 * math.log(3102 / 3090) + free) / yearly, rel=0.05
+    )
 
 
 @pytest.mark.filterwarnings("ignore:XENON of HYB runs dry")

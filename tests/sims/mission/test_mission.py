@@ -121,13 +121,12 @@ def test_a_backward_phase_is_refused(folder):
         sims.run(folder / "wait.toml")
 
 
-def test_a_year_lived_on_the_room_of_a_wide_box_does_not_stretch_the_life(folder):
+def test_a_year_lived_on_the_room_of_a_wide_box_counts_once(folder):
     edit(folder / "keep.toml", 'latitude_tolerance = "0.05 deg"', 'latitude_tolerance = "1 deg"')
-    edit(folder / "keep.toml", 'cycle = "14 d"', 'name = "deadband"')
     summary = sims.run(folder / "end.toml").summary
     assert summary["delta_v_m_s"]["north_south"] == 0
-    # 45 kg give 105 m/s. Disposal takes 10 of them, and the Sun and Moon about 48 a year.
-    assert summary["life_years"] == pytest.approx(95 / 49, rel=0.05)
+    # 45 kg give 105 m/s. Disposal takes 10 of them, and the Sun and Moon about 48 a year once 0.95 deg has gone.
+    assert summary["life_years"] == pytest.approx((95 + 0.95 * 53.7) / 50, rel=0.05)
 
 
 def test_a_chain_carries_on_from_a_fitted_element_set(folder):

@@ -11,6 +11,7 @@ from support.keeping import keep
 from support.scenarios import write
 
 FREE_NORTH_SOUTH, FREE_EAST_WEST = 48.17, 1.905  # m/s in 2021, from Orekit
+MEAN_NORTH_SOUTH = 45.6  # over the Moon's 18.6 years: 0.85 deg a year
 TILTED = {
     "epoch": "2021-01-01T00:00:00",
     "frame": "TOD",
@@ -49,7 +50,7 @@ def test_entering_the_box_is_paid_once(tmp_path):
 def test_a_run_that_lives_on_the_boxs_room_is_charged_for_cant():
     summary = keep("keep-electric", duration="14 d", strategy__name="deadband").summary
     tank = 1600 * 9.80665 * math.log(2000 / 1850)
-    assert summary["life_years"] == pytest.approx(tank * 0.76 / FREE_NORTH_SOUTH, rel=0.05)
+    assert summary["life_years"] == pytest.approx(tank * 0.76 / MEAN_NORTH_SOUTH, rel=0.05)
 
 
 def test_a_turn_that_is_not_paid_for_is_told_of():
