@@ -1,9 +1,11 @@
 """The plane of a geosynchronous orbit over the years, at any inclination.
 
 Averaged over the satellite's day and the body's own orbit, the Earth's flattening, the Sun and the Moon each turn
-the orbit normal h about their own pole k: dh/dt = -w (h . k) k x h. With n the Earth's rate, w is 3 n J2 (R / a)^2 / 2
-for the flattening, and 3 GM / (4 n b^3) for a body whose orbit has the semi-minor axis b. The Moon is near enough for its
-fourth-degree term to add the share 15/32 (a / b)^2 (7 (h . k)^2 - 3), and its pole circles the ecliptic's in 18.6 years.
+the orbit normal h about their own pole k: dh/dt = -w (h . k) k x h. With n the Earth's rate, w is
+3 n J2 (R / a)^2 / 2 for the flattening, and 3 GM / (4 n b^3) for a body whose orbit has the semi-minor axis b. The
+Moon is near enough for its fourth-degree term to add the share 15/32 (a / b)^2 (7 (h . k)^2 - 3), and its pole
+circles the ecliptic's in 18.6 years.
+
 Inclination vectors are complex, of date, and leave out the periodic terms of `NaturalDrift`.
 """
 

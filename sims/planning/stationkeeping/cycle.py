@@ -309,7 +309,9 @@ class Cycle(Periodic):
         firings = least_fuel(
             context, forecast, box_bounds(context, forecast, guard, self._untils), goals, window
         )
-        if self._suffice(context, forecast, firings, goals):
+        # No burn shrinks the figure of eight, so more days would only spend more on a box that it has outgrown.
+        is_outgrown = context.box.figure_of_eight > 0.8 * context.box.half_widths[LONGITUDE]
+        if is_outgrown or self._suffice(context, forecast, firings, goals):
             return self._finish(firings)
         self.unscheduled = (*self.unscheduled, self.cycle_start)
         return self._on_any_day(context)

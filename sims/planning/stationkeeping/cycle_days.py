@@ -10,7 +10,8 @@ from deadband.kernel.constants import DAY
 from deadband.sims.planning.stationkeeping.context import PlanningContext
 
 _FURTHEST_MOVE = 30 * DAY
-_OPEN_ENOUGH = 0.75  # of the hours of the most open day; a shorter window is left to the linear program
+# Of the hours of the most open day: a day with fewer than the first moves to one with the second.
+_TOO_CLOSED, _OPEN_ENOUGH = 0.5, 0.75
 _PARTS_OF_A_DAY = 48
 
 
@@ -50,5 +51,7 @@ def _nearest_open_day(rules: BurnRules, day: float, earliest: float) -> float:
     tt = days[:, None] + (np.arange(_PARTS_OF_A_DAY) + 0.5) * DAY / _PARTS_OF_A_DAY
     closed = np.searchsorted(np.sort(spans[:, 0]), tt) > np.searchsorted(np.sort(spans[:, 1]), tt)
     hours = (~closed).sum(axis=1)
+    if hours[0] >= _TOO_CLOSED * hours.max():
+        return day
     days = days[hours >= _OPEN_ENOUGH * hours.max()]
     return float(days[np.abs(days - day).argmin()])

@@ -101,7 +101,7 @@ def test_a_transfer_picks_the_node_that_lasts_longest_and_says_how_long():
     result = keep("keeping/transfer", transfer__inclination="2.9 deg")
     arrival, flight = result.summary["arrival"], flight_of(result)
     assert not result.failed and arrival["inclination_deg"] == pytest.approx(2.9, abs=0.005)
-    assert "within 3 deg of latitude for 7.5 years" in result.verdict
+    assert "within 3 deg of latitude for 7.3 years" in result.verdict
     start = flight.trajectory.stop
 
     def years_inside(turn_deg):

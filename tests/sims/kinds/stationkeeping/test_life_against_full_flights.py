@@ -39,10 +39,10 @@ def test_free_years_count():
 def test_the_last_phases_manner_goes_on(tmp_path):
     """26 kg are left after the disposal, and the pull at 19.2 E takes 1.6 kg a year.
 
-    As the figure of eight fills the box, the eccentricity takes about a year of that.
+    As the figure of eight fills the box, the eccentricity takes a year and a half of that.
     """
     result = sims.run(
         write(tmp_path, {"kind": "disposal", "follows": str(INPUTS / "keeping" / "inclined.toml")})
     )
-    assert result.summary["life_years"] == pytest.approx(8 + 26 / 1.6 - 1, abs=0.6)
+    assert result.summary["life_years"] == pytest.approx(8 + 26 / 1.6 - 1.5, abs=0.5)
     assert "kept in longitude only" in result.verdict and "needs a wider box" in result.verdict
