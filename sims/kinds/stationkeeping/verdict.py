@@ -28,7 +28,7 @@ def failures(
     remedy: Callable[[ControlLoop], str | None],
 ) -> list[tuple[float, str]]:
     """Each with its time, earliest first."""
-    found, first = [], min(loops, key=lambda loop: loop.exit.tt if loop.exit else math.inf)
+    found, earliest = [], min(loops, key=lambda loop: loop.exit.tt if loop.exit else math.inf)
     for loop, flight in zip(loops, flights, strict=True):
         name = loop.start.identity.name
         if dry := loop.log.dry:
@@ -49,7 +49,7 @@ def failures(
                 )
             else:
                 text = f"{name} left its box in {axis}, to the {side}, on {_date(leaving.tt)}: "
-                text += _cause(loop, leaving.row, remedy if loop is first else None)
+                text += _cause(loop, leaving.row, remedy if loop is earliest else None)
             found.append((leaving.tt, text))
     for (first, second), distance, _, when in approaches:
         if when is not None:

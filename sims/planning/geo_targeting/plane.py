@@ -88,8 +88,9 @@ def plane_report(
     if slot.latitude_tolerance is None:
         return f"{words}.", {"raan_deg": node}
     years = free_time(forces, inclination, tt, slot.latitude_tolerance) / YEAR
+    limit = math.degrees(slot.latitude_tolerance)
     span = f"{years:.1f}" if math.isfinite(years) else f"over {_LONGEST_FREE / YEAR:.0f}"
     return (
-        f"{words}, and stays within {math.degrees(slot.latitude_tolerance):g} deg of latitude for {span} years unaided.",
+        f"{words}, and stays within {limit:g} deg of latitude for {span} years unaided.",
         {"raan_deg": node, "free_latitude_years": years if math.isfinite(years) else None},
     )
