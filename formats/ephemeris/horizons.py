@@ -69,7 +69,9 @@ def _titles(source: Source, said: dict[str, str]) -> list[str]:
     frame = ", ".join(filter(None, map(said.get, ("Reference frame", "Coordinate systm"))))
     if not (known := [name for pattern, name in _FRAMES.items() if re.fullmatch(pattern, frame)]):
         raise source.error(f"the reference frame is {frame or 'not stated'}; ask Horizons for ICRF")
-    center = said.get("Center body name", "an unstated body").split("(")[0].strip()
+    center = said.get("Center body name", "")
+    if not re.search(r"\(-?\d+\)$", center):
+        raise source.error(f"the centre is {center or 'not stated'}; ask Horizons for the centre 500@399")
     if (site := said.get("Center-site name", "BODY CENTER")) not in ("BODY CENTER", "GEOCENTRIC"):
         raise source.error(f"the vectors are from the site {site}; ask Horizons for the centre 500@399")
     return [f"Frame: {known[0]}", f"Center: {center}"]

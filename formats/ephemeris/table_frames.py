@@ -1,5 +1,6 @@
 """The frame and centre of a table of states, from its columns, its headings and its titles."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,6 +12,11 @@ from deadband.kernel.errors import InputError, warn
 from deadband.kernel.orbits.reference import Reference
 from deadband.kernel.time import parse_time
 
+_EARTH = re.compile(r"399|GEOCENT\w+|EARTH(?: \(399\)|(?:'S)? CENT\w+(?: OF MASS)?)?")
+_OTHER_BODY = re.compile(
+    r"^-?\d+$|\(-?\d+\)|BARYCENT|HELIO|SELENO|TOPOCENT"
+    r"|\b(SUN|MOON|LUNA|MERCURY|VENUS|MARS|JUPITER|SATURN|URANUS|NEPTUNE|PLUTO|SSB|EMB|L[1-5])\b"
+)
 _EPOCH_KEYS = ("frame epoch", "ref frame epoch", "coordinate system epoch")
 
 
@@ -39,10 +45,16 @@ def frames_of(table: Tabular, columns: Sequence[Column]) -> tuple[np.ndarray, fl
 
 
 def center_of(table: Tabular) -> str:
-    said = table.stated(titles.CENTER_KEYS).upper()
-    if said in ("399", "GEOCENTRIC", "GEOCENTER", "GEOCENTRE", "EARTH (399)", "EARTH CENTER", "EARTH CENTRE"):
+    said = clean_name(table.stated(titles.CENTER_KEYS)).upper()
+    if _EARTH.fullmatch(said):
         return "EARTH"
-    return clean_name(said) or titles.center_in(" ".join([*table.titles, *table.headings])) or "EARTH"
+    if _OTHER_BODY.search(said):
+        return said
+    if said:  # as in `Analysis center: GFZ`
+        warn(
+            f"{table.source.where()}: {said} is not known as a centre, so the states are taken as from the Earth's"
+        )
+    return titles.center_in(" ".join([*table.titles, *table.headings])) or "EARTH"
 
 
 def _named(text: str) -> str:
@@ -50,7 +62,7 @@ def _named(text: str) -> str:
     upper = clean_name(text).upper()
     if Reference(upper, epoch=0.0).is_usable:
         return upper
-    return titles.frame_in(upper) or ("" if upper in titles.VAGUE_FRAMES else upper)
+    return titles.frame_in(upper) or ("" if upper in (*titles.VAGUE_FRAMES, "CARTESIAN") else upper)
 
 
 def _for_all_rows(table: Tabular, columns: Sequence[Column], has_column: bool) -> str:

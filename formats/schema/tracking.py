@@ -169,11 +169,10 @@ class TrackingTable(Table):
             raise InputError("x, y and z need their frame")
         unwanted = [kind for kind in (*tracking_csv.HEADINGS, *POSITION) if not self._wants(kind)]
         layout = tracking_csv.Layout(
-            self.columns, self.units, self.epoch, self.time_system, unwanted, self.may_be_baseband
+            self.columns, self.units, self.epoch, self.time_system, unwanted, self.may_be_baseband, self.frame
         )
         tracking = tracking_csv.read_tracking(source, layout)
         for index, track in enumerate(tracking.tracks):
-            track = tracking.tracks[index] = replace(track, frame=self.frame or "GCRF")
             if self.round_trip and track.kind == "range":
                 tracking.tracks[index] = replace(track, values=track.values / 2, link="two-way")
         return tracking

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from deadband.formats.base import titles
 from deadband.formats.base.content import Content
 from deadband.formats.base.output import write_csv
 from deadband.formats.base.table_text import headings_of, read_table
@@ -16,8 +17,10 @@ from deadband.formats.base.text import Source
 from deadband.formats.base.timestamps import TIME_SYSTEMS, within_calendar
 from deadband.formats.base.units import conversion
 from deadband.kernel.arrays import Array
+from deadband.kernel.earth.frames import frame_name
 from deadband.kernel.errors import InputError, nearest_hint
 from deadband.kernel.estimation.tracking import KINDS, POSITION, Track, Tracking
+from deadband.kernel.orbits.reference import Reference
 from deadband.kernel.time import format_times
 
 # A Doppler shift and a receiver's reading become frequencies once the scenario says how.
@@ -54,6 +57,7 @@ class Layout:
     time_system: str = "UTC"
     unwanted: Collection[str] = ()
     may_be_baseband: bool = False
+    frame: str | None = None
 
 
 _STRF = Layout({"time": 1, "frequency": 2, "station": 4}, {"time": "mjd", "frequency": "Hz"})
@@ -87,6 +91,8 @@ def read_tracking(source: Source, layout: Layout | None = None) -> Tracking:
     for kind in (kind for kind in (*HEADINGS, *POSITION) if kind in columns and kind not in layout.unwanted):
         values = _values(table, columns[kind], kind, layout)
         whole = Track(kind=kind, tt=tt, values=values, file=source.path.name, lines=lines)
+        if kind in ("right_ascension", "declination", *POSITION):
+            whole = replace(whole, frame=_frame(table, columns[kind], layout))
         for (station, satellite), rows in owners.items():
             if len(track := whole.take(np.array(rows)[np.isfinite(values[rows])])):
                 tracking.tracks.append(
@@ -183,6 +189,20 @@ def _columns(table: Tabular, layout: Layout) -> dict[str, Column]:
         rest = tuple(word for word in worded[index] if _UNIT_WORD.fullmatch(word))
         columns[key] = Column(index, table.headings[index], rest)
     return columns
+
+
+def _frame(table: Tabular, column: Column, layout: Layout) -> str:
+    """The scenario's; else what the heading or a title says; else GCRF."""
+    if layout.frame:
+        return layout.frame
+    said = table.stated(titles.FRAME_KEYS)
+    try:
+        named = (
+            titles.frame_in(column.heading.upper()) or titles.frame_in(said or " ".join(table.titles)) or said
+        )
+        return frame_name(Reference(named or "GCRF").axes)
+    except InputError as error:
+        raise table.error(f"{column.heading}: {error}; or give its frame in [[tracking]]") from None
 
 
 def _times(table: Tabular, column: Column, layout: Layout) -> Array:

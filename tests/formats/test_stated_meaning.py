@@ -9,6 +9,9 @@ from sgp4.api import WGS72, Satrec
 from deadband import formats
 from deadband.formats.base.text import Source
 from deadband.formats.ccsds import tdm
+from deadband.formats.loading import Loader
+from deadband.formats.schema.tracking import TrackingTable
+from deadband.formats.tracking import tracking_csv
 from deadband.kernel import DeadbandWarning, InputError
 from deadband.kernel.earth.frames import from_gcrf
 from deadband.kernel.errors import recorded_warnings
@@ -131,6 +134,17 @@ def test_other_tracking_metadata(tmp_path):
     assert track.frame == "TOD" and "DEGRADED" in said and "ABERRATION_YEARLY" in said
     carriers = [("", {"TRANSMIT_FREQ_2": hz, "RECEIVE_FREQ_1": hz + 3e3}) for hz in (150e6, 400e6)]
     assert [each.nominal_hz for each in tracking(tmp_path, *carriers)[0]] == [150e6, 400e6]
+
+
+def test_the_titles_of_a_tracking_table_are_applied(tmp_path):
+    rows = "time,ra_deg,dec_deg\n2024-03-01T12:00:18,107,-5\n"
+    stated, plain = (
+        tracking_csv.read_tracking(Source(saved(tmp_path, "a.csv", above + rows))).tracks[0]
+        for above in ("# True of date, in GPS time\n", "")
+    )
+    assert (stated.frame, plain.frame, plain.tt[0] - stated.tt[0]) == ("TOD", "GCRF", pytest.approx(18))
+    table = TrackingTable(file="a.csv", time_system="GPS")
+    assert table.read(Loader(), tmp_path / "fit.toml").tracks[0].tt == stated.tt
 
 
 def converted(folder, text, name, *options):

@@ -84,7 +84,12 @@ def test_a_title_is_refused(tmp_path, above, headings, cause):
 
 
 @pytest.mark.parametrize(
-    ("above", "named"), [("Frame: ECI", "GCRF is assumed"), ("GCRF from 12:00 TDB", "TDB")]
+    ("above", "named"),
+    [
+        ("Frame: ECI", "GCRF is assumed"),
+        ("GCRF from 12:00 TDB", "TDB"),
+        ("GCRF; analysis center: GFZ", "GFZ"),
+    ],
 )
 def test_a_title_is_named(tmp_path, above, named):
     assert named in is_right(tmp_path, table(above))[1]
