@@ -6,6 +6,8 @@ from pathlib import Path
 from deadband.formats import registry
 from deadband.formats.base.text import Source
 from deadband.formats.ccsds.message import is_message
+from deadband.formats.ephemeris import spice_kernels
+from deadband.formats.loading import Loader
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.orbits.snapshot import Snapshot, stated_form
 from deadband.kernel.orbits.source import OrbitSource
@@ -48,6 +50,12 @@ def convert(origin: Path, target: Path, request: Request) -> str:
         raise InputError(
             f"{origin} holds no spacecraft, thruster or station; a scenario names an orbit's file"
         )
+    if target.exists() and spice_kernels.recognise(source):
+        (loader := Loader()).load(origin)
+        if target.resolve() in loader.hashes:
+            raise InputError(
+                f"{target} is one of the input's kernels, and is never overwritten; name another file"
+            )
     orbits = orbits_in(origin, request.object)
     kind = (
         before

@@ -129,6 +129,7 @@ def test_a_meta_kernel_loads_what_it_names(tmp_path, monkeypatch):
         ours = formats.load(path).orbit(-7).states(tt_of(et))
     done = deadband("check", path)
     assert done.err.count("passed over") == 1 and "second.bsp" in done.out
+    assert "never overwritten" in deadband("convert", path, folder / "first.bsp").err
     monkeypatch.chdir(tmp_path)
     assert metres(ours, as_cspice_has_it(path, et)) < 0.005
     spice.kclear()
