@@ -10,6 +10,7 @@ from deadband.sims.kinds.transfer.method import electric_engine
 from deadband.sims.kinds.transfer.results import TransferRecord, transfer_outcome
 from deadband.sims.kinds.transfer.schema import Scenario
 from deadband.sims.kinds.transfer.setup import pose_problems
+from deadband.sims.kinds.transfer.stopping import first_part, stopped_in_words
 from deadband.sims.kinds.transfer.window.report import add_window, with_window_stations
 from deadband.sims.planning.geo_targeting.goal import Goal
 from deadband.sims.planning.geo_targeting.settle import settle
@@ -38,7 +39,11 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     estimate = log.estimate()
     try:
         _fly(scenario, [replace(problem, now=estimate) for problem in problems], log, record, context)
-        record.arrival = check_arrival(log, scenario.slot, inclined=bool(problems[0].inclination))
+        record.arrival = (
+            None
+            if record.stopped
+            else check_arrival(log, scenario.slot, inclined=bool(problems[0].inclination))
+        )
     except MissedAim as missed:
         record.missed, record.binding = str(missed), missed.keys if isinstance(missed, Bound) else []
     flight = log.flight()
@@ -59,14 +64,21 @@ def _fly(
     deadline = log.tt + scenario.transfer.max_duration
     problem, best = plan_with_best_engine(problems)
     plan = _required(problem, best)
-    if scenario.transfer.backups or (scenario.transfer.backups is None and not log.has_errors):
+    share = scenario.transfer.stop_after
+    if scenario.transfer.backups or (scenario.transfer.backups is None and not (log.has_errors or share)):
         record.backups = find_backups(problem, plan, context.progress)
     while log.has_errors and len(plan.burns) > 1:
+        if share and first_part(log, plan.burns[:1], share, problem) is not None:
+            break
         log.fly(plan.burns[:1])
         record.apsides.append(plan.guess.aims[0].apsis)
         problem, rest = plan_rest(problem, plan, log.estimate())
         plan = _required(problem, rest)
     record.apsides += [aim.apsis for aim in plan.guess.aims]
+    if share and (part := first_part(log, plan.burns, share, problem)) is not None:
+        log.fly(part)
+        record.stopped = stopped_in_words(log)
+        return
     log.fly(plan.burns)
     able = [*actuators(log.vehicle, log.tt), *turned_actuators(log.vehicle, log.tt)]
     level = scenario.slot.latitude_tolerance is not None or any(each.direction[2] for each in able)

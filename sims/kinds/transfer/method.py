@@ -16,6 +16,7 @@ _CHEMICAL_KEYS = (
     "stations",
     "stations_in_sight",
     "backups",
+    "stop_after",
 )
 
 

@@ -33,6 +33,7 @@ class TransferRecord:
     apsides: list[int] = field(default_factory=list)  # of the main burns
     backups: list[Backup | None] = field(default_factory=list)
     arrival: Arrival | None = None
+    stopped: str = ""  # the verdict on one that was meant to end on the way
     missed: str = ""
     binding: list[str] = field(default_factory=list)
 
@@ -72,8 +73,8 @@ def transfer_outcome(
         headline["Trims"] = f"{by_trims:.2f} m/s in {count} burns"
     summary["main_burns"] = main
     outcome = Outcome(
-        verdict=record.missed or (record.arrival.verdict if record.arrival else ""),
-        failed=bool(record.missed) or not (record.arrival and record.arrival.in_box),
+        verdict=record.missed or (record.arrival.verdict if record.arrival else record.stopped),
+        failed=bool(record.missed) or not (record.stopped or (record.arrival and record.arrival.in_box)),
         headline=headline,
         summary=summary,
         flights=[flight],

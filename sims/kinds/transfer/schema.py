@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from deadband.formats.schema.fields import AnyCase, Days, Name, Positive
+from deadband.formats.schema.fields import AnyCase, Days, DeltaV, Name, Positive
 from deadband.formats.schema.slot import SlotTable
 from deadband.kernel.constants import DAY
 from deadband.kernel.errors import InputError
@@ -39,6 +39,8 @@ class TransferTable(ElectricKeys, ArrivalPlaneKeys, BurnRuleKeys):
     """Stations that must see the satellite throughout each burn, trims included."""
     stations_in_sight: Annotated[int, Field(ge=1)] | None = None
     """How many of `stations` must see it at once; by default all."""
+    stop_after: Annotated[DeltaV, Positive] | None = None
+    """Chemical: stops on the way, when the main burns have given this much, for an electric transfer to follow."""
     backups: bool | None = None
     """Whether to find each burn's backup and its cost; by default yes, unless there are [errors]."""
 
@@ -46,6 +48,12 @@ class TransferTable(ElectricKeys, ArrivalPlaneKeys, BurnRuleKeys):
     def _has_enough_stations(self) -> Self:
         if (self.stations_in_sight or 0) > len(self.stations):
             raise InputError(f"stations_in_sight is more than the {len(self.stations)} stations named")
+        return self
+
+    @model_validator(mode="after")
+    def _backs_up_a_whole_transfer(self) -> Self:
+        if self.backups and self.stop_after:
+            raise InputError("backups are those of a whole transfer, which stop_after cuts short")
         return self
 
     @model_validator(mode="after")
@@ -77,6 +85,8 @@ class Scenario(FlightScenario):
         if not (window := self.launch_window):
             return self
         table = self.transfer
+        if table.stop_after:
+            raise InputError("a launch window repeats a whole transfer; leave transfer.stop_after out")
         if self.errors:
             raise InputError("a launch window repeats the nominal transfer; leave [errors] out")
         if table.inclination and (table.raan is not None or self.slot.latitude_tolerance):

@@ -48,6 +48,9 @@ def pose_problems(scenario: Scenario, start: FlightState, context: Context) -> l
     with context.blame("transfer", "burns"):
         if is_solid and (len(table.apogees) or table.burns or 1) > 1:
             raise InputError(f"{engines[0].thrusters[0]} is a solid motor, which burns once")
+    with context.blame("transfer", "stop_after"):
+        if is_solid and table.stop_after:
+            raise InputError(f"{engines[0].thrusters[0]} is a solid motor, which cannot be stopped")
     with context.blame("transfer", "stations"):
         stations = tuple(context.pool.stations[name] for name in table.stations)
         if len({station.name for station in stations}) < len(stations):

@@ -4,10 +4,11 @@ from functools import partial
 from typing import Any
 
 from deadband.formats.base.output import file_stem
-from deadband.kernel.constants import DAY, HOUR, MINUTE
+from deadband.kernel.constants import DAY, HOUR
 from deadband.sims.kinds.transfer.electric import plots, tables
 from deadband.sims.kinds.transfer.electric.survey import Steering, Survey
 from deadband.sims.kinds.transfer.results import TransferRecord
+from deadband.sims.kinds.transfer.sunlight import report_sunlight
 from deadband.sims.planning.geo_targeting.results import budget
 from deadband.sims.planning.low_thrust.raising import Raising
 from deadband.sims.planning.low_thrust.shooting import Plan
@@ -102,29 +103,24 @@ def _add_steering(outcome: Outcome, survey: Survey, steering: Steering, raising:
 
 
 def _add_surroundings(outcome: Outcome, survey: Survey) -> None:
-    flight, dark = survey.flight, [each.stop - each.start for each in survey.eclipses]
+    flight = survey.flight
+    report_sunlight(outcome, [])
     low, middle, high = (sum(b - a for a, b in survey.spans_below(km)) / DAY for km in _BELT_HEIGHTS_KM)
     # The last passage of a finished transfer is its arrival.
     passages = sum(each.stop < flight.trajectory.stop for each in survey.passages)
     figures: dict[str, Any] = {
-        "eclipses": {
-            "count": len(dark),
-            "longest_min": max(dark, default=0.0) / MINUTE,
-            "total_days": sum(dark) / DAY,
-        },
         "radiation_belts": {"below_days": low, "inner_days": middle - low, "outer_days": high - middle},
         "geo_belt": {"passages": passages, "within_km": survey.belt_km},
     }
     outcome.summary |= figures
     bottom, between, top = _BELT_HEIGHTS_KM
     outcome.headline |= {
-        "Eclipses": f"{len(dark)}, the longest {max(dark) / MINUTE:.0f} min" if dark else "none",
         "Radiation belts": (
             f"{middle - low:.1f} days at heights of {bottom:,} to {between:,} km, "
             f"and {high - middle:.1f} from there to {top:,} km"
         ),
         "GEO belt": f"{passages} passages within {survey.belt_km:g} km before the arrival; none is avoided",
     }
-    outcome.sheets += [tables.eclipse_sheet(survey), tables.passage_sheet(survey)]
+    outcome.sheets += [tables.passage_sheet(survey)]
     title = f"{flight.identity.name}: eclipses, and passages through the geostationary belt"
     outcome.plots.append(Plot("encounters", title, partial(plots.draw_encounters, survey), (9, 7)))

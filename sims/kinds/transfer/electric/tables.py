@@ -46,19 +46,6 @@ def history_sheet(survey: Survey) -> Sheet:
     return Sheet("raising", "The orbit and the mass, day by day", columns)
 
 
-def eclipse_sheet(survey: Survey) -> Sheet:
-    found = survey.eclipses
-    columns = {
-        "start_utc": format_times([each.start for each in found]),
-        "stop_utc": format_times([each.stop for each in found]),
-        "duration_s": [round(each.stop - each.start, 3) for each in found],
-        "umbra_duration_s": [
-            round(each.umbra[1] - each.umbra[0], 3) if each.umbra else 0.0 for each in found
-        ],
-    }
-    return Sheet("eclipses", "Eclipses, penumbra included", columns)
-
-
 def passage_sheet(survey: Survey) -> Sheet:
     found = survey.passages
     columns = {
