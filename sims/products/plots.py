@@ -3,7 +3,8 @@
 import itertools
 import re
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -34,18 +35,32 @@ _MOST_POINTS = 2000
 
 
 def write_plot(path: Path, plot: Plot) -> None:
-    import matplotlib
+    figure = drawn_figure(plot)
+    with _styled():
+        figure.savefig(path, format="png", pil_kwargs={"compress_level": 3})
+
+
+def drawn_figure(plot: Plot) -> "Figure":
+    """A finished figure, of which pyplot knows nothing."""
     from matplotlib.figure import Figure
 
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing from|AutoDateLocator was unable")
+    with _styled():
         figure = Figure(figsize=plot.size_inches, dpi=110, layout="constrained")
         figure.suptitle(plot.title)
         plot.draw(figure)
         _label_log_axes(figure)
         _thin_dates(figure)
         _lend_fonts(figure)
-        figure.savefig(path, format="png", pil_kwargs={"compress_level": 3})
+    return figure
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    import matplotlib
+
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from|AutoDateLocator was unable")
+        yield
 
 
 def _label_log_axes(figure: "Figure") -> None:
