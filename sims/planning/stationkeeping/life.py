@@ -23,7 +23,7 @@ from deadband.sims.planning.stationkeeping.planned_burn import NORTH_SOUTH, purp
 from deadband.sims.planning.stationkeeping.targets import nearest_within
 from deadband.sims.planning.stationkeeping.thrusters import keeping_actuators
 
-_STEP = 30 * DAY
+_STEP, _STEPS_A_GAUGING = 30 * DAY, 12
 _LONGEST = 3 * LUNAR_CYCLE  # about one turn of a free orbit's plane; later years repeat these
 
 
@@ -55,7 +55,9 @@ def life_of(flights: Sequence[KeptFlight], reserve: Ratios | None = None) -> Lif
     mass, held, dry = vehicle.mass_kg, dict(vehicle.feeds_kg), manner.dry_feeds
     prices, spent, elapsed, story = _prices(manner, vehicle, start, dry), Ratios(), 0.0, _Story(manner)
     owed = manner.east_west_owed
-    for step in _steps(manner, start):
+    for count, step in enumerate(_steps(manner, start)):
+        if count % _STEPS_A_GAUGING == 0:
+            dearer = _blowdown_factors(vehicle, start, held)
         owed += (
             max(manner.east_west_rate(step.inclination, mass) + manner.east_west_extra, 0.0) * step.seconds
         )
@@ -66,6 +68,7 @@ def life_of(flights: Sequence[KeptFlight], reserve: Ratios | None = None) -> Lif
             steady = {feed: ratio for feed, ratio in (manner.steady or {}).items() if feed not in dry}
             gradual = added([scaled(steady, step.seconds), scaled(prices[0], east_west)])
             spending = scaled(added([gradual, scaled(prices[1], step.north_south_m_s)]), left)
+            spending = {feed: ratio * dearer.get(feed, 1.0) for feed, ratio in spending.items()}
             total, lasts = sum(spending.values()), endurance(mass, held, spending, reserve)
             share = min(max(lasts.mass_ratio, 0.0) / total, 1.0) if lasts else 1.0
             if total:
@@ -136,6 +139,21 @@ def _prices(manner: Manner, vehicle: Vehicle, tt: float, dry: frozenset[str]) ->
     if north_south and not manner.east_west_price and all(purpose_of(each) == NORTH_SOUTH for each in among):
         return {}, north_south  # canted thrusters hold the longitude with the same burns
     return price(manner.east_west_price, [against_pull]), north_south
+
+
+def _blowdown_factors(vehicle: Vehicle, tt: float, held_kg: dict[str, float]) -> dict[str, float]:
+    """By feed, how much more a m/s takes once the tanks hold only this, since the Isp falls with the pressure."""
+    if not vehicle.spacecraft.tanks:
+        return {}
+    later = vehicle.drained(
+        {feed: kg - max(held_kg[feed], 0.0) for feed, kg in vehicle.feeds_kg.items() if kg > 0}
+    )
+    users = {feed: each for each in keeping_actuators(vehicle, tt) for feed in each.feed_shares(vehicle)}
+    return {
+        feed: each.exhaust_velocity_m_s(vehicle) / each.exhaust_velocity_m_s(later)
+        for feed, each in users.items()
+        if min(later.feeds_kg[own] for own in each.feed_shares(vehicle)) > 0
+    }
 
 
 def _steps(manner: Manner, start: float) -> Iterator[_Step]:
