@@ -25,7 +25,7 @@ SHORTEST_LIFE = DAY
 
 def tolerance_kg(load_kg: float) -> float:
     """How much may be left to spare. Sizing aims at half of it."""
-    return min(MOST_SPARE_KG, max(_MOST_SPARE * load_kg, 0.01))
+    return min(MOST_SPARE_KG, max(_MOST_SPARE * load_kg, 0.02))
 
 
 @dataclass(frozen=True)
