@@ -11,6 +11,12 @@ from deadband.sims.scenario.kind_names import KINDS
 from support import deadband
 from support.reports import Report
 
+# Sizing flies a whole life several times. tests/sims/mission/test_sizing.py sizes `budget` at its full length.
+SHORTER = {
+    "budget": ["--set", "phase.2.duration=30 d", "--set", "phase.4.duration=30 d"],
+    "hybrid-budget": ["--set", "phase.service.duration=14 d"],
+}
+
 
 @pytest.mark.parametrize("name", examples())
 def test_an_example_runs_from_its_copy(name, tmp_path, monkeypatch):
@@ -20,7 +26,9 @@ def test_an_example_runs_from_its_copy(name, tmp_path, monkeypatch):
     assert (checked.status, checked.err) == (0, "")
 
     is_study = "study" in tomllib.loads(example_path(name).read_text(encoding="utf-8"))
-    finished = deadband("run", f"{name}.toml", "--json", *(["--workers", 1] if is_study else []))
+    finished = deadband(
+        "run", f"{name}.toml", "--json", *(["--workers", 1] if is_study else []), *SHORTER.get(name, [])
+    )
     assert finished.status == 0, finished.out + finished.err
     summary, folder = finished.json, tmp_path / f"{name}-out"
     assert {path.name for path in folder.iterdir()} == {*summary["products"], "summary.json"}

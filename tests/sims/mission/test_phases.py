@@ -1,0 +1,119 @@
+"""A mission in one file, and keys that reach any phase from outside."""
+
+import numpy as np
+import pytest
+
+from deadband import sims
+from deadband.kernel.errors import DeadbandWarning, InputError
+from support import INPUTS, deadband
+from support.missions import GTO, SLOT, on_station, spacecraft
+from support.scenarios import flight_of, run, write
+from support.studies import fly_here
+
+COAST = {"kind": "propagate", "duration": "1 h"}
+
+
+def chain(folder):
+    mission = on_station()
+    service, move = mission.pop("phase")
+    write(folder, mission | service | {"name": None}, "service.toml")
+    return write(folder, move | {"follows": "service.toml", "slot": SLOT | move["slot"]}, "move.toml")
+
+
+def test_phases_fly_as_a_chain_of_files_does_and_both_are_reached_by_name_or_number(tmp_path):
+    changes = {
+        "phase.service.duration": "20 d",
+        "phase.2.relocation.drift_rate": "0.5 deg/d",
+        "propellant": "30 kg",
+    }
+    one, many = run(tmp_path, on_station(), changes), sims.run(chain(tmp_path), changes)
+    assert np.array_equal(*(flight_of(each).end_state()["position"] for each in (one, many)))
+    for summary in (one.summary, many.summary):
+        assert summary["budget"][0]["stop_utc"].startswith("2021-01-21")
+        assert summary["budget"][1]["delta_v_m_s"] == pytest.approx(2 * 0.5 * 2.84, rel=0.25)
+        assert summary["propellant_left_kg"] == pytest.approx(30 - summary["propellant_kg"])
+        assert not summary["warnings"]
+
+
+def test_a_phase_takes_what_it_leaves_out_from_the_one_before(tmp_path):
+    mission = on_station()
+    mission["phase"] += [{"kind": "stationkeeping", "duration": "3 d"}]
+    last = run(tmp_path, mission, {"phase.1.duration": "3 d", "phase.1.strategy.name": "deadband"}).summary
+    assert last["phases"][2]["strategy"] == "deadband"
+    assert list(last["phases"][2]["slot"].values())[:3] == pytest.approx([25, 0.1, 0.1])
+
+
+def test_a_mission_can_follow_and_be_followed(tmp_path):
+    write(tmp_path, COAST | {"orbit": GTO}, "first.toml")
+    write(tmp_path, {"kind": "mission", "follows": "first.toml", "phase": [COAST, COAST]}, "middle.toml")
+    summary = run(tmp_path, COAST | {"follows": "middle.toml"}, {"phase.3.duration": "2 h"}).summary
+    assert [row["stop_utc"][11:16] for row in summary["budget"]] == ["23:15", "00:15", "02:15", "03:15"]
+
+
+@pytest.mark.filterwarnings("ignore:the scenario's mass")
+def test_refuelling_in_mid_life_is_pointed_out(tmp_path):
+    with pytest.warns(DeadbandWarning, match="replaces what the earlier phases left"):
+        run(tmp_path, on_station(), {"phase.1.duration": "2 d", "phase.relocation.propellant": "20 kg"})
+
+
+def test_a_scatter_of_the_injection_orbit_reaches_the_first_file(tmp_path, monkeypatch):
+    fly_here(monkeypatch, tmp_path / "worker")
+    write(tmp_path, COAST | {"orbit": GTO}, "first.toml")
+    study = {"runs": 3, "scatter": {"orbit": {"apogee_height": "400 km"}, "phase.first.duration": "1 s"}}
+    result = run(tmp_path, COAST | {"follows": "first.toml", "study": study})
+    assert result.summary["done_count"] == 3
+    assert not [said for said in result.summary["warnings"] if "same figures" in said]
+
+
+def test_each_phase_draws_errors_of_its_own(tmp_path):
+    from deadband.formats.base.document import Document
+    from deadband.formats.loading import Loader
+    from deadband.sims.mission.stages import mission_stages
+    from deadband.sims.scenario.context import Context
+
+    loader, path = Loader(), write(tmp_path, on_station(errors={"burn_size": "1 %", "seed": 4}))
+    first, second = mission_stages(Context(Document.read(loader.source(path)), loader))
+    assert first.scenario.errors.seed == 4 != second.scenario.errors.seed
+    assert second.scenario.errors.burn_size == 0.01
+
+
+def test_check_tells_the_faults_of_every_phase_by_their_own_lines(tmp_path):
+    text = (INPUTS / "budget.toml").read_text().replace('kernels = ["comsats.toml"]', "")
+    for old, new in [("burns = 4", 'engine = "LAE"'), ("drift_rate", "drift"), ('"0.05 deg"', '"0.05"')]:
+        text = text.replace(old, new, 1)
+    (tmp_path / "bad.toml").write_text(text)
+    lines = text.splitlines()
+    faults = deadband("check", tmp_path / "bad.toml").err.splitlines()
+    places = {
+        "slot.longitude_tolerance": '"0.05"',
+        "phase[1].transfer.engine": "LAE",
+        "phase[3].relocation.drift": "drift =",
+    }
+    assert len(faults) == 3
+    for fault, (key, word) in zip(faults, places.items(), strict=True):
+        assert f"line {next(n for n, line in enumerate(lines, 1) if word in line)}: {key}: " in fault
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"phase.2.kind": "beacon"}, "cannot be a beacon"),
+        ({"phase.2.name": "Service"}, "two phases are called"),
+        ({"phase.2.orbit": GTO}, "belongs at the top"),
+        ({"phase.3.duration": "1 d"}, "there is no entry '3'"),
+        ({"transfer.burns": 2}, "no phase of this mission takes"),
+        ({"injection_errors.inclination": "1 deg"}, "beside the .orbit."),
+        ({"phase.2.budget.solve_for": "life"}, "unknown key"),
+        ({"budget.residuals": {"XENON": "1 %"}}, "no such feed"),
+        ({"budget.delta_v_margin": 5}, 'expected "5 %" or "20 m/s"'),
+        ({"budget.attitude_control": "-1 kg"}, "negative"),
+        ({"budget.launch_mass": "1 t"}, "go together"),
+        ({"budget.solve_for": "propellant", "propellant": "9 kg"}, "solve_for finds the load"),
+        ({"budget.residuals": "1 %", "phase.2.propellant": "9 kg"}, "counts from launch"),
+        ({"budget.residuals": "1 %", "phase.1.fleet": [{"name": "SAT"}]}, "that of one satellite"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*replaces what")
+def test_a_muddled_mission_is_refused(tmp_path, changes, message):
+    with pytest.raises(InputError, match=message):
+        run(tmp_path, on_station(spacecraft=[spacecraft(propellant="40 kg")]), changes)
