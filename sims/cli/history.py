@@ -79,13 +79,13 @@ def _dates(span: dict[str, Any]) -> str:
 
 def _slot_rows(slot: dict[str, Any]) -> list[tuple[str, str]]:
     def keeping(key: str) -> str:
-        days, yearly = slot["cycle_days"][key], slot["yearly_delta_v_m_s"][key]
+        days, yearly = slot["cycle_days"][key], float(slot["yearly_delta_v_m_s"][key])
         words: str = (
             (f"every {days:.1f} days, " if days else "") + f"{yearly:.3g} m/s a year"
             if yearly
             else "no burn shows"
         )
-        unseen = slot["yearly_unseen_delta_v_m_s"] * (key == "east_west")
+        unseen: float = slot["yearly_unseen_delta_v_m_s"] * (key == "east_west")
         return words + f"; about {unseen:.2g} m/s a year more in burns that do not show" * (
             unseen > max(yearly / 4, 0.1)
         )

@@ -42,7 +42,9 @@ def screen(subject: Subject, against: Catalogue, start: Any, stop: Any, within: 
         pool, orbits = loader.pool, [each for path in paths for each in orbits_of(loader, Path(path))]
     if not orbits:
         raise InputError("there is no orbit to screen against")
-    found = screen_path(subject.identity, subject.path(*span), span, pool, orbits, within_km)
+    # Only an orbit with no number needs its spacecraft's, and the shipped ones are slow to load.
+    identity = subject.orbit.identity if subject.orbit.identity.catalog_number else subject.identity
+    found = screen_path(identity, subject.path(*span), span, pool, orbits, within_km)
     warn_of_unscreened(found)
     return found
 

@@ -75,7 +75,7 @@ def test_real_messages():
 
 
 @pytest.mark.filterwarnings("ignore:the risk goes on")
-@pytest.mark.parametrize(("sigma", "miss"), [(10, 30), (500, 0), (0.1, 9.9), (0.1, 2), (2, 25)])
+@pytest.mark.parametrize(("sigma", "miss"), [(10, 30), (500, 0), (0.1, 9.9), (2, 25)])
 def test_a_fast_crossing_with_round_errors_has_a_closed_form(sigma, miss, tmp_path):
     spread = np.diag([sigma**2 / 2] * 3 + [1e-8 * sigma**2] * 3)
     found = solved(

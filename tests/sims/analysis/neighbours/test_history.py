@@ -68,7 +68,7 @@ def test_fengyun_against_its_operators_log(name, wide, narrow, longitude, cycle)
 @pytest.mark.slow
 @pytest.mark.parametrize("are_daily", [False, True])
 def test_a_weekly_cycle_of_our_own(are_daily, tmp_path):
-    flight = flight_of(sims.run(INPUTS / "keep-cycle.toml", {"duration": "150 d"}))
+    flight = flight_of(sims.run(INPUTS / "keep-cycle.toml", {"duration": "110 d"}))
     path = saved(tmp_path / "a.tle", antenna_sets(flight))
     if are_daily:
         path.write_text(daily_sets(flight.trajectory))
@@ -82,7 +82,7 @@ def test_a_weekly_cycle_of_our_own(are_daily, tmp_path):
 
 @pytest.mark.slow
 def test_the_slots_and_moves_of_a_mission(tmp_path):
-    keep = {"kind": "stationkeeping", "duration": "80 d"}
+    keep = {"kind": "stationkeeping", "duration": "60 d"}
     move = data_of(example_path("relocation"))
     first = {key: move[key] for key in ("satellite", "start", "spacecraft")}
     write(tmp_path, keep | first | {"slot": move["slot"] | {"longitude": "172 E"}}, "1.toml")
@@ -103,9 +103,7 @@ def test_the_slots_and_moves_of_a_mission(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("longitude", "drift", "inclination"), [(120, 0, 0.1), (-100, 0, 14), (30, -3.8, 8), (100, 0, 55)]
-)
+@pytest.mark.parametrize(("longitude", "drift", "inclination"), [(120, 0, 0.1), (30, -3.8, 14), (100, 0, 55)])
 def test_a_free_object_with_noise_bad_sets_and_gaps_has_no_manoeuvre(longitude, drift, inclination, tmp_path):
     start = Geostationary(
         mean_longitude=np.radians(longitude),

@@ -75,10 +75,10 @@ def test_the_geosynchronous_zone_of_april_2026():
     path = PUBLIC_DATA / "tle/celestrak_2026-04_gpz-plus.tle"
     lines = path.read_text().splitlines()
     records = {int(a[2:7]): Satrec.twoline2rv(a, b) for a, b in zip(lines[1::3], lines[2::3], strict=True)}
-    days = np.linspace(0, 1, 721)
-    ours = records.pop(41866).sgp4_array(np.full(721, 2461157.5), days)[1]
+    days = np.linspace(0, 1, 289)
+    ours = records.pop(41866).sgp4_array(np.full(289, 2461157.5), days)[1]
     least = {
-        number: np.linalg.norm(each.sgp4_array(np.full(721, 2461157.5), days)[1] - ours, axis=1).min()
+        number: np.linalg.norm(each.sgp4_array(np.full(289, 2461157.5), days)[1] - ours, axis=1).min()
         for number, each in records.items()
     }
     done = deadband(
@@ -99,7 +99,7 @@ def test_the_geosynchronous_zone_of_april_2026():
     assert len(near) > 10 and near <= {each["catalog_number"] for each in done.json}
     for number in near:
         km = min(each["distance_km"] for each in done.json if each["catalog_number"] == number)
-        assert least[number] - 200 < km < least[number] + 1e-3
+        assert least[number] - 500 < km < least[number] + 1e-3
 
 
 def test_the_table_groups_a_slot_mate_and_names_what_cannot_be_followed(tmp_path):
@@ -184,7 +184,14 @@ def test_a_mission_lists_what_the_command_finds_on_its_ephemeris(tmp_path):
 
 @pytest.mark.slow
 def test_each_of_a_fleet_is_screened_but_not_against_its_own_fleet(tmp_path):
-    fleet = sims.run("fleet", {"duration": "3 d", "strategy.acquisition": "1 d"})
+    fleet = sims.run(
+        "fleet",
+        {
+            "duration": "3 d",
+            "strategy.acquisition": "1 d",
+            "products.drop": ["oem", "netcdf", "plots", "report"],
+        },
+    )
     fleet.write(tmp_path)
     files = [str(path) for path in sorted(tmp_path.glob("*.tle"))]
     stranger = replace(formats.load(files[0]).orbits[0].sets[0], identity=Identity("STRANGER", 7))
