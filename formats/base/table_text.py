@@ -30,7 +30,7 @@ def headings_of(source: Source, is_header: _IsHeader) -> list[str] | None:
 
 
 def read_table(source: Source, is_header: _IsHeader) -> Tabular:
-    """Empty rows, rules, rows that open with # and repeats of the headings are passed over.
+    """Empty rows, rules and repeats of the headings are passed over, and rows that open with # count as titles.
 
     A row of units under the headings becomes part of them.
     """
@@ -51,6 +51,8 @@ def read_table(source: Source, is_header: _IsHeader) -> Tabular:
         for number, row in _rows(body, delimiter):
             if not rows and not units and _are_units(row):
                 units = row
+            elif row and _is_comment(row[0]) and len(titles) < 2 * _MOST_TITLE_ROWS:
+                titles.append(delimiter.join(row))
             if (
                 not "".join(row).strip(" \t-=")
                 or _is_comment(row[0])

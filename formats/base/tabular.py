@@ -64,7 +64,7 @@ class Tabular:
     source: Source
     headings: list[str]
     header_line: int
-    titles: list[str]  # the lines above the headings
+    titles: list[str]  # the lines above the headings, and the comments
     cells: list[tuple[str, ...]]  # by column
     lines: list[int]  # of each row
     delimiter: str

@@ -6,7 +6,7 @@ import pytest
 
 from deadband.kernel.time import format_time
 from support import deadband
-from support.ephemerides import metres, orbit_in
+from support.ephemerides import metres, orbit_in, saved
 from support.written_files import CASES, write_everything
 
 GM = 3.986004415e14
@@ -75,3 +75,15 @@ def test_it_propagates_the_headline_example(classes, tmp_path):
     tt = np.round([np.mean(each.span) for each in ours.segments], 3)
     for name in ("KORSAT.oem", "KORSAT.e"):
         assert metres(positions_km(classes, propagator_of(classes, tmp_path / name), tt), ours.states(tt)) < 1
+
+
+def test_it_reads_our_attitude_and_tracking_messages(classes, tmp_path):
+    builder, source = classes.files.ccsds.ndm.ParserBuilder(), classes.data.DataSource
+    assert deadband("run", "goes5-burn", "--out", tmp_path / "out").status == 0
+    (aem,) = (tmp_path / "out").glob("*.aem")
+    assert builder.buildAemParser().parseMessage(source(str(aem))).getSegments()[0].getAngularCoordinates()
+    table = saved(tmp_path, "a.csv", "time_utc,station,range_km\n2024-03-01T00:00,HILL,37000.5\n")
+    for name in ("a.tdm", "a.xml"):
+        assert deadband("convert", table, tmp_path / name).status == 0
+        (segment,) = builder.buildTdmParser().parseMessage(source(str(tmp_path / name))).getSegments()
+        assert [each.getMeasurement() for each in segment.getData().getObservations()] == [37000500.0]

@@ -98,6 +98,7 @@ def test_a_title_is_named(tmp_path, above, named):
 def test_units_and_time_system_may_stand_elsewhere(tmp_path):
     body = rows(format_times(TT, "GPS", 6), kepler(TT) * 1000)
     is_right(tmp_path, f"GCRF\ntime,x,y,z,vx,vy,vz\nGPS,[m],[m],[m],m/s,m/s,m/s\n{body}")
+    is_right(tmp_path, f"{HEADINGS.replace('km', 'm')}\n# Time system: GPS\n{body}# Frame: GCRF\n")
     is_right(tmp_path, f"GCRF\nUnits: m and m/s\ntime_gps,x,y,z,vx,vy,vz\n{body}")
     is_right(tmp_path, f"GCRF\n{HEADINGS.replace('km', 'm')},time_system\n" + body.replace("\n", ",GPS\n"))
 
