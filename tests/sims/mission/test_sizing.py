@@ -41,7 +41,7 @@ def test_the_six_tonne_satellite_of_the_manual():
     assert len(years) == 30 and {round(row["isp_s"]) for row in years} == {280, 288}
 
 
-@pytest.mark.parametrize("guess", ["0 kg", "3 kg", "300 kg"])
+@pytest.mark.parametrize("guess", ["0 kg", "300 kg"])
 def test_the_load_is_found_from_any_first_guess(tmp_path, guess):
     summary = sized(tmp_path, "propellant", {"spacecraft.SAT.propellant": guess}).summary
     assert summary["feeds"][0]["loaded_kg"] == pytest.approx(

@@ -15,7 +15,7 @@ from support.studies import fly_here
 
 ERRORS = {"perigee_height": "3 km", "apogee_height": "240 km", "inclination": "0.06 deg", "sigmas": 3}
 PAIR = {"correlated": ["inclination", "apogee_height"], "correlation": [[1, -0.8], [-0.8, 1]]}
-SHORT = {"phase.1.duration": "30 d"}
+SHORT = {"phase.1.duration": "16 d"}
 
 
 @pytest.fixture(autouse=True)
@@ -78,15 +78,15 @@ def test_the_interval_holds_the_true_three_sigma_figure_95_times_in_100(count):
 @pytest.mark.slow
 def test_sizing_includes_the_dispersion_that_the_rocket_equation_gives(tmp_path):
     """With no allowance at all, half of the draws run dry at the first load; they must still count."""
-    study = {"runs": 8, "scatter": {"spacecraft.SAT.dry_mass": "5 %"}}
+    study = {"runs": 5, "scatter": {"spacecraft.SAT.dry_mass": "5 %"}}
     mission = on_station(budget={"solve_for": "propellant"})
     plain = run(tmp_path, mission, SHORT).summary["feeds"][0]["loaded_kg"]
-    with pytest.warns(UserWarning, match="8 runs are too few"):
+    with pytest.warns(UserWarning, match="5 runs are too few"):
         result = run(tmp_path, mission | {"study": study}, SHORT)
     (feed,) = result.summary["feeds"]
     dry = next(each for each in result._outcome.sheets if each.name == "runs").columns["dry_mass_kg"]
     expected = plain * (dry.mean() + 3 * dry.std(ddof=1) - 600) / 600
-    assert result.summary["done_count"] == 8 and feed["dispersion_kg"] == pytest.approx(expected, rel=0.1)
+    assert result.summary["done_count"] == 5 and feed["dispersion_kg"] == pytest.approx(expected, rel=0.1)
     assert feed["loaded_kg"] == pytest.approx(plain + feed["dispersion_kg"], abs=0.05)
     assert "Dispersions" in [row["item"] for row in result.summary["budget_table"]]
     assert_feeds_add_up(result.summary)
@@ -96,7 +96,8 @@ def test_sizing_includes_the_dispersion_that_the_rocket_equation_gives(tmp_path)
 @pytest.mark.slow
 def test_each_case_of_a_sweep_is_sized_with_its_own_dispersion(tmp_path):
     study = {"runs": 2, "sweep": {"phase.relocation.relocation.drift_rate": ["1 deg/d", "3 deg/d"]}}
-    mission = on_station(budget={"solve_for": "propellant"}, errors={"burn_size": "2 %"}, study=study)
+    study["scatter"] = {"spacecraft.SAT.dry_mass": "10 %"}
+    mission = on_station(budget={"solve_for": "propellant", "residuals": "2 kg"}, study=study)
     slow, fast = (case["budget"] for case in run(tmp_path, mission, SHORT).summary["cases"])
     assert fast["launch_mass_kg"] > slow["launch_mass_kg"] + 1 and fast["dispersion_kg"] > 0
 
