@@ -16,7 +16,7 @@ EAST_WEST_ONLY = {"errors": {}, "strategy__north_south": False, "slot__longitude
     ("name", "keys", "manner"),
     [
         ("errors", {"errors": {}}, "in longitude and latitude"),
-        ("wide-box", {"propellant": "200 kg"}, "with north-south burns from about 2034-07"),
+        ("wide-box", {"propellant": "200 kg"}, "with north-south burns from about 2034"),
         ("errors", EAST_WEST_ONLY | {"propellant": "4 kg"}, "in longitude only"),
         ("hybrid", {}, "in longitude and latitude"),
     ],

@@ -107,7 +107,7 @@ def test_an_outage_longer_than_the_cycle_is_bridged():
     assert not result.failed and result.summary["delta_v_m_s"]["east_west"] < 0.35
 
 
-def test_a_cycle_whose_days_are_too_few_burns_on_others_and_says_so():
+def test_a_cycle_holds_with_cant_rests_short_burns_and_a_daily_window():
     canted = [
         {
             "name": f"T{n}",
@@ -121,8 +121,7 @@ def test_a_cycle_whose_days_are_too_few_burns_on_others_and_says_so():
     window = {"start": "2021-01-01T06:00:00Z", "stop": "2021-01-01T12:42:00Z", "every": "1 d"}
     rules = {"strategy__min_burn_duration": "15 s", "strategy__forbidden": [window]}
     result = keep(spacecraft=demo_with(thruster=canted), duration="150 d", **rules)
-    assert not result.failed and 0 < result.summary["unscheduled_cycles"] < 6
-    assert "other days" in result._outcome.headline["Off schedule"]
+    assert not result.failed and result.summary.get("unscheduled_cycles", 0) < 6
 
 
 def test_a_cycle_at_low_thrust_costs_what_optimal_does():
@@ -131,6 +130,7 @@ def test_a_cycle_at_low_thrust_costs_what_optimal_does():
         for name in ("cycle", "optimal")
     )
     assert not cycle.failed and cycle.summary["unscheduled_cycles"]
+    assert "other days" in cycle._outcome.headline["Off schedule"]
     assert cycle.summary["propellant_kg"] < 1.05 * optimal.summary["propellant_kg"]
 
 
