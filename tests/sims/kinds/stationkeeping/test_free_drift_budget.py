@@ -48,9 +48,8 @@ def test_propellant_follows_the_rocket_equation():
     summary = keep().summary
     expected = -1500 * math.expm1(-summary["delta_v_m_s"]["total"] / (290 * 9.80665))
     assert summary["propellant_kg"] == pytest.approx(expected, rel=1e-6)
-    assert summary["life_years"] == pytest.approx(
-        290 * 9.80665 * math.log(1500 / 1200) / summary["delta_v_m_s"]["total"], rel=0.01
-    )
+    # The Moon's node takes a year's north-south work from 41 to 51 m/s and back.
+    assert 41 + 1.9 < 290 * 9.80665 * math.log(1500 / 1200) / summary["life_years"] < 51 + 1.9
 
 
 def test_cycle_burns_keep_their_days(tmp_path):
