@@ -1,9 +1,10 @@
 """Draws plots to PNG files, without touching a host program's matplotlib settings."""
 
 import itertools
+import math
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
@@ -13,8 +14,10 @@ import numpy as np
 
 from deadband.kernel.arrays import Array
 from deadband.kernel.burns.budget import feed_label
+from deadband.kernel.constants import SIDEREAL_DAY
 from deadband.kernel.time import to_datetime64
 from deadband.sims.flight.record import Flight
+from deadband.sims.products.plot_labels import place_labels
 from deadband.sims.scenario.outcome import Plot
 
 if TYPE_CHECKING:
@@ -25,6 +28,9 @@ _STYLE: Any = {
     "axes.grid": True,
     "axes.formatter.useoffset": False,
     "date.converter": "concise",
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
+    "axes.titlesize": 9,
     "font.size": 9,
     "grid.alpha": 0.3,
     "legend.fontsize": 8,
@@ -32,6 +38,8 @@ _STYLE: Any = {
     "text.parse_math": False,  # a name with dollar signs stays text
 }
 _MOST_POINTS = 2000
+_MOST_DAYS = 800  # beyond them, a daily mean that saws up and down is solid ink too
+LIMIT: Any = {"color": "firebrick", "linestyle": "--", "linewidth": 1}
 
 
 def write_plot(path: Path, plot: Plot) -> None:
@@ -49,8 +57,13 @@ def drawn_figure(plot: Plot) -> "Figure":
         figure.suptitle(plot.title)
         plot.draw(figure)
         _label_log_axes(figure)
-        _thin_dates(figure)
+        _round_dates(figure)
         _lend_fonts(figure)
+        # Laid out once and for all, which spares each saving a trial drawing.
+        if (engine := figure.get_layout_engine()) is not None:
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+        place_labels(figure)
     return figure
 
 
@@ -72,14 +85,14 @@ def _label_log_axes(figure: "Figure") -> None:
             axis.set_minor_formatter("{x:g}" if high < 10 * low else "")
 
 
-def _thin_dates(figure: "Figure") -> None:
-    """The usual number of dates would overlap under a panel of half the width."""
+def _round_dates(figure: "Figure") -> None:
     from matplotlib.dates import AutoDateLocator
 
-    for axes in figure.axes:
-        locator = axes.xaxis.get_major_locator()
-        if isinstance(locator, AutoDateLocator) and axes.get_position().width < 0.5:
-            locator.minticks, locator.maxticks = 2, dict.fromkeys(locator.maxticks, 5)
+    from deadband.sims.products.plot_dates import use_round_dates
+
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if isinstance(axis.get_major_locator(), AutoDateLocator):
+            use_round_dates(axis)
 
 
 def _lend_fonts(figure: "Figure") -> None:
@@ -118,6 +131,15 @@ def _plainest_first(path: str) -> tuple[bool, bool, bool, int, str]:
     return "lastresort" in name, not re.search("sans|gothic|malgun", name), "bold" in name, len(name), path
 
 
+def fix_margins(
+    figure: "Figure", left: float, right: float, bottom: float, top: float, **gaps: float
+) -> None:
+    """In inches, for a plot whose labels are of known size. Working a layout out takes longer than drawing."""
+    width, height = figure.get_size_inches()
+    figure.set_layout_engine(None)
+    figure.subplots_adjust(left / width, bottom / height, 1 - right / width, 1 - top / height, **gaps)
+
+
 def plot_series(axes: "Axes", x: Any, y: Array, **style: Any) -> None:
     """A line; or, with more points than pixels, the band between its least and greatest values."""
     if len(y) <= 2 * _MOST_POINTS:
@@ -126,6 +148,52 @@ def plot_series(axes: "Axes", x: Any, y: Array, **style: Any) -> None:
     edges = np.linspace(0, len(y), _MOST_POINTS // 2, endpoint=False).astype(int)
     extremes = np.column_stack([np.minimum.reduceat(y, edges), np.maximum.reduceat(y, edges)])
     axes.plot(np.repeat(x[edges], 2), extremes.ravel(), **style)
+
+
+def plot_envelope(
+    axes: "Axes", tt: Array, y: Array, colour: str, name: str = "", with_mean: bool = True
+) -> None:
+    """Of values at even steps: each sidereal day's range as a band, and its mean as a line.
+
+    Over years, the band is that of several weeks, and a darker one holds their daily means.
+    """
+    per_day = round(SIDEREAL_DAY / (tt[1] - tt[0]))
+    firsts = np.arange(
+        0, len(y) - per_day + 1, per_day
+    )  # the last range takes in any part of a day that is left
+    means = y[: firsts[-1] + per_day].reshape(-1, per_day).mean(axis=1)
+    days = 1 if len(firsts) <= _MOST_DAYS else 28 * math.ceil(len(firsts) / (28 * 400))
+    edges = quick_dates(np.append(tt[firsts[::days]], tt[-1]))
+
+    def band(values: Array, starts: Any, alpha: float, label: str) -> None:
+        low, high = (extreme.reduceat(values, starts) for extreme in (np.minimum, np.maximum))
+        low, high = np.append(low, low[-1]), np.append(high, high[-1])
+        axes.fill_between(edges, low, high, step="post", color=colour, alpha=alpha, linewidth=0, label=label)
+
+    band(y, firsts[::days], 0.25, "" if name else "Daily range" if days == 1 else f"Range in {days} days")
+    if with_mean and days == 1:
+        axes.plot(
+            quick_dates(tt[firsts + per_day // 2]), means, color=colour, lw=0.9, label=name or "Daily mean"
+        )
+    elif with_mean:
+        starts = np.arange(0, len(means), days)
+        band(means, starts, 0.45, "" if name else "Range of the daily mean")
+        whole = means[: len(means) // days * days].reshape(-1, days).mean(axis=1)
+        middles = quick_dates(tt[firsts[starts[: len(whole)] + days // 2]])
+        axes.plot(middles, whole, color=colour, lw=0.9, label=name or f"Mean of {days} days")
+
+
+def quick_dates(tt: Array) -> Any:
+    """Quicker than `to_datetime64`: leap seconds are too small to see on a plot of days."""
+    return to_datetime64(tt[0]) + (tt - tt[0]).astype("timedelta64[s]")
+
+
+def purpose_colours(flights: Sequence[Flight]) -> dict[str, str]:
+    """A colour for each purpose of their burns. Those of station-keeping are the same in every plot."""
+    fixed = {"east-west": "#e07b00", "north-south": "#7b3fa0"}
+    others = itertools.cycle(("#2a9d5c", "#d62728", "#17a2b8", "#8c564b", "#e377c2", "#7f7f7f", "#a3a416"))
+    purposes = dict.fromkeys(each.burn.purpose for flight in flights for each in flight.burns)
+    return {purpose: fixed.get(purpose) or next(others) for purpose in purposes}
 
 
 def plot_propellant(

@@ -10,7 +10,9 @@ from deadband.kernel.beacon.ground import Chart, geodetic, grounded
 from deadband.kernel.beacon.heard import Heard
 from deadband.kernel.beacon.locate import Fix
 from deadband.kernel.constants import EARTH_RADIUS, MINUTE
+from deadband.kernel.earth.frames import geodetic_to_itrf
 from deadband.kernel.wording import east_or_west, north_or_south
+from deadband.sims.products.maps import COAST_COLOUR, coastlines
 from deadband.sims.scenario.outcome import Plot
 
 if TYPE_CHECKING:
@@ -63,7 +65,18 @@ def _draw_map(fix: Fix, figure: "Figure") -> None:
             close.locator_params(nbins=5)
     shown = np.concatenate([*tracks, [place.point for place in fix.places]])
     _draw_graticule(whole, chart, min(1.15 * float(np.abs(chart.offsets_km(shown)).max()), EARTH_RADIUS))
+    _draw_coast(whole, chart)
     whole.legend()
+
+
+def _draw_coast(axes: "Axes", chart: Chart) -> None:
+    """On the near side of the Earth."""
+    rings = [np.radians(ring[ring[:, 1] > -90]) for ring in coastlines()]
+    longitude, latitude = np.concatenate(rings).T
+    points = geodetic_to_itrf(latitude, longitude, 0.0)
+    offsets = np.where((points @ chart.origin > 0)[:, None], chart.offsets_km(points), np.nan)
+    offsets = np.insert(offsets, np.cumsum(list(map(len, rings))), np.nan, axis=0)
+    axes.plot(*offsets.T, color=COAST_COLOUR, linewidth=0.9, zorder=0)
 
 
 def _draw_graticule(axes: "Axes", chart: Chart, reach_km: float) -> None:

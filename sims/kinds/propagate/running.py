@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from deadband.kernel.dynamics.trajectory import Trajectory
-from deadband.kernel.earth.frames import from_gcrf, subpoint
+from deadband.kernel.earth.frames import from_gcrf
 from deadband.kernel.errors import InputError
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.time import format_time, to_datetime64
 from deadband.sims.flight.endings import RanDry
 from deadband.sims.kinds.propagate.plan import start_and_plan
 from deadband.sims.kinds.propagate.schema import Scenario
+from deadband.sims.products.maps import draw_map, plot_track
 from deadband.sims.products.plots import plot_series
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.maneuvers import requests_of
@@ -62,7 +63,7 @@ def run(scenario: Scenario, context: Context) -> Outcome:
                 "orbit",
                 f"{start.identity.name}: the orbit over time",
                 partial(_draw_orbit, trajectory),
-                (9, 7),
+                (10, 7),
             )
         ],
     )
@@ -73,11 +74,8 @@ def _draw_orbit(trajectory: Trajectory, figure: "Figure") -> None:
         trajectory.start, trajectory.stop, int(np.clip(2 * len(trajectory.step_times), 500, 20_000))
     )
     states = trajectory.states(tt)
-    elements, (latitude, longitude, _) = (
-        Keplerian.from_state(from_gcrf(tt, states, "TOD")),
-        subpoint(tt, states),
-    )
-    panels = figure.subplots(2, 2).ravel()
+    elements = Keplerian.from_state(from_gcrf(tt, states, "TOD"))
+    panels = list(figure.subplot_mosaic("aei;mmm", height_ratios=(2, 3)).values())
     series = {
         "Semi-major axis, km": elements.semi_major_axis_km,
         "Eccentricity": elements.eccentricity,
@@ -86,5 +84,7 @@ def _draw_orbit(trajectory: Trajectory, figure: "Figure") -> None:
     for axes, (label, values) in zip(panels, series.items(), strict=False):
         plot_series(axes, to_datetime64(tt), values)
         axes.set(xlabel="UTC", ylabel=label)
-    panels[3].plot(np.degrees(longitude), np.degrees(latitude), ".", markersize=1.5)
-    panels[3].set(xlabel="East longitude, deg", ylabel="Latitude, deg")
+    is_dense = np.abs(np.diff(np.unwrap(np.arctan2(states[:, 1], states[:, 0])))).max() < 0.5
+    style = {"linewidth": 0.7} if is_dense else {"linestyle": "none", "marker": ".", "markersize": 1}
+    plot_track(panels[3], trajectory, tt, False, **style)
+    draw_map(panels[3], whole=False)

@@ -92,7 +92,7 @@ def run(scenario: Scenario, context: Context) -> Outcome:
         summary=summary,
         flights=flights,
         sheets=_pulse_sheets(flights),
-        plots=StationPlots(flights, box, separation_km).all(),
+        plots=StationPlots(kept, box, separation_km).all(),
     )
 
 

@@ -1,11 +1,11 @@
 """A transfer's plots."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, wrap_angle
+from deadband.kernel.arrays import wrap_angle
 from deadband.kernel.constants import DAY
 from deadband.kernel.dynamics.events import eclipses
 from deadband.kernel.earth.frames import from_gcrf, subpoint
@@ -15,6 +15,8 @@ from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.time import format_time, to_datetime64
 from deadband.sims.flight.record import Flight
 from deadband.sims.planning.geo_targeting.results import GEO_HEIGHT_KM, plot_times
+from deadband.sims.products.maps import draw_map, plot_track
+from deadband.sims.products.plot_labels import label_point
 from deadband.sims.products.plots import plot_series
 
 if TYPE_CHECKING:
@@ -39,30 +41,20 @@ def draw_orbit(flight: Flight, figure: "Figure") -> None:
 def draw_ground_track(flight: Flight, stations: Sequence[Station], slot: float, figure: "Figure") -> None:
     axes, path = figure.subplots(), flight.trajectory
 
-    def track(tt: Array, **style: Any) -> None:
-        latitude, longitude = np.degrees(subpoint(tt, path.states(tt))[:2])
-        breaks = np.flatnonzero(np.abs(np.diff(longitude)) > 180) + 1
-        axes.plot(np.insert(longitude, breaks, np.nan), np.insert(latitude, breaks, np.nan), **style)
-
-    track(plot_times(path), linewidth=0.7, label="Coast")
+    plot_track(axes, path, plot_times(path), linewidth=0.7, label="Coasting")
     main = [flown.burn for flown in flight.burns if flown.burn.purpose != "acquisition"]
     for number, burn in enumerate(main, 1):
         tt = np.linspace(burn.start, burn.stop, 30)
-        track(
-            tt, color="C3", linewidth=5, solid_capstyle="round", label="Main burns" if number == 1 else None
-        )
-        where = np.degrees(subpoint(tt[15], path.states(tt[15]))[1::-1])
-        axes.annotate(
-            str(number), tuple(where), (0, 7), textcoords="offset points", color="C3", weight="bold"
-        )
+        label = "Main burns" if number == 1 else None
+        plot_track(axes, path, tt, color="C3", linewidth=5, solid_capstyle="round", label=label)
+        east, north = np.degrees(subpoint(tt[15], path.states(tt[15]))[1::-1])
+        label_point(axes, str(number), east, north, color="C3", weight="bold", fontsize=9)
     axes.plot(np.degrees(wrap_angle(slot)), 0, "k*", markersize=9, label="Slot")
     for station in stations[:_MOST_STATIONS]:
         east, north = np.degrees([wrap_angle(station.longitude), station.latitude])
         axes.plot(east, north, "^", color="C2")
-        axes.annotate(station.name, (east, north), (4, 3), textcoords="offset points", fontsize=7)
-    axes.set(
-        xlabel="East longitude, deg", ylabel="Latitude, deg", xlim=(-180, 180), xticks=range(-180, 181, 60)
-    )
+        label_point(axes, station.name, east, north)
+    draw_map(axes)
     figure.legend(loc="outside lower center", ncols=3)
 
 
