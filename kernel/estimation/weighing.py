@@ -180,15 +180,16 @@ class _Weights:
         return found
 
     def _wander(self, residuals: Array) -> list[Component]:
-        """For each pass. Positions come from no one instrument, so their smooth misfit is laid to the model."""
+        """For each pass. Positions can jump where solutions were joined, but their smooth misfit is laid to the model."""
         found = []
         for each in self._modes.pieces:
-            for power in () if each.track.kind in POSITION else _WANDER_POWERS:
+            is_position = each.track.kind in POSITION
+            for power in _WANDER_POWERS[: 1 if is_position else None]:
                 found.append(
                     Component(
                         rows=each.modes,
                         shares=len(each.rows) / np.maximum(np.arange(len(each.modes)), 1.0) ** power,
-                        variance=10 * float(np.mean(residuals[each.rows] ** 2)) + 1e-12,
+                        variance=(0.01 if is_position else 10) * float(np.mean(residuals[each.rows] ** 2)) + 1e-12,
                         strength=_STRENGTH,
                         family=(each.group, power),
                     )
