@@ -180,7 +180,7 @@ class _Weights:
         return found
 
     def _wander(self, residuals: Array) -> list[Component]:
-        """For each pass. Positions can jump where solutions were joined, but their smooth misfit is laid to the model."""
+        """For each pass. Positions jump where solutions were joined; their smooth misfit is the model's."""
         found = []
         for each in self._modes.pieces:
             is_position = each.track.kind in POSITION
@@ -189,7 +189,8 @@ class _Weights:
                     Component(
                         rows=each.modes,
                         shares=len(each.rows) / np.maximum(np.arange(len(each.modes)), 1.0) ** power,
-                        variance=(0.01 if is_position else 10) * float(np.mean(residuals[each.rows] ** 2)) + 1e-12,
+                        variance=(0.01 if is_position else 10) * float(np.mean(residuals[each.rows] ** 2))
+                        + 1e-12,
                         strength=_STRENGTH,
                         family=(each.group, power),
                     )

@@ -5,7 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from deadband import formats
 from deadband.kernel.earth.frames import rtn_axes
+from deadband.kernel.estimation.measurements import Measurements
+from deadband.kernel.estimation.tracking import Track
+from deadband.kernel.ground.station import Station
+from deadband.kernel.time import parse_time
 from support.tracking import DOPPLER, PRECISE, delfi, run
 
 NO_FILES = {"drop": ["plots", "report", "netcdf", "tle", "oem"]}
@@ -18,13 +23,20 @@ class Gap(NamedTuple):
     sigmas: np.ndarray  # in their joint sigmas
     chi_square: float  # of the whole state
 
+    of_sigma: float  # the distance, over the root sum square of those sigmas
+
     @classmethod
     def between(cls, one, other):
         states = np.array([each["position_km"] + each["velocity_km_s"] for each in (one, other)])
         covariance = np.add(one["covariance_km_km_s"], other["covariance_km_km_s"])
         apart, axes = states[1] - states[0], rtn_axes(states[0])
         sigmas = np.sqrt(np.diag(axes @ covariance[:3, :3] @ axes.T))
-        return cls(axes @ apart[:3], axes @ apart[:3] / sigmas, apart @ np.linalg.solve(covariance, apart))
+        return cls(
+            axes @ apart[:3],
+            axes @ apart[:3] / sigmas,
+            apart @ np.linalg.solve(covariance, apart),
+            np.linalg.norm(apart[:3]) / np.linalg.norm(sigmas),
+        )
 
 
 def delfi_days(folder, days):
@@ -48,9 +60,9 @@ def delfi_fit(folder, days, epoch_day=None, **keys):
 
 
 def next_day_hz(folder, days, **keys):
-    """The RMS on the next day's passes of the fit and of its first guess, each with a frequency and drift a pass."""
+    """The fit at the next midnight; and its RMS and its first guess's on that day, less a frequency and drift."""
     scenario = delfi_days(folder, days)
-    scenario["fit"] |= keys
+    scenario["fit"] |= {**keys, "epoch": f"2020-04-{days[-1] + 1:02}T00:00:00"}
     stop = f"2020-04-{days[-1] + 2:02}T00:00:00"
     result = run(folder, {**scenario, "stop": stop, "products": {"drop": NO_FILES["drop"][:-1]}})
     result.write(folder / "fit")
@@ -60,12 +72,6 @@ def next_day_hz(folder, days, **keys):
 
 
 def _misfit_hz(folder, scenario, orbit):
-    from deadband import formats
-    from deadband.kernel.estimation.measurements import Measurements
-    from deadband.kernel.estimation.tracking import Track
-    from deadband.kernel.ground.station import Station
-    from deadband.kernel.time import parse_time
-
     motion, misfits = formats.load(folder / orbit).orbit("DELFI-C3"), []
     site = Station(name="S", latitude=np.radians(51.9989), longitude=np.radians(4.3733585), height_km=0.095)
     for table in scenario["tracking"]:
@@ -75,6 +81,19 @@ def _misfit_hz(folder, scenario, orbit):
         rest = heard - np.median(heard) * seen.computed(motion.states(seen.times))
         misfits.append(rest - np.polyval(np.polyfit(seconds, rest, 1), seconds))
     return float(np.sqrt(np.mean(np.concatenate(misfits) ** 2)))
+
+
+def delfi_trials(folder, days, length=1, **keys):
+    """For each day: the gap between the fits before and from its midnight, the two RMS, and the earlier fit's drag."""
+    for day in days:
+        before, ours_hz, guess_hz = next_day_hz(folder, range(day - length, day), estimate=["drag"], **keys)
+        after = delfi_fit(folder, range(day, day + length), day, estimate=["drag"], **keys).summary
+        yield (
+            Gap.between(before, after),
+            ours_hz,
+            guess_hz,
+            next(iter(before["coefficients"]["drag"].values())),
+        )
 
 
 def precise_fit(folder, name, start, stop, epoch, **keys):

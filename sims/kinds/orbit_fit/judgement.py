@@ -33,7 +33,13 @@ class Judgement(NamedTuple):
 def judge(fit: OrbitFit, tolerance_km: float | None) -> Judgement:
     tolerance_km = tolerance_km or float(max(10, round(norm(fit.state[:3]) / 1000)))
     weak = _weak(fit, tolerance_km)
-    faults = (_misfit(fit), _hidden(fit), _unfixed(weak, tolerance_km), _unsettled(fit), _abandoned(fit))
+    faults = (
+        _misfit(fit),
+        _hidden(fit),
+        _unfixed(weak, tolerance_km, fit.are_alike),
+        _unsettled(fit),
+        _abandoned(fit),
+    )
     return Judgement(next(filter(None, faults), None), _cautions(fit), weak)
 
 
@@ -61,13 +67,15 @@ def _worded(part: str) -> str:
     return part.replace("along", "along-track").replace("normal", "cross-track").replace("_", " ")
 
 
-def _unfixed(weak: list[dict[str, Any]], tolerance_km: float) -> str | None:
+def _unfixed(weak: list[dict[str, Any]], tolerance_km: float, are_alike: bool) -> str | None:
     if not weak:
         return None
     named = "; ".join(f"{each['mostly']} ({_size(each['sigma_km'])})" for each in weak)
     return (
         f"The data cannot fix the orbit to {tolerance_km:g} km. Weak directions: {named}. "
         "Add passes, stations or another kind of measurement, or a [prior]."
+        + " If the model lacks a force, estimate drag, radiation or burns, or fit a shorter arc."
+        * are_alike
     )
 
 

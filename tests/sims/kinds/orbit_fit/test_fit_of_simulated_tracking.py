@@ -17,6 +17,7 @@ from deadband.kernel.estimation.orbit_models import FlownOrbit
 from deadband.kernel.estimation.orbit_problem import Knowledge, OrbitProblem
 from deadband.kernel.estimation.simulation import observe, with_noise
 from deadband.kernel.estimation.tracking import Track
+from deadband.kernel.estimation.weighing import modes_of
 from deadband.kernel.ground.station import Station
 from deadband.kernel.orbits.source import Identity
 from deadband.kernel.orbits.tle import sets_of
@@ -95,6 +96,7 @@ def test_errors_match_the_covariance_over_200_draws():
             for track in exact
         ]
         fit = fit_orbit(OrbitProblem(truth, Measurements(tracks, {"S": SITE}), choice), Knowledge(), 4.0)
+        assert not modes_of(fit).are_alike(fit.solution)
         error = fit.state - truth.state
         squares.append(error @ np.linalg.solve(fit.state_covariance, error))
     low, high = stats.chi2(6 * 200).interval(0.99)
