@@ -18,9 +18,9 @@ def is_burn_table(source: Source) -> bool:
 
 def read_burns(source: Source) -> dict[str, list[PlannedBurn]]:
     """By satellite, which is "" where the table names none."""
+    if "\n" not in source.text.strip():  # the headings alone, from a run with no burns
+        return {}
     table, found = read_table(source, _is_header), dict[str, list[PlannedBurn]]()
-    if not table.lines:
-        return found
     column = table.require("start")
     starts = table.times(column._replace(heading="_".join(("time", *column.rest))))
     seconds = table.quantities(table.require("duration"), "s")
