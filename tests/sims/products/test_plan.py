@@ -66,6 +66,8 @@ def test_manoeuvres_that_are_passed_over_are_told(folder):
     assert told(
         step(folder, "flown", {**FLY, "stop": "2026-02-25"}), "not flown: 1 manoeuvre of the plan's 2"
     )
+    (folder / "none.csv").write_text((folder / "plan/burns.csv").read_text().splitlines()[0] + "\n")
+    assert told(step(folder, "flown", {**FLY, "maneuvers": "none.csv"}), "holds no burns")
 
 
 @pytest.mark.parametrize(
