@@ -83,9 +83,9 @@ def test_a_swept_spacecraft_changes_every_phase_of_a_chain(chain):
     study = {"sweep": {"spacecraft.DEMO.propellant": ["100 kg", "300 kg"]}}
     light, heavy = (case["percentiles"] for case in sims.run(chain, {"study": study}).summary["cases"])
     assert heavy["propellant_kg"]["p50"] / light["propellant_kg"]["p50"] == pytest.approx(15 / 13, rel=0.02)
-    assert heavy["life_years"]["p50"] / light["life_years"]["p50"] == pytest.approx(
-        (math.log(1500 / 1200) - 10 / 2844) / (math.log(1300 / 1200) - 10 / 2844), rel=0.02
-    )
+    tanks = (math.log(1500 / 1200) - 10 / 2844) / (math.log(1300 / 1200) - 10 / 2844)
+    # The longer life reaches the cheaper years of the Moon's cycle, which is dearest in 2025.
+    assert 1.02 < heavy["life_years"]["p50"] / light["life_years"]["p50"] / tanks < 1.07
 
 
 def test_a_chain_that_leaves_its_box_has_no_life_and_flatters_no_budget(chain):
