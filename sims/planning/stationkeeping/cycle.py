@@ -157,7 +157,8 @@ class Cycle(Periodic):
         change = aims.inclination(self._middle) - forecast.inclination(self._middle)
         if aims.is_roomy and abs(change) < (self.place.tolerance / 4 if self.leader else 1e-9):
             return []
-        if context.cheaper_canted:
+        # With no east-west thrusters, the drift that a canted burn starts must be planned together with it.
+        if context.cheaper_canted or not any(context.cheapest(ALONG, sign) for sign in (1, -1)):
             return None
         # In a narrower box too, an inclination that the satellite brought with it stays as far as there is room.
         brought = -change - self.natural.inclination_rate(self._middle) * self.cycle
@@ -171,9 +172,12 @@ class Cycle(Periodic):
         """A fleet must burn at one node, so it looks from a little before the node that the drift alone asks for."""
         if self.place.circle_radius is None:
             return opens + 0.25 * HOUR
-        usual = cmath.phase(-self.normal_signs(context)[0] * self.natural.inclination_rate(opens))
+        signs = self.normal_signs(context)
+        usual = cmath.phase(-signs[0] * self.natural.inclination_rate(opens))
         node = forecast.time_of_phase(usual, opens + _NODE_LEEWAY)
-        return max(node - SIDEREAL_DAY / 2, opens + 0.25 * HOUR)
+        return max(
+            node - SIDEREAL_DAY / (4 if self.fleet_sign and len(signs) > 1 else 2), opens + 0.25 * HOUR
+        )
 
     def _next_north_south(
         self, context: PlanningContext, forecast: SlotOffsets, aims: TargetElements

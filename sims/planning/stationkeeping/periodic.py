@@ -22,6 +22,9 @@ from deadband.sims.planning.stationkeeping.targets import (
 )
 
 SIDEWAYS_INCLINATION = math.radians(0.003)  # a day's drift; along the edge of the room it does no harm
+_RADIAL_WORTH_CANCELLING = (
+    0.2  # east-west burns would otherwise spend a tenth of the north-south delta-v on it
+)
 
 
 class Periodic:
@@ -79,10 +82,17 @@ class Periodic:
         )
 
     def normal_signs(self, context: PlanningContext) -> tuple[int, ...]:
-        """Whether burns may push north, south or either. A fleet keeps to one way, while it can."""
-        return (
-            (self.fleet_sign,) if self.fleet_sign and context.cheapest(NORMAL, self.fleet_sign) else (1, -1)
+        """Whether burns may push north, south or either. A fleet keeps to one way, while it can.
+
+        With thrusters canted toward the Earth it starts that way and alternates, so that their radial pushes cancel.
+        """
+        own = context.cheapest(NORMAL, self.fleet_sign) if self.fleet_sign else None
+        if own is None:
+            return 1, -1
+        alternates = abs(own.direction[0]) > _RADIAL_WORTH_CANCELLING and context.cheapest(
+            NORMAL, -self.fleet_sign
         )
+        return (self.fleet_sign, -self.fleet_sign) if alternates else (self.fleet_sign,)
 
     def restart(self, tt: float) -> None:
         self.cycle_start, self.north_south_done = tt, False

@@ -12,6 +12,13 @@ def test_a_drawn_case_holds_its_box_and_its_rules(seed):
     assert not judgement.faults, judgement
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [92, 117], ids=["hybrid-fleet", "four-ion-thrusters-with-errors"])
+def test_a_cycle_wastes_nothing_on_what_its_canted_thrusters_push_aside(seed):
+    judgement = judged(drawn(seed))
+    assert not judgement.faults and judgement.cost_ratio < 1
+
+
 def test_a_case_that_cannot_be_flown_ends_in_a_true_verdict():
     case = drawn(0)
     (craft,) = case.scenario["spacecraft"]
