@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, norm
+from deadband.kernel.arrays import Array, norm, rms
 from deadband.kernel.errors import InputError
 from deadband.kernel.estimation.convergence import fit_orbit
 from deadband.kernel.estimation.orbit_models import FlownOrbit, OrbitModel, Sgp4Orbit
@@ -18,6 +18,7 @@ from deadband.sims.kinds.orbit_fit.first_guess import FirstGuess
 from deadband.sims.kinds.orbit_fit.schema import Scenario
 
 _LOOSE = 30.0  # times the TLE's sigmas: enough to keep the first, plain fit of weak data near the orbit
+_MOST_PULL, _MOST_SCATTER = 10.0, 10.0  # in those wide sigmas, and in the observations'
 _LEAST_BSTAR = 2e-5  # a catalogue's B* is noise below about this
 
 
@@ -43,16 +44,11 @@ def weighed_fit(
 ) -> OrbitFit:
     evidence = tle_rows(*tle, problem.model) if tle else []
     coefficients = _coefficient_rows(problem.model, knowledge, tle[0] if tle else None)
-    fit = fit_orbit(problem, knowledge, scenario.fit.outlier_limit, guesses)
+    limit = scenario.fit.outlier_limit
     if evidence:
-        loose = np.vstack([*evidence[:-1], *coefficients]) / _LOOSE
-        if (
-            not fit.solution.converged
-            or norm(loose @ fit.solution.covariance_root[: problem.orbit_size]).max() > 1
-        ):
-            rows = loose if knowledge.rows is None else np.vstack([knowledge.rows, loose])
-            held = fit_orbit(problem, replace(knowledge, rows=rows), scenario.fit.outlier_limit)
-            fit = held if held.solution.converged else fit
+        fit = _held_fit(problem, knowledge, np.vstack([*evidence[:-1], *coefficients]) / _LOOSE, limit)
+    else:
+        fit = fit_orbit(problem, knowledge, limit, guesses)
     are_alike = modes_of(fit).are_alike(fit.solution)
     if scenario.fit.weights == "plain" or not (evidence or (are_alike and fit.solution.converged)):
         return replace(fit, are_alike=are_alike)
@@ -60,6 +56,23 @@ def weighed_fit(
         return reweighed(fit, problem.prior(knowledge), [*evidence, *coefficients], are_alike)
     except InputError:  # an orbit beside the fitted one meets the ground
         return replace(fit, are_alike=are_alike)
+
+
+def _held_fit(
+    problem: OrbitProblem, knowledge: Knowledge, loose: Array, outlier_sigmas: float | None
+) -> OrbitFit:
+    """Plain least squares, loosely tied to the first guess; or free, where the data pull away and can stand alone."""
+    rows = loose if knowledge.rows is None else np.vstack([knowledge.rows, loose])
+    held = fit_orbit(problem, replace(knowledge, rows=rows), outlier_sigmas)
+    solution, pull = held.solution, np.abs(loose @ (held.orbit - problem.model.guess)).max()
+    if solution.converged and pull < _MOST_PULL and rms(solution.residuals[solution.kept]) < _MOST_SCATTER:
+        return held
+    free = fit_orbit(problem, knowledge, outlier_sigmas)
+    is_firm = (
+        free.solution.converged
+        and norm(loose @ free.solution.covariance_root[: problem.orbit_size]).max() <= 1
+    )
+    return free if is_firm or not solution.converged else held
 
 
 def _coefficient_rows(model: OrbitModel, knowledge: Knowledge, elements: ElementSet | None) -> list[Array]:

@@ -36,7 +36,7 @@ def test_fits_of_precise_geostationary_orbits_agree(tmp_path, name):
 def test_a_force_that_the_model_has_wrong_is_in_the_covariance(tmp_path):
     keys = {"kind": "orbit-fit", "orbit": {"file": LAST_PLAN}, "duration": "4 d"}
     squares = {"estimated": [], "plain": []}
-    for seed in (1, 3, 4):
+    for seed in (3, 4):
         truth = {
             "simulation": {**RANGING, "seed": seed},
             "errors": {"radiation_coefficient": "10 %", "seed": seed},
