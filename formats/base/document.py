@@ -1,7 +1,7 @@
 """A TOML file as plain data, checked against a schema with faults told by file, line and key."""
 
 import typing
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from deadband.formats.base.python_values import as_written, without_none
 from deadband.formats.base.text import Source
 from deadband.formats.base.toml_lines import Keys, key_lines, plain_key
 from deadband.formats.base.toml_syntax import parse_toml
@@ -39,6 +40,12 @@ class Document:
     def read(cls, source: Source) -> "Document":
         written = cls(source.path, parse_toml(source), source.text)
         return replace(written, data=written.plain(written.data, ()))
+
+    @classmethod
+    def of_dict(cls, data: Mapping[str, Any]) -> "Document":
+        """As a file in the working folder would be, but with no text. A key whose value is None is left out."""
+        empty = cls(Path("scenario.dict"), {})
+        return replace(empty, data=empty.plain(without_none(as_written(data)), ()))
 
     def validate(self, model: type[Model]) -> Model:
         """Raises one error that lists all the faults."""

@@ -61,6 +61,17 @@ def create_dataset(path: Path, content: str) -> Iterator[Any]:
             raise OSError(str(error)) from None
 
 
+@contextmanager
+def dataset_in_memory(content: str) -> Iterator[Any]:
+    """As `create_dataset` gives, but it never reaches a disk."""
+    dataset = _library().Dataset(_IN_MEMORY, "w", diskless=True)
+    try:
+        dataset.setncatts({"deadband_content": content, "deadband_format": NETCDF_FORMAT})
+        yield dataset
+    finally:
+        dataset.close()
+
+
 def _can_open(path: Path) -> bool:
     """On Windows the library opens only ASCII paths (netcdf4-python issues 941 and 1482); Python opens the rest."""
     return str(path).isascii() or not _IS_WINDOWS

@@ -6,6 +6,7 @@ import re
 import warnings
 from typing import Any
 
+from deadband.formats.base.python_values import as_written
 from deadband.formats.base.unit_names import astropy_spelling
 from deadband.kernel.constants import STANDARD_GRAVITY
 from deadband.kernel.errors import InputError
@@ -27,10 +28,8 @@ _WITHOUT_ASTROPY = {("deg", "rad"): math.pi / 180, ("m", "km"): 1e-3}
 
 
 def to_unit(value: Any, unit: str) -> float:
-    """A string such as "325 psia", or an astropy Quantity, as a number of `unit`."""
-    if hasattr(value, "unit"):
-        value = f"{float(value.value)!r} {value.unit}"
-    return convert(*split_quantity(value), unit)
+    """A string such as "325 psia", an astropy Quantity or a timedelta, as a number of `unit`."""
+    return convert(*split_quantity(as_written(value)), unit)
 
 
 def split_quantity(value: Any) -> tuple[float, str]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from deadband.formats.base.content import Content
 from deadband.formats.base.output import write_text
+from deadband.formats.base.python_values import without_none
 from deadband.formats.base.text import Source
 
 _OPENING = re.compile(
@@ -24,6 +25,10 @@ def read(source: Source) -> Content:
 
 
 def write_data(path: Path, data: dict[str, Any]) -> None:
+    write_text(path, toml_text(data))
+
+
+def toml_text(data: dict[str, Any]) -> str:
     import tomlkit
 
-    write_text(path, tomlkit.dumps(data))
+    return tomlkit.dumps(without_none(data))

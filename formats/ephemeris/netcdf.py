@@ -56,6 +56,11 @@ def read(source: Source) -> Content:
 
 
 def write(path: Path, ephemeris: Ephemeris) -> None:
+    with create_dataset(path, "ephemeris") as dataset:
+        fill(dataset, ephemeris)
+
+
+def fill(dataset: Any, ephemeris: Ephemeris) -> None:
     if overlaps([(each.tt[0], each.tt[-1]) for each in ephemeris.segments]):
         ephemeris = in_order(ephemeris)
     identity, segments = ephemeris.identity, ephemeris.segments
@@ -72,21 +77,18 @@ def write(path: Path, ephemeris: Ephemeris) -> None:
         "frame": ", ".join(dict.fromkeys(each.reference.frame for each in segments)),
         "comment": "\n".join(ephemeris.comments) or None,
     }
-    with create_dataset(path, "ephemeris") as dataset:
-        dataset.setncatts({key: value for key, value in attributes.items() if value is not None})
-        _add(dataset, "time", ("time",), _rising_micros(tt), "microseconds since 2000-01-01 00:00:00", "UTC")
-        dataset["time"].setncatts({"standard_name": "time", "calendar": "proleptic_gregorian"})
-        _add(dataset, "tai", ("time",), tt - TT_MINUS_TAI, "s", _TAI)
-        _add(dataset, "axis", ("axis",), np.array(list("xyz"), dtype=object), None, "axis of the frame")
-        _add(dataset, "position", ("time", "axis"), states[:, :3], "km", "position")
-        _add(dataset, "velocity", ("time", "axis"), states[:, 3:], "km s-1", "velocity")
-        _add(
-            dataset, "segment", ("time",), owners, None, "number of the segment; never interpolate across two"
-        )
-        _add_optional(dataset, segments, "accelerations", "acceleration", ("time", "axis"), "km s-2")
-        _add_optional(dataset, segments, "mass_kg", "mass", ("time",), "kg")
-        _add_derived(dataset, segments, tt, states, owners)
-        _add_segments(dataset, segments)
+    dataset.setncatts({key: value for key, value in attributes.items() if value is not None})
+    _add(dataset, "time", ("time",), _rising_micros(tt), "microseconds since 2000-01-01 00:00:00", "UTC")
+    dataset["time"].setncatts({"standard_name": "time", "calendar": "proleptic_gregorian"})
+    _add(dataset, "tai", ("time",), tt - TT_MINUS_TAI, "s", _TAI)
+    _add(dataset, "axis", ("axis",), np.array(list("xyz"), dtype=object), None, "axis of the frame")
+    _add(dataset, "position", ("time", "axis"), states[:, :3], "km", "position")
+    _add(dataset, "velocity", ("time", "axis"), states[:, 3:], "km s-1", "velocity")
+    _add(dataset, "segment", ("time",), owners, None, "number of the segment; never interpolate across two")
+    _add_optional(dataset, segments, "accelerations", "acceleration", ("time", "axis"), "km s-2")
+    _add_optional(dataset, segments, "mass_kg", "mass", ("time",), "kg")
+    _add_derived(dataset, segments, tt, states, owners)
+    _add_segments(dataset, segments)
 
 
 def _rising_micros(tt: Array) -> np.ndarray:

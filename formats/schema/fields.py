@@ -15,6 +15,7 @@ from pydantic import (
     field_validator,
 )
 
+from deadband.formats.base.python_values import as_written
 from deadband.formats.base.units import convert, to_unit, within_reason
 from deadband.kernel.earth.frames import FRAMES, frame_name
 from deadband.kernel.errors import InputError
@@ -63,8 +64,12 @@ class InUnit:
         return {"type": ["string", "array"], **units}
 
     def read(self, value: Any) -> float:
+        value = as_written(value)
         if isinstance(value, list) and len(value) == 2:
-            return float(self.read_many(value)[0])
+            numbers = self.read_many(value)
+            if len(numbers) > 1 or isinstance(numbers[0], list):
+                raise InputError(f"expected one quantity, not {value!r:.60}")
+            return float(numbers[0])
         if _is_number(value) or (
             isinstance(value, str) and re.fullmatch(r"\s*[-+]?[\d.]+([eE][-+]?\d+)?\s*", value)
         ):
@@ -79,6 +84,8 @@ class InUnit:
         if not isinstance(value, list) or not value:
             raise InputError(f'expected an array that ends in its unit, such as [1, 2, 3, "{self.usual}"]')
         *numbers, written = value
+        if all(isinstance(row, list) and row and isinstance(row[-1], str) for row in value):
+            return [self.read_many(row) for row in value]
         if not isinstance(written, str):
             raise InputError(f'the array needs its unit; write [..., {written}, "{self.usual}"]')
         if all(isinstance(item, str) for item in numbers):

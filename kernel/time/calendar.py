@@ -25,9 +25,13 @@ _TIME_TEXT = re.compile(
 
 
 def parse_time(value: Any, scale: str = "UTC") -> float:
-    """The `tt` of a string, datetime or astropy Time; `scale` applies where the value names none."""
+    """The `tt` of a string, datetime, datetime64 or astropy Time; `scale` applies where the value names none."""
+    if getattr(value, "ndim", 0):
+        raise InputError(f"expected one time, not an array of {value.size}")
     if hasattr(value, "jd1"):
         return float(_from_astropy(value))
+    if hasattr(value, "dtype") and value.dtype.kind == "M":
+        return float(_from_datetime64(np.atleast_1d(value), scale)[0])
     *fields, named_scale = _calendar_fields(value, scale)
     return float(from_calendar(*fields, scale=named_scale))
 
@@ -95,6 +99,8 @@ def round_time(tt: Any) -> Any:
 
 
 def _from_astropy(time: Any) -> Array:
+    if hasattr(time, "sec"):
+        raise InputError("a TimeDelta is a length of time, not an instant")
     # Asking astropy to convert could start a download of leap seconds or Earth orientation.
     if time.scale.upper() not in SCALES:
         time = time.tt

@@ -24,7 +24,7 @@ def product_writers(
 ) -> dict[str, Writer]:
     """In the order of writing; the report comes last, since it embeds the plots."""
     writers: dict[str, Writer] = {}
-    sheets = [burn_sheet(outcome.flights), *outcome.sheets] if outcome.flights else outcome.sheets
+    sheets = all_sheets(outcome)
     for sheet in sheets:
         writers[f"{file_stem(sheet.name)}.csv"] = partial(write_csv, columns=sheet.columns)
     stems = _distinct_stems(outcome.flights, sheets if "csv" in products.wanted else [])
@@ -49,6 +49,10 @@ def product_writers(
             scenario_text=scenario_text,
         )
     return writers
+
+
+def all_sheets(outcome: Outcome) -> list[Sheet]:
+    return [burn_sheet(outcome.flights), *outcome.sheets] if outcome.flights else outcome.sheets
 
 
 def burn_sheet(flights: list[Flight]) -> Sheet:

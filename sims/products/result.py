@@ -1,13 +1,18 @@
 """A finished run."""
 
+import copy
 import importlib.metadata
 import math
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from deadband.kernel.errors import recorded_warnings
+from deadband.formats.base.output import file_stem
+from deadband.kernel.errors import InputError, nearest_hint, recorded_warnings, warn
+from deadband.kernel.orbits.lookup import named
+from deadband.kernel.pool import Pool
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.kernel.time import format_time
 from deadband.sims.flight.feeds import feed_summary
@@ -17,9 +22,17 @@ from deadband.sims.scenario.keys import BaseScenario
 from deadband.sims.scenario.kind_names import kind_of
 from deadband.sims.scenario.outcome import Outcome
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+    from xarray import Dataset
+
 
 class Result:
-    """`summary` is what summary.json holds. `failed` says that the study missed its aim, and `verdict` why."""
+    """`summary` is what summary.json holds. `failed` says that the study missed its aim, and `verdict` why.
+
+    The tables, trajectory, pool and figures are made at first use, by the code that writes their files.
+    """
 
     def __init__(
         self, scenario: BaseScenario, context: Context, outcome: Outcome, overrides: dict[str, Any]
@@ -41,19 +54,93 @@ class Result:
             }
         )
 
+    @cached_property
+    def burns(self) -> "DataFrame":
+        """A row for each burn, with the columns of burns.csv."""
+        from deadband.sims.products.data_frames import data_frame
+        from deadband.sims.products.listing import burn_sheet
+
+        self._warn_of_a_study("burns")
+        return data_frame(burn_sheet(self._outcome.flights))
+
+    @cached_property
+    def tables(self) -> "dict[str, DataFrame]":
+        """Each table, by the name of its CSV file. A study's runs are `tables["runs"]`."""
+        from deadband.sims.products.data_frames import data_frame
+        from deadband.sims.products.listing import all_sheets
+
+        return {file_stem(sheet.name): data_frame(sheet) for sheet in all_sheets(self._outcome)}
+
+    @cached_property
+    def trajectory(self) -> "Dataset":
+        """The variables of NAME.nc, indexed by `time`, and for a fleet by `satellite` too."""
+        from deadband.sims.products.datasets import trajectory_dataset
+
+        self._warn_of_a_study("trajectory")
+        products = self._scenario.products
+        return trajectory_dataset(self._outcome.flights, products.frame, products.step)
+
+    @cached_property
+    def pool(self) -> Pool:
+        """All that the scenario loaded, with each satellite's flight in place of the orbit that it started from."""
+        from deadband.sims.products.ephemerides import ephemeris_of_flight
+
+        self._warn_of_a_study("orbits")
+        flights, pool = self._outcome.flights, copy.copy(self._context.pool)
+        names = [name for flight in flights for name in flight.identity.names]
+        replaced = {id(orbit) for name in names for orbit in named(pool.orbits, name)}
+        others = [orbit for orbit in pool.orbits if id(orbit) not in replaced]
+        pool.orbits, pool._found = [*others, *map(ephemeris_of_flight, flights)], {}
+        return pool
+
+    @property
+    def figure_names(self) -> list[str]:
+        """What `figure` can draw."""
+        return [file_stem(plot.name) for plot in self._outcome.plots]
+
+    def figure(self, name: str) -> "Figure":
+        """A new matplotlib figure of the plot that is written as `name`.png."""
+        from deadband.sims.products.notebook import png_of
+        from deadband.sims.products.plots import drawn_figure
+
+        plots = dict(zip(self.figure_names, self._outcome.plots, strict=True))
+        if (plot := plots.get(str(name).removesuffix(".png"))) is None:
+            raise InputError(f"this run has no figure {name!r}. {nearest_hint(str(name), plots)}")
+        figure = drawn_figure(plot)
+        vars(figure)["_repr_png_"] = partial(png_of, figure)
+        return figure
+
     def write(self, folder: str | Path) -> list[Path]:
         """Writes all the products or none, in place of those of an earlier run there. Returns their paths."""
+        from deadband.formats.definitions.toml import toml_text
         from deadband.sims.products.folder import replace_products
         from deadband.sims.products.listing import product_writers
 
-        writers = product_writers(
-            self._outcome, self.summary, self._scenario.products, self._context.document.text
-        )
+        text = self._context.document.text or toml_text(self._context.document.data)
+        writers = product_writers(self._outcome, self.summary, self._scenario.products, text)
         inputs, progress = self._context.loader.hashes, self._context.progress
         with recorded_warnings(self.summary.setdefault("warnings", [])):
             paths = replace_products(Path(folder), writers, self.summary, inputs, progress)
         self.summary["products"] = [path.name for path in paths]
         return paths
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.summary['title']!r}, {self.summary['status']}: {self.verdict}>"
+
+    def _repr_html_(self) -> str:
+        from deadband.sims.products.listing import all_sheets
+        from deadband.sims.products.notebook import result_html
+
+        tables = [file_stem(sheet.name) for sheet in all_sheets(self._outcome)]
+        return result_html(self._outcome, self.summary, {"Tables": tables, "Figures": self.figure_names})
+
+    def _warn_of_a_study(self, wanted: str) -> None:
+        """An empty table of burns would pass for a flight that needed none."""
+        if "study" in self.summary and not self._outcome.flights:
+            warn(
+                f'a study keeps the figures of its runs, in tables["runs"], but not their {wanted}; '
+                'fly one run again with the override {"study.only": NUMBER}'
+            )
 
 
 def flight_totals(flights: list[Flight]) -> dict[str, Any]:

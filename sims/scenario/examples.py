@@ -21,6 +21,8 @@ def examples() -> dict[str, str]:
 
 def scenario_path(name: str | Path) -> Path:
     """The file of that name; else the scenario NAME.toml in the working folder; else the shipped example."""
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(f"expected a file, an example's name or a dict, not {name!r:.60}")
     path = Path(name)
     if path.suffix or len(path.parts) != 1 or os.path.isfile(path):  # noqa: PTH113  never raises
         return path

@@ -85,7 +85,8 @@ def run_study(context: Context, overrides: dict[str, Any], venue: Venue) -> Resu
 def _fly_here(plan: Plan, run: Run, context: Context, overrides: dict[str, Any]) -> Result:
     document = with_overrides(plan.document, run.settings)
     alone = replace(context, document=document, loader=context.new_loader(), seed=run.seed)
-    alone.loader.source(document.path)
+    if document.text:  # a dict has no file
+        alone.loader.source(document.path)
     return run_once(alone, {**overrides, **run.settings}, run.basis)
 
 

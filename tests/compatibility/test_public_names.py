@@ -92,7 +92,8 @@ def test_fields_and_the_family_of_errors():
 
 def test_a_result_and_its_summary():
     result = sims.run(HERE / "format-1/propagate.toml")
-    assert {name for name in dir(result) if name[0] != "_"} == {"summary", "failed", "verdict", "write"}
+    members = "summary failed verdict write burns trajectory tables pool figure figure_names"
+    assert {name for name in dir(result) if name[0] != "_"} == set(members.split())
     shared = "kind title status verdict version inputs satellite start_utc stop_utc models"
     assert result.summary.keys() >= {*shared.split(), "delta_v_m_s", "propellant_kg", "burn_count"}
 
