@@ -19,6 +19,7 @@ from deadband.kernel.pool import Pool
 from deadband.kernel.time import format_time, format_times, parse_time
 from deadband.kernel.wording import counted
 from deadband.sims.analysis.paths import Subject, sky_object
+from deadband.sims.products.plot_path import plot_path
 from deadband.sims.products.plots import write_plot
 from deadband.sims.scenario.outcome import Plot
 
@@ -152,15 +153,17 @@ def find_passes(
     min_elevation: Any = None,
     refraction: bool = False,
     frequency: Any = None,
+    plot: str | Path | None = None,
 ) -> list[Pass]:
     """Each time that `target` is above the station's mask. `min_elevation` takes the place of the station's own.
 
     Times are strings or astropy Times; the angle and the frequency are strings with a unit, or Quantities.
     """
-    frequency_hz = read_frequency(frequency)
-    return search_sky(
-        Subject(pool, sky_object(pool, target)), station, start, stop, min_elevation, refraction
-    ).passes(frequency_hz)
+    frequency_hz, picture = read_frequency(frequency), plot_path(plot)
+    sky = search_sky(Subject(pool, sky_object(pool, target)), station, start, stop, min_elevation, refraction)
+    if picture:
+        sky.write_plot(picture)
+    return sky.passes(frequency_hz)
 
 
 def search_sky(

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from deadband.formats.loading import Loader
 from deadband.kernel.constants import DAY
@@ -21,7 +22,7 @@ class Span:
     stop: float | None = None
 
     @classmethod
-    def parse(cls, start: str | None, stop: str | None) -> "Span":
+    def parse(cls, start: Any, stop: Any) -> "Span":
         span = cls(*(None if text is None else parse_time(text) for text in (start, stop)))
         if span.start is not None and span.stop is not None and span.stop < span.start:
             raise InputError("--stop is before --start")

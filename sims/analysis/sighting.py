@@ -34,8 +34,11 @@ def load_target(target: str, kernels: Sequence[Path]) -> tuple[Pool, str]:
     return loader.pool, target
 
 
-def sighting(pool: Pool, target: str, at: str, frame: str, observer: str) -> dict[str, Any]:
-    state, tt = pool.state(target, at, frame=frame, observer=observer), parse_time(at)
+def describe_state(
+    pool: Pool, target: str | int, at: Any, *, frame: str = "GCRF", observer: str | int = "EARTH"
+) -> dict[str, Any]:
+    """The state at one time, with the range, the point below and a station's angles, as `--json` prints them."""
+    tt, state = parse_time(at), pool.state(target, at, frame=frame, observer=observer)
     moving, origin = pool.motion(target), pool.motion(observer)
     distance, gcrf = float(norm(state.position_km)), moving.states(tt)
     found = {
@@ -61,5 +64,5 @@ def sighting(pool: Pool, target: str, at: str, frame: str, observer: str) -> dic
     return found
 
 
-def _name(motion: Any, asked: str) -> str:
-    return str(getattr(getattr(motion, "identity", motion), "name", asked.upper()))
+def _name(motion: Any, asked: str | int) -> str:
+    return str(getattr(getattr(motion, "identity", motion), "name", str(asked).upper()))

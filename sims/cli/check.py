@@ -9,12 +9,12 @@ from deadband.sims.cli.console import BAD_INPUT, print_error
 
 def check(files: Annotated[list[Path], typer.Argument(metavar="FILE...")]) -> None:
     """Validate files of any format, and say what each holds and covers."""
-    from deadband.sims.commands.check import describe
+    from deadband import sims
 
     faulty = False
     for path in files:
         try:
-            print(*describe(path), sep="\n  ")
+            print(sims.check(path))
         except InputError as error:
             print_error(error)
             faulty = True

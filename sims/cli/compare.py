@@ -3,7 +3,6 @@ from typing import Annotated
 
 import typer
 
-from deadband.kernel.errors import InputError
 from deadband.sims.cli.console import AsJson, print_json, print_table
 
 
@@ -26,19 +25,14 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Give B less A in A's radial, along-track and normal directions."""
-    from deadband.sims.analysis import comparison
-    from deadband.sims.analysis.selection import Span
+    from deadband import sims
 
-    if plot and (plot.suffix.lower() != ".png" or plot.resolve() in (first.resolve(), second.resolve())):
-        raise InputError("--plot takes the name of a .png file")
-    result = comparison.compare(first, second, names or [], Span.parse(start, stop))
-    if plot:
-        result.write_plot(plot, f"{result.names[1]} in {second.name}, less {result.names[0]} in {first.name}")
-    summary = result.summary()
+    summary = sims.compare(first, second, object=names, start=start, stop=stop, plot=plot)
     if as_json:
         print_json(summary)
         return
-    print(f"{result.names[1]} less {result.names[0]}, {summary['start_utc']} to {summary['stop_utc']} UTC\n")
+    a, b = summary["objects"]
+    print(f"{b} less {a}, {summary['start_utc']} to {summary['stop_utc']} UTC\n")
     labels = {"radial": "Radial", "along": "Along-track", "normal": "Normal", "position": "Distance"}
     rows = [
         (label, *(f"{summary[f'{measure}_{key}_km']:13.6f}" for measure in ("max", "rms")))

@@ -58,11 +58,6 @@ def _printable(text: str) -> str:
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", lambda control: ascii(control[0])[1:-1], text)
 
 
-def require_png(plot: Path | None) -> None:
-    if plot and plot.suffix.lower() != ".png":
-        raise InputError(f"{plot}: the plot is a PNG file; end its name in .png")
-
-
 def in_degrees(angle: str | None) -> str | None:
     """Gives a bare number that unit."""
     return f"{angle} deg" if angle and re.fullmatch(r"\s*[-+]?[\d.]+\s*", angle) else angle

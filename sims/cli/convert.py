@@ -3,8 +3,6 @@ from typing import Annotated
 
 import typer
 
-from deadband.kernel.errors import InputError
-
 
 def convert(
     origin: Annotated[Path, typer.Argument(metavar="IN", help="A file of any format.")],
@@ -30,27 +28,18 @@ def convert(
     naif_id: Annotated[int | None, typer.Option(help="The object's number in an SPK; negative.")] = None,
 ) -> None:
     """Write an orbit, tracking data, or a spacecraft, thruster or station file, in another format."""
-    from deadband.kernel.earth.frames import frame_name
-    from deadband.sims.analysis.selection import Span
-    from deadband.sims.commands import convert as conversion
-    from deadband.sims.commands.convert.request import Request
+    from deadband import sims
 
-    request = Request(
+    written = sims.convert(
+        origin,
+        target,
         object=name,
-        frame=frame and frame_name(frame),
-        span=Span.parse(start, stop),
-        step=None if step is None else _seconds(step),
-        time_system=time_system and time_system.upper(),
+        frame=frame,
+        start=start,
+        stop=stop,
+        step=step if step is None or step.strip()[-1:].isalpha() else f"{step} s",
+        time_system=time_system,
         ccsds_version=ccsds_version,
         naif_id=naif_id,
     )
-    print(f"{target}: {conversion.convert(origin, target, request)}")
-
-
-def _seconds(text: str) -> float:
-    from deadband.formats.base.units import to_unit
-
-    try:
-        return to_unit(text if text.strip()[-1:].isalpha() else f"{text} s", "s")
-    except InputError as error:
-        raise InputError(f"--step: {error}") from None
+    print(f"{target}: {written}")

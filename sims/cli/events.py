@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from deadband.kernel.errors import InputError
-from deadband.sims.cli.console import AsJson, Kernels, in_degrees, print_json, print_table, require_png
+from deadband.sims.cli.console import AsJson, Kernels, in_degrees, print_json, print_table
 
 if TYPE_CHECKING:
     from deadband.sims.analysis.events.calendar import SunEvent
@@ -38,13 +38,12 @@ def events(
 ) -> None:
     """List a satellite's eclipses by the Earth and the Moon, and its Sun outages at a station."""
     from deadband.formats import load
-    from deadband.formats.base.output import whole_file
-    from deadband.sims.analysis.events.plot import calendar_plot
+    from deadband.sims.analysis.events.plot import write_calendar_plot
     from deadband.sims.analysis.events.query import is_slot, search_calendar
     from deadband.sims.analysis.paths import load_targets
-    from deadband.sims.products.plots import write_plot
+    from deadband.sims.products.plot_path import plot_path
 
-    require_png(plot)
+    plot_path(plot)
     orbits: list[Any]
     if is_slot(target) and not Path(target).is_file():
         pool = load(*kernels or [])
@@ -55,8 +54,7 @@ def events(
         raise InputError(f"{target} holds {len(orbits)} objects; name one, and load the file with -k")
     calendar = search_calendar(pool, orbits[0], start, stop, station, in_degrees(beamwidth), dish, frequency)
     if plot:
-        with whole_file(plot) as temporary:
-            write_plot(temporary, calendar_plot(calendar))
+        write_calendar_plot(plot, calendar)
     print(calendar.verdict, file=sys.stderr if as_json else sys.stdout)
     if as_json:
         print_json(list(map(vars, calendar.events)))

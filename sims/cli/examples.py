@@ -1,8 +1,9 @@
-from deadband.sims.cli.console import print_table
-
-
 def examples() -> None:
-    """List the shipped examples."""
-    from deadband.sims.scenario.examples import examples as shipped
+    """List the shipped examples, by task."""
+    from deadband import sims
 
-    print_table(shipped().items())
+    tasks = sims.list_examples()
+    width = max(len(name) for listed in tasks.values() for name in listed)
+    for title, listed in tasks.items():
+        print(title, *(f"  {name:{width}}  {shows}" for name, shows in listed.items()), sep="\n", end="\n\n")
+    print("Run one with `deadband run NAME`, or copy it to edit with `deadband new NAME`.")

@@ -3,9 +3,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from deadband.kernel.errors import InputError
 from deadband.kernel.wording import counted, east_or_west
-from deadband.sims.cli.console import AsJson, Kernels, print_json, print_table, require_png
+from deadband.sims.cli.console import AsJson, Kernels, print_json, print_table
 
 if TYPE_CHECKING:
     from deadband.sims.analysis.neighbours.history import History
@@ -28,10 +27,9 @@ def history(
     from deadband.sims.analysis.neighbours.history import analyse
     from deadband.sims.analysis.paths import load_targets
     from deadband.sims.analysis.selection import only
+    from deadband.sims.products.plot_path import plot_path
 
-    require_png(plot)
-    if plot and plot.resolve() in (each.resolve() for each in [Path(target), *(kernels or [])]):
-        raise InputError(f"{plot}: the plot would take the place of an input")
+    plot_path(plot, target, *kernels or [])
     pool, orbits = load_targets(target, kernels or [], name)
     reading = analyse(pool, only(orbits, f"{target} is to be read as one history"))
     if plot:

@@ -10,9 +10,9 @@ def new(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path(),
 ) -> None:
     """Copy an example, commented, to edit."""
-    from deadband.sims.commands.examples import copy_example
+    from deadband import sims
 
-    copies = copy_example(example, folder)
+    copies = sims.copy_example(example, folder)
     print(
         *(f"Wrote {path}" for path in copies),
         f"Edit, then: deadband run {shlex.quote(copies[0].as_posix())}",

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from deadband.kernel.errors import InputError
-from deadband.sims.cli.console import AsJson, Kernels, in_degrees, print_json, print_table, require_png
+from deadband.sims.cli.console import AsJson, Kernels, in_degrees, print_json, print_table
 
 if TYPE_CHECKING:
     from deadband.sims.analysis.passes import Pass
@@ -41,8 +41,9 @@ def passes(
     from deadband.formats import load
     from deadband.sims.analysis.passes import read_frequency, search_sky
     from deadband.sims.analysis.paths import Subject, is_luminary, load_targets, sky_object
+    from deadband.sims.products.plot_path import plot_path
 
-    require_png(plot)
+    plot_path(plot)
     min_elevation = in_degrees(min_elevation)
     frequency_hz = read_frequency(frequency)
     if is_luminary(target):

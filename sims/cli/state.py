@@ -16,9 +16,9 @@ def state(
     as_json: AsJson = False,
 ) -> None:
     """Give a position and velocity at one time."""
-    from deadband.sims.analysis.sighting import load_target, sighting
+    from deadband.sims.analysis.sighting import describe_state, load_target
 
-    found = sighting(*load_target(target, kernels or []), at, frame, observer)
+    found = describe_state(*load_target(target, kernels or []), at, frame=frame, observer=observer)
     if as_json:
         print_json(found)
         return

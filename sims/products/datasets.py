@@ -15,7 +15,7 @@ from deadband.sims.products.ephemerides import ephemeris_of_flight
 
 
 def trajectory_dataset(flights: list[Flight], frame: str, step: float | None) -> xr.Dataset:
-    """Several satellites lie along the dimension `satellite`, each at the times of all, so that they can be subtracted."""
+    """Several lie along the dimension `satellite`, each at the times of all, so that they can be subtracted."""
     own = [_dataset(ephemeris_of_flight(flight, frame, step)) for flight in flights]
     if len(own) < 2:
         return own[0] if own else xr.Dataset()

@@ -17,8 +17,8 @@ HERE = Path(__file__).parent
 NAMES = {
     kernel: "CoverageError DeadbandWarning InputError Pool State",
     formats: "load",
-    sims: "CloseApproach Collision History Pass Result SunEvent TleFit collision_probability find_approaches "
-    "find_events find_passes fit_tle read_history run",
+    sims: "CloseApproach Collision History Pass Result SunEvent TleFit check collision_probability compare "
+    "convert copy_example describe_state find_approaches find_events find_passes fit_tle list_examples read_history run",
 }
 SIGNATURES = {
     formats.load: "(*paths)",
@@ -27,11 +27,21 @@ SIGNATURES = {
     sims.run: "(scenario, overrides=None, *, progress=Ellipsis, workers=None, scheduler=None, checkpoint=None)",
     sims.Result.write: "(self, folder)",
     sims.fit_tle: "(pool, target, *, at=None, start=None, stop=None, station=None)",
-    sims.find_events: "(pool, target, *, start, stop, station=None, beamwidth=None, dish=None, frequency=None)",
+    sims.find_events: "(pool, target, *, start, stop, station=None, beamwidth=None, dish=None, frequency=None, "
+    "plot=None)",
     sims.find_approaches: "(pool, target, *, against, start, stop, within=None)",
     sims.collision_probability: "(file, *, radius=None, span=None)",
-    sims.read_history: "(pool, target)",
-    sims.find_passes: "(pool, target, *, station, start, stop, min_elevation=None, refraction=False, frequency=None)",
+    sims.read_history: "(pool, target, *, plot=None)",
+    sims.find_passes: "(pool, target, *, station, start, stop, min_elevation=None, refraction=False, "
+    "frequency=None, plot=None)",
+    sims.Result.figure: "(self, name)",
+    sims.check: "(file)",
+    sims.compare: "(first, second, *, object=None, start=None, stop=None, plot=None)",
+    sims.convert: "(source, destination, *, object=None, frame=None, start=None, stop=None, step=None, "
+    "time_system=None, ccsds_version=None, naif_id=None)",
+    sims.copy_example: "(name, folder='.')",
+    sims.describe_state: "(pool, target, at, *, frame='GCRF', observer='EARTH')",
+    sims.list_examples: "()",
 }
 FIELDS = {
     kernel.State: "position_km velocity_km_s frame",

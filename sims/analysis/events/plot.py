@@ -1,19 +1,27 @@
 """The calendar of events: date against hour, and each one's length."""
 
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from deadband.formats.base.output import whole_file
 from deadband.kernel.constants import DAY, HOUR, MINUTE
 from deadband.kernel.time import to_datetime64
 from deadband.sims.analysis.events.calendar import EARTH, MOON, NOUNS, OUTAGE, Calendar
+from deadband.sims.products.plots import write_plot
 from deadband.sims.scenario.outcome import Plot
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _COLOURS = {EARTH: "0.15", MOON: "C0", OUTAGE: "C1"}
+
+
+def write_calendar_plot(path: Path, calendar: Calendar) -> None:
+    with whole_file(path) as temporary:
+        write_plot(temporary, calendar_plot(calendar))
 
 
 def calendar_plot(calendar: Calendar, name: str = "calendar") -> Plot:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from pathlib import Path
 from typing import Any
 
 from deadband.formats.schema.fields import InUnit
@@ -14,6 +15,7 @@ from deadband.kernel.pool import Pool
 from deadband.kernel.time import parse_time
 from deadband.sims.analysis.events.calendar import Calendar, SunEvent
 from deadband.sims.analysis.paths import Subject, require_span
+from deadband.sims.products.plot_path import plot_path
 from deadband.sims.scenario.event_keys import beam_of
 
 MOST_YEARS = 30
@@ -30,6 +32,7 @@ def find_events(
     beamwidth: Any = None,
     dish: Any = None,
     frequency: Any = None,
+    plot: str | Path | None = None,
 ) -> list[SunEvent]:
     """The Earth's and the Moon's shadows on `target`, and its Sun outages at `station`, in order of time.
 
@@ -37,7 +40,13 @@ def find_events(
     dish's diameter and frequency. Times are strings or astropy Times; the rest are strings with a unit, or Quantities.
     """
     orbit = str(target) if is_slot(str(target)) and not pool.find_orbit(target) else pool.orbit(target)
-    return search_calendar(pool, orbit, start, stop, station, beamwidth, dish, frequency).events
+    picture = plot_path(plot)
+    calendar = search_calendar(pool, orbit, start, stop, station, beamwidth, dish, frequency)
+    if picture:
+        from deadband.sims.analysis.events.plot import write_calendar_plot
+
+        write_calendar_plot(picture, calendar)
+    return calendar.events
 
 
 def is_slot(target: str) -> bool:

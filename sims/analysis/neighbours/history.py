@@ -56,11 +56,6 @@ class Reading(NamedTuple):
     maneuvers: list[Maneuver]
 
 
-def read_history(pool: Pool, target: str | int) -> History:
-    """The slots, moves and manoeuvres that the loaded element sets of a geostationary satellite show."""
-    return analyse(pool, pool.orbit(target)).history
-
-
 def analyse(pool: Pool, orbit: OrbitSource) -> Reading:
     who, sets = orbit.identity, list({each.epoch: each for each in sets_of(orbit)}.values())
     if len(sets) < _FEWEST_SETS:

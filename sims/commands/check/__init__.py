@@ -1,6 +1,8 @@
 """Validates a file without running it, and says what it holds."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from deadband.formats import registry
 from deadband.formats.base.content import Content
@@ -13,11 +15,15 @@ from deadband.sims.scenario.examples import scenario_path
 from deadband.sims.scenario.kind_names import kind_of
 
 
-def describe(path: Path) -> list[str]:
-    """A heading, then a line for each thing in the file. Raises one InputError with all its faults."""
+def check(file: str | Path | Mapping[str, Any]) -> str:
+    """Says what a file of any format, or a scenario's dict, holds. Raises one InputError with all its faults."""
     loader, lines = NotingLoader(), list[str]()
     with recorded_warnings() as cautions:
-        content = registry.read(loader.source(scenario_path(path)))
+        if isinstance(file, Mapping):
+            document = Document.of_dict(file)
+            path, content = document.path, Content("TOML", document=document)
+        else:
+            content, path = registry.read(loader.source(scenario_path(file))), Path(file)
         if content.document:
             lines = _document_lines(content.document, content, loader)
         elif content.kernels:
@@ -25,7 +31,7 @@ def describe(path: Path) -> list[str]:
             lines = [f"loads {each}" for each in content.kernels]
     loader.raise_faults()
     doubts = f", with {counted(len(cautions), 'warning')}" * bool(cautions)
-    return [f"{path}: {content.format}, valid{doubts}", *lines, *_data_lines(content)]
+    return "\n  ".join([f"{path}: {content.format}, valid{doubts}", *lines, *_data_lines(content)])
 
 
 def _document_lines(document: Document, content: Content, loader: NotingLoader) -> list[str]:

@@ -2,17 +2,21 @@
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from deadband.formats import registry
+from deadband.formats.base.python_values import as_written
 from deadband.formats.base.text import Source
+from deadband.formats.base.units import to_unit
 from deadband.formats.ccsds.message import is_message
 from deadband.formats.ephemeris import spice_kernels
 from deadband.formats.loading import Loader
+from deadband.kernel.earth.frames import frame_name
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.orbits.snapshot import Snapshot, stated_form
 from deadband.kernel.orbits.source import OrbitSource
 from deadband.kernel.orbits.tle import sets_of
-from deadband.sims.analysis.selection import orbits_in
+from deadband.sims.analysis.selection import Span, orbits_in
 from deadband.sims.commands.convert.definitions import convert_definitions, holds_definitions
 from deadband.sims.commands.convert.elements import write_elements
 from deadband.sims.commands.convert.eleven_parameters import write_eleven
@@ -28,8 +32,43 @@ _KINDS = {
 _CCSDS_SUFFIXES = ("xml", "kvn", "txt")
 
 
-def convert(origin: Path, target: Path, request: Request) -> str:
-    """Returns a line that says what was written."""
+def convert(
+    source: str | Path,
+    destination: str | Path,
+    *,
+    object: str | int | None = None,
+    frame: str | None = None,
+    start: Any = None,
+    stop: Any = None,
+    step: Any = None,
+    time_system: str | None = None,
+    ccsds_version: str | None = None,
+    naif_id: int | None = None,
+) -> str:
+    """Writes a file in the format that the ending of `destination` names, and returns a line on what it wrote."""
+    number = as_written(naif_id)
+    if number is not None and type(number) is not int:
+        raise InputError(f"--naif-id is a whole number, not {naif_id!r:.60}")
+    request = Request(
+        object=None if object is None else str(object),
+        frame=frame and frame_name(frame),
+        span=Span.parse(start, stop),
+        step=None if step is None else _seconds(step),
+        time_system=time_system and time_system.upper(),
+        ccsds_version=None if ccsds_version is None else str(ccsds_version),
+        naif_id=number,
+    )
+    return _convert(Path(source), Path(destination), request)
+
+
+def _seconds(step: Any) -> float:
+    try:
+        return to_unit(step, "s")
+    except InputError as error:
+        raise InputError(f"--step: {error}") from None
+
+
+def _convert(origin: Path, target: Path, request: Request) -> str:
     source = Source(origin)
     if target.exists() and target.samefile(origin):
         raise InputError(f"{target} is the input, which is never overwritten; name another file")

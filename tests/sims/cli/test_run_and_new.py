@@ -108,8 +108,8 @@ def test_products_go_beside_the_user_by_default_and_a_failed_aim_is_status_1(tmp
 
 
 def test_every_listed_example_is_copied_with_all_that_it_needs(tmp_path):
-    listed = dict(line.split(maxsplit=1) for line in deadband("examples").out.splitlines())
-    assert set(listed) == {path.stem for path in FOLDER.glob("*.toml")}
+    listed = [line.split()[0] for line in deadband("examples").out.splitlines() if line.startswith("  ")]
+    assert listed[0] == "starter" and sorted(listed) == sorted(path.stem for path in FOLDER.glob("*.toml"))
     for name in listed:
         assert deadband("new", name.upper(), tmp_path / name).status == 0
         assert deadband("check", tmp_path / name / f"{name}.toml").status == 0
