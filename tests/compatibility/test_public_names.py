@@ -18,7 +18,8 @@ NAMES = {
     kernel: "CoverageError DeadbandWarning InputError Pool State",
     formats: "load",
     sims: "CloseApproach Collision History Pass Result SunEvent TleFit check collision_probability compare "
-    "convert copy_example describe_state find_approaches find_events find_passes fit_tle list_examples read_history run",
+    "convert copy_example describe_state find_approaches find_events find_passes fit_tle "
+    "list_examples read_history run",
 }
 SIGNATURES = {
     formats.load: "(*paths)",

@@ -19,7 +19,7 @@ KEEPING = {
     "kind": "stationkeeping",
     "satellite": "CHEMICAL",
     "start": "2027-01-01",
-    "slot": {"longitude": "30 W"},
+    "slot": {"longitude": "30 W", "longitude_tolerance": "0.1 deg", "latitude_tolerance": "0.1 deg"},
 }
 MISSION = KEEPING | {
     "kind": "mission",
@@ -63,7 +63,7 @@ def test_the_tables_are_the_csv_files(flown, name):
             elif column.dtype.kind in "fiub":
                 np.testing.assert_allclose(column, read[key].astype(float), rtol=1e-12)
             else:
-                assert list(column) == list(read[key].fillna("").astype(str))
+                assert list(column) == ["" if pd.isna(cell) else str(cell) for cell in read[key]]
     if "burns" in result.tables:
         assert result.burns.equals(result.tables["burns"])
         assert result.burns.delta_v_m_s.sum() == pytest.approx(result.summary["delta_v_m_s"]["total"])
@@ -118,7 +118,7 @@ def test_a_study_is_one_table_and_says_why_it_has_no_burns(flown):
 
 
 def test_a_figure_is_the_png_of_its_name(tmp_path):
-    result = sims.run("uosat-link", {"products.drop": ["report"]})
+    result = sims.run("propagate", {"products.drop": ["report", "tle"]})
     written = [path for path in result.write(tmp_path) if path.suffix == ".png"]
     assert [path.stem for path in written] == result.figure_names != []
     shown = imread(io.BytesIO(result.figure(written[0].name)._repr_png_()))

@@ -139,14 +139,14 @@ def test_a_dict_is_a_study_that_follows_a_file_in_the_working_folder(tmp_path, m
 def test_a_data_frame_is_an_array_of_tables():
     burns = pd.DataFrame(
         {
-            "start": pd.to_datetime(["2027-01-01T04:00", "2027-01-01T06:00"]),
+            "at": pd.to_datetime(["2027-01-01T04:00", "2027-01-01T06:00"]),
             "thruster": ["EAST", "WEST"],
             "duration": pd.to_timedelta([10, 20], unit="s"),
             "purpose": ["trial", None],
         }
     )
     flown = sims.run(COAST | {"burn": burns}).burns
-    assert list(flown.start_utc) == list(burns.start) and list(flown.duration_s) == [10, 20]
+    assert list(flown.start_utc) == list(burns["at"]) and list(flown.duration_s) == [10, 20]
 
 
 @pytest.mark.parametrize("at", INSTANTS, ids=lambda each: type(each).__name__)
@@ -168,8 +168,8 @@ def test_the_queries_take_numpy_names_and_any_quantity():
         sims.find_passes(pool, "SAR-1", **plain, min_elevation="5 deg", frequency="0.4 GHz")
     )
     assert (
-        sims.find_events(pool, "128 E", **rich, beamwidth=60 * u.arcmin)
-        == (sims.find_events(pool, "128 E", **plain, beamwidth="60 arcmin"))
+        sims.find_events(pool, "180 E", **rich, beamwidth=60 * u.arcmin)
+        == (sims.find_events(pool, "180 E", **plain, beamwidth="60 arcmin"))
         != []
     )
     assert sims.fit_tle(pool, number, at=rich["stop"]) == sims.fit_tle(pool, "SAR-1", at=plain["stop"])
