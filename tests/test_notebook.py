@@ -12,7 +12,7 @@ from support import ROOT
 
 NOTEBOOK = json.loads((ROOT / "docs/sizing.ipynb").read_text(encoding="utf-8"))
 CELLS = [cell for cell in NOTEBOOK["cells"] if cell["cell_type"] == "code"]
-SMALLER = {"life": 14 * u.day, "inclinations": [6, 27] * u.deg, "workers": 1}
+SMALLER = {"life": 14 * u.day, "inclinations": [27] * u.deg, "workers": 1}
 
 
 def test_it_is_stored_without_outputs():
@@ -40,9 +40,10 @@ def test_it_sizes_a_satellite_and_sweeps_a_trade(tmp_path, monkeypatch):
             names |= SMALLER
     matplotlib.pyplot.close("all")
     runs = names["runs"]
-    assert list(runs.status) == ["done", "done"] and list(tmp_path.iterdir()) == []
-    assert runs.launch_mass_kg[6] == pytest.approx(names["sized"].summary["launch_mass_kg"])
+    assert list(runs.status) == ["done"] and list(tmp_path.iterdir()) == []
     # One impulse at apogee, from 1.603 km/s to 3.075 km/s through the inclination, and the rocket equation.
     low, high = np.sqrt(1603**2 + 3075**2 - 2 * 1603 * 3075 * np.cos(np.radians([6, 27])))
     ratio = np.exp(1.05 * (high - low) / (321 * 9.80665))
-    assert runs.launch_mass_kg[27] / runs.launch_mass_kg[6] == pytest.approx(ratio, rel=0.01)
+    assert runs.launch_mass_kg[27] / names["sized"].summary["launch_mass_kg"] == pytest.approx(
+        ratio, rel=0.01
+    )

@@ -27,7 +27,7 @@ def as_written(value: Any, depth: int = 0) -> Any:
     if hasattr(value, "iterrows") and hasattr(value, "notna"):  # an empty cell is a key left out
         rows = zip(value.to_dict("records"), value.notna().to_dict("records"), strict=True)
         return [as_written({key: row[key] for key in row if given[key]}, depth + 1) for row, given in rows]
-    if isinstance(value, list | tuple | range | set | frozenset) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple | range | set | frozenset) or getattr(value, "shape", False):
         unit = getattr(value, "unit", None) if hasattr(value, "quantity") else None  # a table's column
         return [as_written(item, depth + 1) for item in (value if unit is None else value.quantity)]
     return _scalar(value)

@@ -29,7 +29,8 @@ def trajectory_dataset(flights: list[Flight], frame: str, step: float | None) ->
 def _dataset(ephemeris: Ephemeris) -> xr.Dataset:
     with dataset_in_memory("ephemeris") as dataset:
         netcdf.fill(dataset, ephemeris)
-        loaded = xr.open_dataset(xr.backends.NetCDF4DataStore(dataset), decode_timedelta=False).load()
+        store = xr.backends.NetCDF4DataStore(dataset)  # type: ignore[no-untyped-call]
+        loaded = xr.open_dataset(store, decode_timedelta=False).load()
     loaded.set_close(None)
     return loaded
 
