@@ -1,6 +1,7 @@
 """Flies to a goal, planning again from each new estimate while burns have errors."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 from deadband.kernel.burns.budget import drawn_kg
@@ -50,16 +51,18 @@ def settle(
     deadline: float = math.inf,
     *,
     whole: bool = False,
+    hampered: Callable[[FlightState], FlightState] = lambda now: now,
 ) -> None:
     """Burns from `opens` on, and ends at the goal's time, or as soon after it as the thrusters allow.
 
-    With `whole`, a plan that the propellant cannot finish is not begun, and raises Unaffordable.
+    With `whole`, a plan that the propellant cannot finish is not begun, and raises Unaffordable. `hampered` gives the
+    planner a vehicle that can do less than its design.
     """
     for passes_left in reversed(range(_MOST_PASSES)):
         # After a burn with errors the drift is not the one planned, and more days may well be cheaper.
         patient = log.has_errors and goal.travel is not None
         latest = deadline - SPARE_FOR_ERRORS_S * patient
-        goal, trims = _best_by(latest, log.estimate(), opens, goal, rules, purpose, patient)
+        goal, trims = _best_by(latest, hampered(log.estimate()), opens, goal, rules, purpose, patient)
         if whole and (feed := short_feed(log.vehicle, trims.burns)) is not None:
             raise Unaffordable(log, goal, trims, feed, purpose)
         if not (log.has_errors and trims.burns and passes_left):
@@ -69,7 +72,7 @@ def settle(
         log.fly([burn for burn in trims.burns if burn.start < trims.burns[0].start + ONE_ORBIT_S])
         opens, goal = log.tt + _TRACKING_S, replace(goal, travel=None)
         if (touched_up := past_closures(rules, opens, ONE_ORBIT_S)) > goal.tt:
-            left = plan_trims(log.estimate(), (opens, opens), goal, rules, purpose)
+            left = plan_trims(hampered(log.estimate()), (opens, opens), goal, rules, purpose)
             if left.reaches or opens + 0.7 * DAY > deadline:
                 break
             goal = replace(goal, tt=min(touched_up, deadline))

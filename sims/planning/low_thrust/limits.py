@@ -1,7 +1,7 @@
 """The engine of an electric transfer, and all that limits its firing."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -83,6 +83,21 @@ class Limits:
         across_km = 2 * (gained * axis_km + errors.position) + errors.semi_major_axis
         late_s = 1.5 * (gained + errors.semi_major_axis / axis_km) * seconds
         return _SIGMAS * late_s, _SIGMAS * across_km
+
+    def hampered(self, now: FlightState) -> FlightState:
+        """For the trims: the engine as weak as it now is, and with time between burns for half a turn."""
+        vehicle, (engine,) = now.require_vehicle(), self.engine.group.thrusters
+        slowed = replace(
+            engine,
+            thrust_n=engine.thrust_n * float(self.power_share(now.tt)),
+            restart_delay_s=max(engine.restart_delay_s, math.pi / self.turn_rate),
+        )
+        thrusters = tuple(
+            slowed if each.name == engine.name else each for each in vehicle.spacecraft.thrusters
+        )
+        return replace(
+            now, vehicle=replace(vehicle, spacecraft=replace(vehicle.spacecraft, thrusters=thrusters))
+        )
 
     def averaged(self, now: FlightState, seconds: float) -> AveragedModel:
         """The model for so long from now. Pauses within a revolution or two count as a steady loss of thrust."""

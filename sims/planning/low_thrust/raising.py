@@ -104,7 +104,15 @@ class Raising:
             shadows = eclipses(ahead, ahead.start, ahead.stop, log.now.forces.bodies)
             waits = (Window(entry, leaving + delay_s + _UNSURE_EXIT_S) for entry, leaving in shadows)
             rules = replace(rules, forbidden=(*rules.forbidden, *waits))
-        settle(log, opens, replace(goal, tt=min(opens + 1.5 * DAY, latest)), rules, "acquisition", latest)
+        settle(
+            log,
+            opens,
+            replace(goal, tt=min(opens + 1.5 * DAY, latest)),
+            rules,
+            "acquisition",
+            latest,
+            hampered=self.limits.hampered,
+        )
 
     def _target(self, tt: float) -> tuple[Array, float]:
         """The elements at that time; and the mean longitude, less the Earth's turn since the limits' epoch."""
