@@ -1,4 +1,4 @@
-"""Electric orbit raising: python -m benchmarks.electric [averaged|flown|drawn|drawn_flights|reflight|command|pyqlaw]..."""
+"""Electric orbit raising: python -m benchmarks.electric [PART]..."""
 
 import math
 import sys
@@ -120,7 +120,8 @@ def pyqlaw() -> None:
         bare = electric.J2_ALONE | {"gravity_degree": 0, "sun": False, "moon": False}
         ours, flown_s = _timed(electric.raised, changes | {"forces": bare, "transfer.burn_in_eclipse": True})
         print(
-            f"{name:14} pyqlaw {(1 - law.masses[-1]) * case['mass_kg']:.2f} kg, {law.times[-1] * time_s / 86400:.2f} d, "
+            f"{name:14} pyqlaw {(1 - law.masses[-1]) * case['mass_kg']:.2f} kg, "
+            f"{law.times[-1] * time_s / 86400:.2f} d, "
             f"{their_s:.1f} s, {abs(law.states[-1][0] - last[0]) * length_km:.0f} km off; "
             f"planned {plan.propellant_kg:.2f} kg, {our_s:.2f} s; flown into a slot, {ours.summary['status']}, "
             f"{ours.summary['propellant_kg']:.2f} kg, {ours.summary['duration_days']:.2f} d, {flown_s:.1f} s"

@@ -34,10 +34,12 @@ def mission_budget(phases: list[Phase], tells_life: bool = True) -> Outcome:
         )
         for number, row in enumerate(rows, 1)
     }
+    tt = [tt for phase in phases for each in phase.outcome.flights for tt in each.trajectory.coverage[0]]
     headline["Total"] = _in_words(total["delta_v_m_s"], total["propellant_kg"], left)
     summary: dict[str, Any] = {
         "delta_v_m_s": delta_v_parts(total["delta_v_m_s"], _parts(phases)),
         "propellant_left_kg": left,
+        "duration_days": (max(tt, default=0.0) - min(tt, default=0.0)) / DAY,
         "budget": rows,
     }
     kept = [phase.outcome.summary for phase in phases if phase.kind == "stationkeeping"]
