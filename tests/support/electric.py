@@ -34,8 +34,9 @@ def orbit(axis_km, eccentricity, *degrees):
 
 
 def engine(thrust_n, isp_s=1800):
-    key = "spacecraft.ELECTRIC.thruster.RAISE"
-    return {f"{key}.thrust": f"{thrust_n} N", f"{key}.isp": f"{isp_s} s", "transfer.method": "electric"}
+    key, power = "spacecraft.ELECTRIC.thruster.RAISE", f"{8 * thrust_n * isp_s} W"
+    own = {f"{key}.thrust": f"{thrust_n} N", f"{key}.isp": f"{isp_s} s", f"{key}.power": power}
+    return own | {"spacecraft.ELECTRIC.propulsion_power": "200 kW", "transfer.method": "electric"}
 
 
 def elements(axis_km, eccentricity, *degrees):

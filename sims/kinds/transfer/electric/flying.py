@@ -19,6 +19,7 @@ from deadband.sims.planning.geo_targeting.goal import Goal
 from deadband.sims.planning.geo_targeting.station import check_arrival
 from deadband.sims.planning.low_thrust.least_propellant import trade_curve
 from deadband.sims.planning.low_thrust.limits import Limits
+from deadband.sims.planning.low_thrust.planner import Planner
 from deadband.sims.planning.low_thrust.raising import Raising
 from deadband.sims.planning.transfer.binding import Bound
 from deadband.sims.planning.transfer.problem import injection_orbit
@@ -37,15 +38,14 @@ def raise_orbit(scenario: Scenario, start: FlightState, engine: Actuator, contex
             plane = table.arrival_plane(scenario.slot, start, tt)
         return replace(Goal.on_station(tt, scenario.slot, level=True), inclination=plane)
 
-    first = Raising(
-        log=FlightLog(start, limits.rules, scenario.errors),
+    planner = Planner(
+        has_errors=scenario.errors is not None,
         limits=limits,
         goal_at=goal_at,
         arrival=start.tt + table.duration if table.duration else None,
         deadline=start.tt + table.max_duration if "max_duration" in table.model_fields_set else math.inf,
-        progress=context.progress,
     )
-    raising, record = _best_attempt(first, scenario)
+    raising, record = _best_attempt(planner, start, scenario, context)
     log = raising.log
     flight = log.flight()
     survey = Survey(flight, raising.commanded, table.geo_belt_distance)
@@ -53,11 +53,13 @@ def raise_orbit(scenario: Scenario, start: FlightState, engine: Actuator, contex
     if flight.violations and not record.missed:
         record.binding = list(dict.fromkeys(each.constraint for each in flight.violations))
         record.missed = f"As flown, the transfer breaks {', '.join(record.binding)}: {flight.violations[0]}."
-    trade = trade_curve(raising.quickest) if table.trade_curve and raising.quickest else []
+    trade = trade_curve(raising.planner.quickest) if table.trade_curve and raising.planner.quickest else []
     return electric_outcome(survey, record, raising, trade)
 
 
-def _best_attempt(first: Raising, scenario: Scenario) -> tuple[Raising, TransferRecord]:
+def _best_attempt(
+    first: Planner, start: FlightState, scenario: Scenario, context: Context
+) -> tuple[Raising, TransferRecord]:
     """Where coasts keep a flight from its plan, it is flown again with more time to spare, and then without them."""
     table, limits = scenario.transfer, first.limits
     changes: list[dict[str, Any]] = [] if table.duration and scenario.errors else [{}]
@@ -67,14 +69,15 @@ def _best_attempt(first: Raising, scenario: Scenario) -> tuple[Raising, Transfer
     )
     attempts = []
     for change in changes:
-        raising = replace(first, log=FlightLog(first.log.start, limits.rules, scenario.errors), **change)
+        log, planner = FlightLog(start, limits.rules, scenario.errors), replace(first, **change)
+        raising = Raising(log=log, planner=planner, progress=context.progress)
         record = _fly(raising, scenario)
         arrived = bool(record.arrival and record.arrival.in_box)
         spent_kg = sum(burn.propellant_kg for burn in raising.log.burns)
         attempts.append((not arrived, spent_kg * arrived, raising, record))
-        if not (raising.commanded and raising.quickest) or raising.log.dry:
+        if not (raising.commanded and planner.quickest) or raising.log.dry:
             break
-        if arrived and (raising.first_plan is raising.quickest or spent_kg < raising.quickest.propellant_kg):
+        if arrived and (planner.first_plan is planner.quickest or spent_kg < planner.quickest.propellant_kg):
             break
     return min(attempts, key=lambda each: each[:2])[2:]
 
@@ -87,12 +90,13 @@ def _fly(raising: Raising, scenario: Scenario) -> TransferRecord:
         record.arrival = check_arrival(log, scenario.slot, inclined=bool(table.inclination))
     except MissedAim as missed:
         record.missed, record.binding = str(missed), missed.keys if isinstance(missed, Bound) else []
-        if isinstance(missed, RanDry) and (plan := raising.first_plan):
-            record.missed += f" The whole transfer was planned to take {plan.propellant_kg:.0f} kg"
-            if plan.propellant_kg < log.start.require_vehicle().feeds_kg[missed.feed] and raising.limits.keys:
-                record.binding = raising.limits.keys
-                record.missed += f", but {', '.join(record.binding)} kept the engine from following the plan"
-            record.missed += "."
+        plan, keys = raising.planner.first_plan, raising.limits.keys
+        if isinstance(missed, RanDry) and plan:
+            record.missed += f" The whole transfer was planned to take {plan.propellant_kg:.0f} kg."
+            keys = keys if plan.propellant_kg < log.start.require_vehicle().feeds_kg[missed.feed] else []
+        if plan and keys and not isinstance(missed, Bound):
+            record.missed += f" The engine may have been kept from its plan by {', '.join(keys)}."
+            record.binding = keys
     return record
 
 

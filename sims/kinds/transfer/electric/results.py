@@ -37,8 +37,8 @@ def electric_outcome(survey: Survey, record: TransferRecord, raising: Raising, t
         summary["arrival"] = record.arrival.summary
     if record.binding:
         summary["binding_constraints"] = record.binding
-    if raising.quickest and (plan := raising.first_plan):
-        days, least = (plan.stop - epoch) / DAY, (raising.quickest.stop - epoch) / DAY
+    if raising.planner.quickest and (plan := raising.planner.first_plan):
+        days, least = (plan.stop - epoch) / DAY, (raising.planner.quickest.stop - epoch) / DAY
         summary |= {
             "least_time_days": least,
             "plan": {"duration_days": days, "propellant_kg": plan.propellant_kg},

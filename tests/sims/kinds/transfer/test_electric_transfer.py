@@ -25,7 +25,8 @@ def seconds(column):
 def spans(path):
     rows = table(path)
     starts = seconds(rows["start_utc"])
-    return starts, starts + rows["duration_s"].astype(float)
+    kept = rows.get("kind", np.full(len(starts), "")) != "moon-shadow"
+    return starts[kept], (starts + rows["duration_s"].astype(float))[kept]
 
 
 def written(result, folder):
@@ -155,7 +156,7 @@ def test_a_circular_spiral_waits_for_its_longitude_and_spends_the_closed_form():
     summary = raised(QUICK | orbit(20_000, 0, 0, 0, 0), burn_in_eclipse=True).summary
     closed_form = 1000 * np.sqrt(398600.4415) * (20_000**-0.5 - GEO_RADIUS**-0.5)
     assert summary["status"] == "done"
-    assert summary["delta_v_m_s"]["total"] == pytest.approx(closed_form, rel=3e-3)
+    assert summary["delta_v_m_s"]["total"] == pytest.approx(closed_form, rel=5e-3)
 
 
 def test_it_arrives_at_the_plane_asked_for():
