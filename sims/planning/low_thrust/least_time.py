@@ -22,7 +22,12 @@ def least_time(problem: Problem, floor_km: float = -math.inf) -> Plan | None:
     """One that keeps the perigee above the floor, if there is any; or else one that does not."""
     found = None
     for simple in _two_body_plans(problem):
-        if plan := _with_j2_and_shadow(problem, simple):
+        plan = _with_j2_and_shadow(problem, simple)
+        if plan is None and floor_km > -math.inf:  # J2 may have turned the path into the ground
+            guarded = _penalised(simple, floor_km)[0]
+            floor = {key: getattr(guarded.problem.model, key) for key in ("floor_km", "floor_weight")}
+            plan = _with_j2_and_shadow(replace(problem, model=replace(problem.model, **floor)), guarded)
+        if plan:
             found = above_floor(plan, floor_km)
             if found.lowest_perigee_km >= floor_km:
                 break
@@ -33,13 +38,17 @@ def above_floor(plan: Plan, floor_km: float) -> Plan:
     """Lifts a penalty from under the lowest perigee to over the floor, and stiffens it until that holds."""
     if plan.lowest_perigee_km >= floor_km:
         return plan
-    if not plan.problem.model.floor_weight:
-        unfelt = plan.with_model(floor_km=plan.lowest_perigee_km - 10, floor_weight=_SOFTEST)
-        plan = replace(plan, problem=unfelt)
-    plan, share = eased(plan, "floor_km", floor_km + _FLOOR_BAND_KM, most_tries=40)
+    plan, share = _penalised(plan, floor_km)
     while share == 1 and plan.lowest_perigee_km < floor_km and plan.problem.model.floor_weight < _STIFFEST:
         plan, share = eased(plan, "floor_weight", 4 * plan.problem.model.floor_weight)
     return plan
+
+
+def _penalised(plan: Plan, floor_km: float) -> tuple[Plan, float]:
+    if not plan.problem.model.floor_weight:
+        unfelt = plan.with_model(floor_km=plan.lowest_perigee_km - 10, floor_weight=_SOFTEST)
+        plan = replace(plan, problem=unfelt)
+    return eased(plan, "floor_km", floor_km + _FLOOR_BAND_KM, most_tries=40)
 
 
 def _first_guess(problem: Problem) -> Array:

@@ -30,9 +30,9 @@ _LONGEST_WAIT_S = 10 * DAY
 _TRACKING_S = 2 * HOUR  # before the first trim
 _UNSURE_EXIT_S = 600.0  # by which trims may move an eclipse
 _NEAR_ENOUGH = 3.0  # bands, which together are a tenth of the box
-_SHORT_A_DAY = (
-    math.radians(0.2) / DAY
-)  # a coast for the longitude leaves this to later ones, for each day to go
+# A coast for the longitude leaves this much to later ones, since an overshoot costs a whole lap. It is for each
+# day to go, and grows by its own size with each half per cent of thrust error.
+_SHORT_A_DAY, _SHORT_ERROR = math.radians(0.4) / DAY, 0.005
 _LEAST_DELTA_V_M_S = 15.0  # a smaller move is left to the trims
 
 
@@ -102,13 +102,14 @@ class Raising:
         """Flies until the end game, and gives the law for that."""
         log, first = self.log, plan
         leg_s = min(LEG_WITH_ERRORS_S if log.has_errors else _LEG_S, first.seconds / 8)
+        short = _SHORT_A_DAY * (1 + self.limits.errors.burn_size / _SHORT_ERROR)
         end_game_s = min(_END_GAME_S, max(0.3 * first.seconds, 6 * DAY))
         while True:
             now = log.estimate()
             plan = self.planner.again(plan, now, self._memory)
             is_last, law = plan.stop - now.tt <= end_game_s, Law.of(plan)
             if plan.problem.longitude is None and plan.stop - now.tt < PHASING_S and not law.is_timed:
-                wait_s = wait_for(plan, self.planner.slot(plan), _SHORT_A_DAY * plan.seconds * (not is_last))
+                wait_s = wait_for(plan, self.planner.slot(plan), short * plan.seconds * (not is_last))
                 if wait_s < _LONGEST_WAIT_S:
                     law = law._replace(start=law.start + wait_s, stop=law.stop + wait_s)
                     plan = replace(plan, problem=replace(plan.problem, tt=law.start))

@@ -48,6 +48,11 @@ def test_a_sinking_perigee_is_held_for_almost_nothing():
     assert held.seconds == pytest.approx(free.seconds, rel=1e-3)
 
 
+def test_a_start_that_the_prototype_flew_through_the_earth_stays_above_it():
+    plan = planned(CASES["perigee-dip-deep"], 165)
+    assert plan.lowest_perigee_km >= 165 and plan.seconds / DAY == pytest.approx(256.8, rel=3e-3)
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_a_drawn_start_needs_no_guess(seed):
     plan = planned(drawn_start(seed), 165)
