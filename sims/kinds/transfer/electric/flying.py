@@ -27,6 +27,7 @@ from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.outcome import Outcome
 
 _TRIMS_S = 5 * DAY  # kept free before a deadline, where the spiral alone may not end on station
+_STRONGEST_M_S2 = 0.01  # at this a transfer takes three revolutions, the fewest that can be averaged
 _USUAL_FLOOR_KM, _UNDER_FIRST_PERIGEE_KM = 150.0, 30.0
 
 
@@ -106,6 +107,10 @@ def _limits(scenario: Scenario, start: FlightState, engine: Actuator, context: C
         if engine.constant is None or engine.fixed_duration_s:
             raise InputError(
                 f"an electric transfer needs a steady thrust that can be stopped, and {name} has none"
+            )
+        if (acceleration := engine.constant[0] / start.mass_kg) > _STRONGEST_M_S2:
+            raise InputError(
+                f"{name} gives {1000 * acceleration:.0f} mm/s2, and a spiral needs under {1000 * _STRONGEST_M_S2:.0f}"
             )
         if start.require_vehicle().facing.spin_rate:
             raise InputError("an electric transfer steers all the time, which a spinner cannot")

@@ -45,6 +45,10 @@ def electric_outcome(survey: Survey, record: TransferRecord, raising: Raising, t
         }
         aim = f"least propellant; the least time is {least:.1f} days" if plan.coasts else "least time"
         headline["First plan"] = f"{plan.propellant_kg:.2f} kg in {days:.1f} days, for the {aim}"
+        if raising.planner.arrival and not (plan.coasts or record.missed):
+            headline["Duration"] = (
+                "left unused: no flight with coasts was found that kept it and saved propellant"
+            )
     outcome = Outcome(
         verdict=record.missed or (record.arrival.verdict if record.arrival else ""),
         failed=bool(record.missed) or not (record.arrival and record.arrival.in_box),

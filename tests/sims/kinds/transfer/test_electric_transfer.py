@@ -206,6 +206,7 @@ def test_a_chemical_transfer_stops_on_the_way():
             {"transfer.burn_in_eclipse": True, "transfer.eclipse_restart_delay": "1 min"},
             "needs burn_in_eclipse",
         ),
+        (engine(40, 300), "gives 11 mm/s2, and a spiral needs under 10"),
         ({"transfer.duration": "9 yr"}, "transfer.duration"),
     ],
 )
