@@ -40,6 +40,7 @@ FORMATS = (
 )
 _MOST_DOUBTS = 5
 _ARCHIVES = (*PACKED, b"PK\x03\x04")
+_OUR_FORMAT_LINE = re.compile(r"^format = \d", re.MULTILINE)
 _BARE_ROWS = re.compile(r"\s*(?:[-+.\d][-+.\deE]*+(?:[ \t,;]++[-+.\d][-+.\deE]*+){3,}+[ \t,;]*\n){2}")
 
 
@@ -48,7 +49,9 @@ def read(source: Source) -> Content:
         raise source.error("the file is empty")
     if source.head_bytes.startswith(_ARCHIVES):
         raise source.error("this is a ZIP archive, or is compressed twice; unpack it first")
-    for name in FORMATS:
+    # One of our own files is spared the import of every other reader, a tenth of a second.
+    is_ours = source.plain_name.suffix == ".toml" and _OUR_FORMAT_LINE.search(source.head)
+    for name in ("definitions.toml",) if is_ours else FORMATS:
         module = importlib.import_module(f"deadband.formats.{name}")
         if module.recognise(source):
             reader: Callable[[Source], Content] = module.read

@@ -23,8 +23,20 @@ _QUANTITY = re.compile(
 _SEXAGESIMAL = re.compile(
     r"""([-+–]?)(\d{1,3})\s*[°º˚]\s*([0-5]?\d(?:\.\d+)?)\s*['′’]\s*(?:([0-5]?\d(?:\.\d+)?)\s*(?:["″”]|''))?"""
 )
-# All that a station needs, so that a quick command is spared astropy's third of a second.
-_WITHOUT_ASTROPY = {("deg", "rad"): math.pi / 180, ("m", "km"): 1e-3}
+# The usual units, in those that we hold, so that most commands are spared astropy's fifth of a second.
+USUAL_UNITS = {
+    "rad": {"deg": math.pi / 180},
+    "rad/s": {"rpm": math.tau / 60, "deg/h": math.pi / 180 / 3600, "deg/d": math.pi / 180 / 86400},
+    "s": {"min": 60.0, "h": 3600.0, "d": 86400.0, "yr": 365.25 * 86400},
+    "km": {"m": 1e-3},
+    "m": {"km": 1e3},
+    "km/s": {"m/s": 1e-3},
+    "m/s": {"km/s": 1e3},
+    "N": {"mN": 1e-3},
+    "W": {"kW": 1e3},
+    "Pa": {"bar": 1e5},
+    "Hz": {"kHz": 1e3, "MHz": 1e6, "GHz": 1e9},
+}
 
 
 def to_unit(value: Any, unit: str) -> float:
@@ -71,8 +83,12 @@ def conversion(written: str, unit: str) -> tuple[float, float]:
     """The scale and offset that turn a number of the `written` unit into one of `unit`."""
     if written == unit:
         return 1.0, 0.0
-    if (written, unit) in _WITHOUT_ASTROPY:
-        return _WITHOUT_ASTROPY[written, unit], 0.0
+    if scale := USUAL_UNITS.get(unit, {}).get(written):
+        return scale, 0.0
+    return astropy_conversion(written, unit)
+
+
+def astropy_conversion(written: str, unit: str) -> tuple[float, float]:
     from astropy import units
     from astropy.units import imperial
 

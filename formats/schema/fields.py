@@ -30,9 +30,7 @@ _SIDE = "north|south|east|west|[nsew]"
 class Table(BaseModel):
     """A TOML table. The docstring under a field is its entry in the key reference."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     @field_validator("*", mode="before")
     @classmethod

@@ -96,21 +96,23 @@ def longitude_acceleration(
 
     P, C and S are fully normalised. Past degree 8, (R / r)^n is under 1e-7.
     """
-    from scipy.special import lpmv
-
     node = math.tan(abs(inclination) / 2) * np.exp(1j * np.angle(inclination))
     phases = np.arange(_TRACK_POINTS) * math.tau / _TRACK_POINTS
     shape = {"ex": eccentricity.real, "ey": eccentricity.imag, "hx": node.real, "hy": node.imag}
     x, y, z = Equinoctial(semi_major_axis_km=GEO_RADIUS, mean_longitude=phases, **shape).to_state().T[:3]
     radius, track = np.sqrt(x**2 + y**2 + z**2), longitude + np.arctan2(y, x) - phases
     slope = np.zeros(_TRACK_POINTS)
-    for n in range(2, min(degree, 8) + 1):
-        for m in range(1, min(n, order) + 1):
-            legendre = (
-                (-1) ** m * math.sqrt(2 * (2 * n + 1) / math.perm(n + m, 2 * m)) * lpmv(m, n, z / radius)
-            )
-            wave = field.sine[n, m] * np.cos(m * track) - field.cosine[n, m] * np.sin(m * track)
-            slope += legendre * (field.radius_km / radius) ** n * m * wave / radius
+    sine, top = z / radius, min(degree, 8)
+    for m in range(1, min(order, top) + 1):
+        # Unnormalised, P_mm = (2m - 1)!! cos^m, and (n - m) P_nm = (2n - 1) sin P_n-1,m - (n + m - 1) P_n-2,m.
+        below, legendre = 0.0, math.prod(range(1, 2 * m, 2)) * (1 - sine**2) ** (m / 2)
+        for n in range(m, top + 1):
+            if n > m:
+                below, legendre = legendre, ((2 * n - 1) * sine * legendre - (n + m - 1) * below) / (n - m)
+            if n > 1:
+                scale = m * math.sqrt(2 * (2 * n + 1) / math.perm(n + m, 2 * m))
+                wave = field.sine[n, m] * np.cos(m * track) - field.cosine[n, m] * np.sin(m * track)
+                slope += scale * legendre * (field.radius_km / radius) ** n * wave / radius
     return float(-3 * slope.mean() * field.gm_km3_s2 / GEO_RADIUS**2)
 
 

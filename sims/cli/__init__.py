@@ -7,6 +7,7 @@ import sys
 
 import typer
 
+from deadband.kernel import second_core
 from deadband.sims.cli import (
     check,
     collision,
@@ -62,6 +63,7 @@ def main(arguments: list[str] | None = None) -> None:
         # Sweeping the imported libraries for garbage, while running and again at exit, took a fifth of a run.
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
+        second_core.permit()
     with clean_endings(), plain_messages():
         words = _with_plain_target(sys.argv[1:] if arguments is None else arguments)
         app(screen.with_each_file_flagged(words), prog_name="deadband")

@@ -11,6 +11,7 @@ from typing import Any
 
 from deadband.formats.base.output import write_text
 from deadband.kernel.errors import InputError
+from deadband.sims.products.shared_drawing import shared_drawing
 from deadband.sims.scenario.context import Progress
 
 SUMMARY = "summary.json"
@@ -27,10 +28,11 @@ def replace_products(
 ) -> list[Path]:
     names = [*writers, SUMMARY]
     old = _replaceable(folder, names, inputs)
-    with _staging(folder) as staging:
+    with _staging(folder) as staging, shared_drawing(writers, staging) as is_drawn:
         for done, (product, write) in enumerate(writers.items()):
             progress("Writing", done / len(writers))
-            write(staging / product)
+            if not is_drawn(product):
+                write(staging / product)
         text = json.dumps({**summary, "products": names}, indent=2, ensure_ascii=False)
         write_text(staging / SUMMARY, text + "\n")
         _swap(folder, staging, old, names)

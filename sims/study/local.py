@@ -1,5 +1,6 @@
 """Runs on this machine's cores. loky starts its processes without importing the user's script again."""
 
+import gc
 import os
 import signal
 import tempfile
@@ -64,5 +65,6 @@ def _serve(parent: int) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(100_000)  # as the command does; a run leaves little in cycles, and sweeps cost it 5%
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()

@@ -1,5 +1,9 @@
 """One JSON Schema for all our TOML files, for editors. It knows the keys and their forms, not the physics."""
 
+import ast
+import inspect
+from functools import cache
+from itertools import pairwise
 from typing import Any
 
 from pydantic import BaseModel
@@ -21,11 +25,36 @@ class _Generator(GenerateJsonSchema):
         """TOML has no null; a key is left out instead."""
         return self.generate_inner(schema["schema"])
 
+    def model_schema(self, schema: Any) -> Schema:
+        """pydantic can read the fields' docstrings itself, but only at import, which cost every command 0.1 s."""
+        table, model = super().model_schema(schema), schema["cls"]
+        for name, field in model.model_fields.items():
+            owner = next(each for each in model.__mro__ if name in inspect.get_annotations(each))
+            if (key := table["properties"].get(field.alias or name)) is not None and (
+                text := _docstrings(owner).get(name)
+            ):
+                key["description"] = text
+        return table
+
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
 
     def sort(self, value: Any, parent_key: str | None = None) -> Any:
         return value
+
+
+@cache
+def _docstrings(model: type) -> dict[str, str]:
+    """The text under each of its own fields."""
+    (definition,) = ast.parse(inspect.getsource(model)).body
+    assert isinstance(definition, ast.ClassDef)
+    return {
+        ast.unparse(field.target): inspect.cleandoc(str(below.value.value))
+        for field, below in pairwise(definition.body)
+        if isinstance(field, ast.AnnAssign)
+        and isinstance(below, ast.Expr)
+        and isinstance(below.value, ast.Constant)
+    }
 
 
 def scenario_models() -> dict[str, type[BaseModel]]:

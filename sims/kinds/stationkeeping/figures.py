@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from deadband.kernel import second_core
 from deadband.kernel.constants import DAY, EARTH_RATE
 from deadband.kernel.geo.linear import SPEED
 from deadband.kernel.geo.natural_drift import SUN_RATE
@@ -27,7 +28,10 @@ def satellite_figures(loop: ControlLoop, flight: Flight, life: Life | None) -> d
         for axis in (EAST_WEST, NORTH_SOUTH)
     }
     scheduled = sum((each.delta_v_m_s for each in flight.burns if each.burn.scheduled), 0.0)
-    floor = fuel_floor(loop, flight, planned)
+    # The solver and the plots' library each take 0.3 s to import, of a year's 2 s.
+    floor = second_core.computed(
+        lambda: fuel_floor(loop, flight, planned), needs="scipy.optimize", importing="matplotlib.figure"
+    )
     floor = None if floor is None else floor + scheduled
     budget = _analytic_budget(loop, flight)
     pulses = sum(each.burn.pulses or 0 for each in flight.burns)

@@ -65,6 +65,8 @@ class Cycle(Periodic):
         if self.cycle_start in self.unscheduled:
             return self._on_any_day(context)
         days = self.days = CycleDays.of(context, self.cycle_start)
+        if self._can_wait(context):
+            return Plan([], days.east_west)
         forecast = context.forecast(
             max(days.next_east_west, days.east_west + 3 * DAY, context.now) + 1.2 * DAY
         )
@@ -97,6 +99,16 @@ class Cycle(Periodic):
                 ):
                     return self._finish([*normal, *drifting])
         return self._by_program(context, foreseen, aims, opens if opens == day else context.now)
+
+    def _can_wait(self, context: PlanningContext) -> bool:
+        """Whether the look after a north-south burn finds no need to burn east-west early. It mostly does, and a
+        forecast of a third the length tells."""
+        day, is_alone = self.days.east_west, self.place.circle_radius is None
+        if not (context.has_errors and self.north_south_done and is_alone and day > context.now + HOUR):
+            return False
+        forecast = context.forecast(day + 1.1 * DAY)
+        limit = context.limit(LONGITUDE, self._guard(context), forecast)
+        return forecast.first_exit(LONGITUDE, limit, context.box.held_from) > day + SIDEREAL_DAY
 
     @property
     def _untils(self) -> tuple[float, float]:
