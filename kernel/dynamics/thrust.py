@@ -77,15 +77,14 @@ class Burn:
 
     def altered(self, turn: Array, factor: float) -> "Burn":
         """At the same times and Isp, with its thrust times `factor` and turned by this matrix."""
+        change = factor * turn
         parts = tuple(
             part._replace(
-                delta_v_m_s=as_vector(factor * turn @ part.delta_v_m_s),
+                delta_v_m_s=as_vector(change.dot(part.delta_v_m_s)),
                 propellant_kg=part.propellant_kg * factor,
             )
             if isinstance(part, Impulse)
-            else part._replace(
-                force_n=as_vector(factor * turn @ part.force_n), flow_kg_s=part.flow_kg_s * factor
-            )
+            else part._replace(force_n=as_vector(change.dot(part.force_n)), flow_kg_s=part.flow_kg_s * factor)
             for part in self.parts
         )
         return replace(self, parts=parts)
@@ -114,7 +113,7 @@ class FlownBurn:
     @property
     def delta_v_m_s(self) -> float:
         """A steered burn turns on purpose, so all its thrust counts."""
-        return self.thrust_m_s if self.burn.steered else float(np.linalg.norm(self.rtn_m_s))
+        return self.thrust_m_s if self.burn.steered else math.hypot(*self.rtn_m_s.tolist())
 
 
 def unbroken(burns: Iterable[Burn]) -> list[Burn]:
@@ -176,9 +175,9 @@ def thrust_legs(burns: Iterable[Burn], start: float, stop: float) -> Array:
             legs[first, layout.LEG_IMPULSE + column :][:3] += np.divide(part.delta_v_m_s, 1000)
             legs[first, layout.LEG_IMPULSE_MASS] += part.propellant_kg
         else:
-            rows = legs[first : index[min(part.stop, late)]]
-            rows[:, layout.LEG_FORCE + column :][:, :3] += part.force_n
-            rows[:, layout.LEG_FLOW] += part.flow_kg_s
+            row, column = [0.0] * layout.LEG_COLUMNS, layout.LEG_FORCE + column
+            row[column : column + 3], row[layout.LEG_FLOW] = part.force_n, part.flow_kg_s
+            legs[first : index[min(part.stop, late)]] += row
     legs[:, layout.LEG_END] = [*edges[1:], late]
     if stop >= start:
         return legs[:-1]

@@ -26,7 +26,7 @@ class Trajectory:
     @classmethod
     def join(cls, pieces: Sequence["Trajectory"]) -> "Trajectory":
         """One path from pieces in order of time. Each piece counts until the next one starts."""
-        kept = [piece._steps[piece._edges < later.start] for piece, later in pairwise(pieces)]
+        kept = [piece._steps[: piece._edges.searchsorted(later.start)] for piece, later in pairwise(pieces)]
         return cls(np.concatenate([*kept, pieces[-1]._steps]), pieces[0]._gm, pieces[-1].reentered)
 
     @property

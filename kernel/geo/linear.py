@@ -50,8 +50,9 @@ class ImpulseResponse(NamedTuple):
 
     @classmethod
     def to(cls, burns: Sequence[SmallBurn]) -> "ImpulseResponse":
-        rows = np.array([(*b.direction, b.centre, b.delta_v, b.duration) for b in burns]).reshape(-1, 6)
-        return cls.of(rows[:, 3], rows[:, :3] * rows[:, 4:5], rows[:, 5])
+        rows = [(b.centre, *(b.delta_v * part / SPEED for part in b.direction), b.duration) for b in burns]
+        tt, radial, along, normal, durations = np.array(rows).reshape(-1, 5).T
+        return cls(tt, radial, along, normal, arc_efficiency(durations))
 
     def motion(self, tt: Array, mean: bool = False) -> Array:
         """The change of longitude, latitude and radius: (3, time, burn). With u = n (tt - t_burn) > 0,

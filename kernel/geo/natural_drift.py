@@ -117,9 +117,9 @@ def longitude_acceleration(
 
 
 def _read(name: str, tt: Any) -> Any:
-    if np.ndim(tt):
+    if isinstance(tt, np.ndarray) and tt.ndim:
         return np.array([_read(name, each) for each in tt.tolist()])
-    block, day = divmod(tt / DAY, _BLOCK_DAYS)
+    block, day = divmod(float(tt) / DAY, _BLOCK_DAYS)
     series, whole = _block(int(block))[name], int(day)
     return series[whole] + (day - whole) * (series[whole + 1] - series[whole])
 

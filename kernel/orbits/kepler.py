@@ -65,6 +65,8 @@ def _newton(anomaly: Any, step_at: Callable[[Any], Any]) -> Any:
     for _ in range(_MOST_STEPS):
         step = step_at(anomaly)
         anomaly = anomaly - step
-        if not (np.abs(step) >= _LAST_STEP).any():  # a NaN in a batch neither stops nor holds up the rest
+        if not np.count_nonzero(
+            abs(step) >= _LAST_STEP
+        ):  # a NaN in a batch neither stops nor holds up the rest
             break
     return anomaly

@@ -1,6 +1,7 @@
 """Instants as calendar dates and text."""
 
 import datetime
+import math
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -95,6 +96,8 @@ def to_datetime64(tt: Floats) -> Any:
 
 def round_time(tt: Any) -> Any:
     """The nearest whole millisecond, which every file format can state exactly."""
+    if isinstance(tt, float) and math.isfinite(tt):  # numpy takes twenty times as long over one number
+        return round(float(tt) * 1000.0) / 1000.0
     return np.round(tt * 1000.0) / 1000.0
 
 

@@ -133,8 +133,15 @@ class Dispersion:
 def _rotation(x: float, y: float, z: float) -> Array:
     """Rodrigues' matrix of a rotation vector."""
     angle = math.hypot(x, y, z) or 1e-30
-    skew = np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]]) / angle
-    return np.asarray(np.eye(3) + math.sin(angle) * skew + (1 - math.cos(angle)) * skew @ skew)
+    x, y, z, cosine, sine = x / angle, y / angle, z / angle, math.cos(angle), math.sin(angle)
+    rest = 1 - cosine
+    return np.array(
+        [
+            (cosine + rest * x * x, rest * x * y - sine * z, rest * x * z + sine * y),
+            (rest * x * y + sine * z, cosine + rest * y * y, rest * y * z - sine * x),
+            (rest * x * z - sine * y, rest * y * z + sine * x, cosine + rest * z * z),
+        ]
+    )
 
 
 def _displaced(state: Array, axis_km: float, others_km: list[float]) -> Array:
@@ -158,7 +165,7 @@ def _displaced(state: Array, axis_km: float, others_km: list[float]) -> Array:
     more_ex, more_ey, ahead, roll, pitch = (each / axis for each in others_km)
     mean_longitude = perigee + anomaly - e * math.sin(anomaly) + ahead
     in_plane = _in_plane(axis + axis_km, ex + more_ex, ey + more_ey, mean_longitude)
-    return np.asarray(in_plane @ _rotation(roll, pitch, 0.0) @ axes).ravel()
+    return np.asarray(in_plane.dot(_rotation(roll, pitch, 0.0)).dot(axes)).ravel()
 
 
 def _in_plane(axis_km: float, ex: float, ey: float, mean_longitude: float) -> Array:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from deadband.formats.schema.slot import SlotTable
 from deadband.kernel.constants import DAY, EARTH_RATE, GEO_RADIUS
 from deadband.kernel.geo.linear import LONGITUDE, SPEED
+from deadband.kernel.geo.slot_offsets import STEP
 from deadband.sims.flight.errors import ErrorsTable
 
 SIGMAS = 3.3
@@ -97,3 +99,14 @@ class GuardBand:
         else:
             variance = self.position**2 + (self.inclination * settled) ** 2
         return np.minimum(SIGMAS * np.sqrt(variance), box.half_widths[row] / 2)
+
+
+@lru_cache(maxsize=64)  # every cycle asks alike
+def guarded_limit(box: Box, guard: GuardBand, row: int, age: float, samples: int | None = None) -> Any:
+    """What may be reached at an `age`; or by each of a forecast's `samples`, none counted as older than that."""
+    ages = age if samples is None else np.minimum(STEP * np.arange(samples), age)
+    limit = box.limit(row) - guard.width(row, ages, box)
+    if samples is None:
+        return float(limit)
+    limit.flags.writeable = False
+    return limit

@@ -32,7 +32,7 @@ from deadband.kernel.geo.linear import SPEED
 from deadband.kernel.geo.slot_offsets import SlotOffsets
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.sims.flight.schedule import Schedule
-from deadband.sims.planning.stationkeeping.box import Box, GuardBand
+from deadband.sims.planning.stationkeeping.box import Box, GuardBand, guarded_limit
 from deadband.sims.planning.stationkeeping.keys import StrategyTable
 from deadband.sims.planning.stationkeeping.planned_burn import PlannedBurn
 from deadband.sims.planning.stationkeeping.targets import TargetElements
@@ -41,6 +41,7 @@ from deadband.sims.planning.stationkeeping.thrusters import keeping_actuators
 ALONG, NORMAL = 1, 2
 TRACKING_TIME = 3 * HOUR  # after a burn, before the orbit is known again
 _FORECAST_TOLERANCE = 1e-8  # metres in a month
+_ROUGH_TOLERANCE = 1e-7  # 40 m in ten days, an eighth of the box's margin, for a seventh fewer steps
 NEARLY_PURE = 0.85  # the cosine of a cant that the closed forms can ignore, until the next burn corrects it
 SETTLING_S = 1.0  # between a burn and whatever it waits for
 HARMLESS_WAIT_S = 300.0  # 1.25 deg of the orbit, which turns 2% of a burn's effect aside
@@ -85,7 +86,9 @@ class PlanningContext:
             stop,
             mass_kg=self.vehicle.mass_kg,
             burns=burns,
-            tolerance=_FORECAST_TOLERANCE,
+            tolerance=_ROUGH_TOLERANCE
+            if self.has_errors and stop < self.now + 11 * DAY
+            else _FORECAST_TOLERANCE,
         )
         return SlotOffsets.of(trajectory, self.box.centre, self.forces.bodies, self.box.holds_mean)
 
@@ -93,6 +96,12 @@ class PlanningContext:
     def actuators(self) -> list[Actuator]:
         working = keeping_actuators(self.vehicle, self.now, self.box.holds_latitude)
         return [each for each in working if self.dry_feeds.isdisjoint(t.source for t in each.group.thrusters)]
+
+    def keep_choices_of(self, last: "PlanningContext") -> None:
+        """Where thrust is constant and nothing fails, the actuators and the choices among them stay as they were."""
+        is_alike = not (self.vehicle.failures or self.vehicle.attitude) and self.dry_feeds == last.dry_feeds
+        if is_alike and all(each.constant for each in last.actuators):
+            vars(self).update(actuators=last.actuators, _chosen=last._chosen)
 
     @cached_property
     def _chosen(self) -> dict[tuple[Vector, float], Actuator | None]:
@@ -230,7 +239,7 @@ class PlanningContext:
         """What each sample of a forecast may reach."""
         if not (self.has_errors or guard.drift):
             return self.box.limit(row)
-        return self.box.limit(row) - guard.width(row, (forecast.tt - self.now).clip(max=oldest), self.box)
+        return guarded_limit(self.box, guard, row, oldest, len(forecast.tt))
 
 
 class Strategy(Protocol):

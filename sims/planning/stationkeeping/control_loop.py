@@ -36,6 +36,7 @@ _STRATEGIES: dict[str, type[Deadband | Cycle | Optimal]] = {
     "optimal": Optimal,
 }
 _FLIGHT_TOLERANCE = 1e-10  # centimetres between two plans
+_DISPERSED_TOLERANCE = 1e-9  # decimetres, which any error dwarfs, for a fifth fewer steps
 _SHORTEST_RUN = 60.0
 _WIDE_LATITUDE = math.radians(0.3)  # under it, the figure of eight is too small to matter
 _FASTEST_GROWTH = math.radians(0.003) / DAY  # of the inclination, over a few weeks
@@ -54,8 +55,10 @@ class ControlLoop:
         start = replace(start, vehicle=replace(start.require_vehicle(), failures=memory.failures))
         self.memory, self.table = memory, scenario.strategy
         rules = self.table.burn_rules(start.forces.bodies)
+        self._has_errors = any(scenario.errors.model_dump(exclude={"seed"}).values())
+        tolerance = _DISPERSED_TOLERANCE if self._has_errors else _FLIGHT_TOLERANCE
         self.log = FlightLog(
-            start, rules, scenario.errors, schedule=schedule, stream=stream, tolerance=_FLIGHT_TOLERANCE
+            start, rules, scenario.errors, schedule=schedule, stream=stream, tolerance=tolerance
         )
         self.box = Box.of(scenario.slot, scenario.latitude_tolerance, start.tt + self.table.acquisition)
         self.natural = NaturalDrift(
@@ -64,8 +67,8 @@ class ControlLoop:
         self.judge = Judge(self.box, start.forces.bodies)
         self.exit: Exit | None = None
         self._rules = replace(rules, longest_s=min(rules.longest_s, LONGEST_BURN))
-        self._has_errors = any(scenario.errors.model_dump(exclude={"seed"}).values())
         self.dry_feeds: frozenset[str] = frozenset()
+        self._last_context: PlanningContext | None = None
         self.strategy = _STRATEGIES[self.table.name](
             self.context(), self.natural, scenario.errors, memory.strategy
         )
@@ -90,7 +93,7 @@ class ControlLoop:
                 abs(Geostationary.from_state(known.tt, known.state).inclination) + _FASTEST_GROWTH * ahead
             )
             self.box = replace(self.box, inclination=min(float(inclination), self.box.half_widths[1]))
-        return PlanningContext(
+        context = PlanningContext(
             known.tt,
             known.state,
             self.log.vehicle,
@@ -104,6 +107,10 @@ class ControlLoop:
             known.recent,
             self.dry_feeds,
         )
+        if self._last_context:
+            context.keep_choices_of(self._last_context)
+        self._last_context = context
+        return context
 
     def fly(self, stop: float, progress: Callable[[float], None]) -> Flight:
         log, plan = self.log, self.memory.pending

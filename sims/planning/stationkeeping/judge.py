@@ -1,6 +1,7 @@
 """Whether a flown path stayed in its box."""
 
 import math
+from operator import truediv
 from typing import NamedTuple
 
 import numpy as np
@@ -34,9 +35,11 @@ class Judge:
         for step in (STEP / 2, _FINE_STEP):
             tt = np.linspace(start, piece.stop, math.ceil((piece.stop - start) / step) + 1)
             rows = offsets(piece, tt, self._box.centre, self._bodies, self._box.holds_mean)[:2]
-            used = np.abs(rows) / np.array(self._box.half_widths)[:, None]
-            if used.max() < 1 - _MISSED_BY_SAMPLING:
-                break
+            reached = np.abs(rows).max(axis=1).tolist()
+            if max(map(truediv, reached, self._box.half_widths)) < 1 - _MISSED_BY_SAMPLING:
+                self.largest = list(map(max, self.largest, reached))
+                return None
+        used = np.abs(rows) / np.array(self._box.half_widths)[:, None]
         outside = (used > 1).any(axis=0)
         last = int(outside.argmax()) if outside.any() else len(tt) - 1
         self.largest = np.maximum(self.largest, np.abs(rows[:, : last + 1]).max(axis=1)).tolist()

@@ -12,7 +12,7 @@ from deadband.kernel.geo.natural_drift import (
     SUN_RATE,
     NaturalDrift,
 )
-from deadband.sims.planning.stationkeeping.box import Box, GuardBand
+from deadband.sims.planning.stationkeeping.box import Box, GuardBand, guarded_limit
 
 # What Sun and Moon add to the longitude within a cycle, and the half day between a pair of burns.
 _UNPLANNED_LONGITUDE = math.radians(0.005)
@@ -66,7 +66,8 @@ class TargetElements:
         solar_share = min(max((room - LUNAR_INCLINATION) / SOLAR_INCLINATION, 0.0), 1.0)
         spare_eccentricity = min(max(allowed - radius, 5e-6), place.tolerance)
         spare_inclination = max(room - LUNAR_INCLINATION - SOLAR_INCLINATION, 0.0)
-        level_room = max(eccentricity_room(replace(box, inclination=0.0), guard, natural, cycle), 0.0)
+        level = replace(box, inclination=0.0) if box.inclination else box
+        level_room = max(eccentricity_room(level, guard, natural, cycle), 0.0)
         most = math.sqrt(8 * _FIGURE_SHARE * level_room)
         return cls(
             natural, place, radius, solar_share, lunar_share, spare_eccentricity, spare_inclination, most
@@ -105,8 +106,8 @@ def nearest_within(offset: complex, radius: float) -> complex:
 
 def longitude_room(box: Box, guard: GuardBand, natural: NaturalDrift, cycle: float) -> float:
     """What the drift and the figure of eight leave of the half-width. A burn may come up to a day late."""
-    taken = abs(parabola_half_height(natural, cycle + DAY)) + guard.width(LONGITUDE, cycle + DAY, box)
-    return float(box.limit(LONGITUDE) - taken - box.figure_of_eight - _UNPLANNED_LONGITUDE)
+    taken = abs(parabola_half_height(natural, cycle + DAY)) + box.figure_of_eight + _UNPLANNED_LONGITUDE
+    return float(guarded_limit(box, guard, LONGITUDE, cycle + DAY) - taken)
 
 
 def eccentricity_room(box: Box, guard: GuardBand, natural: NaturalDrift, cycle: float) -> float:
@@ -129,4 +130,4 @@ def inclination_room(box: Box, guard: GuardBand, natural: NaturalDrift, cycle: f
     if not box.holds_latitude:
         return math.inf
     half_drift = abs(natural.inclination_rate(box.judged_from)) * (cycle + DAY) / 2
-    return float(box.limit(LATITUDE) - half_drift - guard.width(LATITUDE, cycle, box))
+    return float(guarded_limit(box, guard, LATITUDE, cycle) - half_drift)

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import TypeAdapter
 
-from deadband.formats.base.units import to_unit
+from deadband.formats.base.units import USUAL_UNITS, astropy_conversion, to_unit
 from deadband.formats.schema.fields import InUnit, Latitude, Longitude, Position, Time
 from deadband.kernel import InputError
 from deadband.kernel.time import format_time
@@ -218,3 +218,9 @@ def test_mangled_text_is_a_finite_value_or_our_error(text, unit):
                 assert isinstance(error, InputError) or isinstance(
                     error.errors()[0]["ctx"]["error"], InputError
                 )
+
+
+def test_the_usual_units_are_astropys():
+    for unit, scales in USUAL_UNITS.items():
+        for written, scale in scales.items():
+            assert (scale, 0.0) == pytest.approx(astropy_conversion(written, unit), rel=1e-15, abs=0)
