@@ -18,6 +18,7 @@ from deadband.kernel.errors import DeadbandWarning
 
 Answer = TypeVar("Answer")
 _is_permitted = False
+chores: list[Callable[[], object]] = []  # what this process will need later, and could do while it waits
 
 
 def permit() -> None:
@@ -76,3 +77,17 @@ def computed(work: Callable[[], Answer], *, needs: str, importing: str) -> Answe
             return cast(Answer, pickle.loads(sent)) if copy.succeeded() else work()
         finally:
             copy.stop()
+
+
+def during_chores(work: Callable[[], object]) -> None:
+    """Leaves a long `work` to a copy, if this process has chores to do meanwhile. The caller checks the result."""
+    if not (_is_permitted and chores):
+        return
+    waiting, chores[:] = list(chores), []
+    copy = Copy(work)
+    try:
+        for chore in waiting:
+            chore()
+        copy.succeeded()
+    finally:
+        copy.stop()

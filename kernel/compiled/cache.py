@@ -12,7 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from deadband.kernel import constants
+from deadband.kernel import constants, second_core
 from deadband.kernel.compiled import lanes
 from deadband.kernel.compiled.inner_code import InnerCompiler
 from deadband.kernel.compiled.stored_code import StoredCode
@@ -24,6 +24,7 @@ _OPTIONS = {
     "_nrt": False,
     "no_rewrites": True,
 }
+_SLOWEST = "integrate"  # three quarters of all the compilation
 _INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": InnerCompiler}
 
 
@@ -42,6 +43,10 @@ def entry_point(function: Function) -> Function:
     dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
     source = Path(function.__code__.co_filename)
     dispatcher._cache = StoredCode(Path(_cache_folder(source.parent)), f"{source.stem}.{function.__name__}")
+    if function.__name__ == _SLOWEST:
+        dispatcher._cache.compile_elsewhere = lambda types: second_core.during_chores(
+            lambda: dispatcher.compile(types)
+        )
     return cast(Function, dispatcher)
 
 

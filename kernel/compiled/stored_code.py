@@ -5,6 +5,7 @@ import hashlib
 import os
 import pickle
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +19,15 @@ class StoredCode(caching.NullCache):  # type: ignore[misc]
 
     def __init__(self, folder: Path, name: str) -> None:
         self._folder, self._name = folder, name
+        self.compile_elsewhere: Callable[[Any], None] | None = None  # may fill in a missing file
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         # numba's cache first imports all that it can compile, scipy.linalg too. Leaving that out saves 0.3 s.
         try:
-            content = self._path(signature, context).read_bytes()
+            path = self._path(signature, context)
+            if self.compile_elsewhere and not path.exists():
+                self.compile_elsewhere(signature)
+            content = path.read_bytes()
         except OSError:
             return None
         digest, code = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]

@@ -25,13 +25,16 @@ def run(
     ] = None,
 ) -> None:
     """Run a scenario and write its products."""
+    from deadband.kernel import second_core
     from deadband.sims import runner
+    from deadband.sims.commands.first_run import prepare_the_rest
     from deadband.sims.commands.named_inputs import named_files
     from deadband.sims.products.folder import require_usable
     from deadband.sims.scenario.overrides import parse_setting
 
     folder, overrides = out or Path(f"{Path(scenario).stem}-out"), dict(map(parse_setting, settings or []))
     require_usable(folder, lambda: named_files(scenario, overrides))
+    second_core.chores[:] = [prepare_the_rest]
     with progress_display() as progress:
         result = runner.run(
             scenario,
