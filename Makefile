@@ -4,7 +4,7 @@ SOURCES := -p deadband.kernel -p deadband.formats -p deadband.sims
 # All but the long flights of the kinds, the commands and the manual.
 QUICK := tests/kernel tests/formats tests/compatibility tests/sims/flight tests/sims/scenario tests/sims/analysis
 
-.PHONY: demo quick test test-java test-oldest lint bench reference
+.PHONY: demo quick test test-java test-oldest lint bench reference pictures
 
 demo: .venv/.product
 	$(BIN)/deadband run korsat
@@ -43,6 +43,10 @@ bench: .venv/.bench
 # docs/keys.md and the JSON Schema, from the models that check the files.
 reference: .venv/.product
 	$(BIN)/python -m deadband.sims.commands.schema_docs
+
+# The manual's pictures, from the shipped examples.
+pictures: .venv/.product
+	$(BIN)/python docs/pictures/draw.py
 
 build/types/deadband:
 	mkdir -p build/types

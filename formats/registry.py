@@ -1,6 +1,10 @@
 """The formats, and how a file's is found from its content.
 
 A format is a module with `recognise(source) -> bool` and `read(source) -> Content`.
+
+To add one, follow formats/ephemeris/sp3.py, or gmat.py for a table of states, and raise `source.error(message,
+line)`. List it here before any looser format that would claim its files. To write it too, give it an ending in
+sims/commands/convert/, and write through `whole_file`. Test it on another tool's files and on mangled ones.
 """
 
 import importlib

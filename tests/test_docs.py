@@ -1,8 +1,16 @@
-"""The manual works as written, and leaves nothing public out."""
+"""The manual works as written, and leaves nothing public out.
+
+Each page's blocks run in order, in one empty folder:
+
+- `toml` that opens with `# NAME.toml` is saved under that name and checked. Other `toml` is part of a scenario.
+- `console` has each `$ deadband` line run, and any output shown compared. `...` stands for any text.
+- `python` is run. `sh` and `text` are not.
+"""
 
 import dataclasses
 import inspect
 import re
+import runpy
 import shlex
 import tomllib
 from pathlib import Path
@@ -18,7 +26,7 @@ from deadband.sims.scenario.examples import examples
 from deadband.sims.scenario.kind_names import KINDS
 from support import ROOT, deadband, manual
 
-each_page = pytest.mark.parametrize("page", manual.PAGES, ids=lambda page: page.name)
+each_page = pytest.mark.parametrize("page", manual.PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 
 
 @each_page
@@ -79,22 +87,39 @@ def test_links_and_source_paths_lead_somewhere(page):
     assert [path for path in paths if not (ROOT / path).exists()] == []
 
 
-def test_the_readme_links_to_every_page():
-    readme = manual.prose(ROOT / "README.md")
-    assert [page.name for page in manual.PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+def test_the_index_links_to_every_page():
+    index = ROOT / "docs/index.md"
+    linked = {index.parent / link for link in re.findall(r"\]\(([^)#]+)", manual.prose(index))}
+    assert set(manual.PAGES[1:]) - linked == {index}
 
 
-def test_the_command_reference_has_every_command_option_and_example():
-    words = set(
-        re.findall(r"[\w-]+", " ".join(re.findall(r"`([^`]+)`", manual.prose(ROOT / "docs/commands.md"))))
-    )
+def test_the_pictures_are_those_that_are_shown_and_drawn_and_stay_small():
+    folder = ROOT / "docs/pictures"
+    shown = {name for page in manual.PAGES for name in re.findall(r"pictures/(\S+)\.png", manual.prose(page))}
+    drawn = {name for _, pictures in runpy.run_path(str(folder / "draw.py"))["DRAWINGS"] for name in pictures}
+    assert shown == drawn == {path.stem for path in folder.glob("*.png")}
+    assert sum(path.stat().st_size for path in folder.glob("*.png")) < 3e6
+
+
+def words_of_code(*pages):
+    code = " ".join(text for page in pages for text in re.findall(r"`([^`]+)`", manual.prose(page)))
+    return set(re.findall(r"[\w-]+", code))
+
+
+def test_the_command_reference_has_every_command_and_option():
     commands = typer.main.get_command(app).commands
     flags = {flag for each in commands.values() for one in each.params for flag in one.opts if flag[0] == "-"}
-    assert {*commands, *flags, *examples()} - words == set()
+    assert {*commands, *flags} - words_of_code(ROOT / "docs/reference/commands.md") == set()
+
+
+def test_some_page_names_each_example():
+    blocks = " ".join(text for page in manual.PAGES for _, text in manual.blocks(page))
+    run = re.findall(r"deadband (?:run|new) ([\w-]+)", blocks)
+    assert set(examples()) - {*run, *words_of_code(*manual.PAGES)} == set()
 
 
 def test_the_python_reference_has_every_public_name_argument_and_field():
-    words = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`]+)`", manual.prose(ROOT / "docs/python.md")))))
+    words = words_of_code(ROOT / "docs/reference/python.md")
     for package in (kernel, formats, sims):
         for name in package.__all__:
             public, wanted = getattr(package, name), {name}

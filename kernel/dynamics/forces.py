@@ -1,4 +1,13 @@
-"""Which forces act on a satellite."""
+"""Which forces act on a satellite.
+
+To add one:
+1. Write its acceleration as a `@compiled` function beside kernel/compiled/drag.py, and add it to the sum in
+   kernel/compiled/motion.py. The compiled cache renews itself. If the force jumps, steps must end on the jump.
+2. Give its parameter a column in kernel/compiled/layout.py, and fill that in kernel/dynamics/propagator.py.
+3. Add a field to `Forces`, name it in `Forces.summary`, and add its key to formats/schema/forces.py, off by
+   default.
+4. Test it against another tool, as tests/kernel/dynamics/test_orekit.py does.
+"""
 
 from dataclasses import dataclass
 from typing import Any

@@ -1,4 +1,10 @@
-"""NAME.tle: element sets for an antenna, each fitted to the path from its epoch to the next set's."""
+"""NAME.tle: element sets for an antenna, each fitted to the path from its epoch to the next set's.
+
+A set starts at the start and at the end of each burn, but never within 24 hours of the one before. An impulse
+with no thruster, under 0.05 m/s at geostationary height, starts none. A coast gets a set every 7 days or less
+in a round orbit above 15,000 km, and every day or two otherwise. A set over 1 deg off as seen from below draws
+a warning, and escape paths and dates outside 1957 to 2056 get none.
+"""
 
 import math
 from dataclasses import replace

@@ -1,10 +1,10 @@
-"""The manual's pages, taken apart. docs/architecture.md says what is done with each kind of block."""
+"""The manual's pages, taken apart."""
 
 import re
 
 from support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 _BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 _WORD = re.compile(r"\.\.\.|\d{4}-\d\d-\d\dT[\d:.]*\d|-?\d+(?:\.\d+)?|[^\W\d]+|\S")
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")

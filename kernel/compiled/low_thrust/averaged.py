@@ -1,4 +1,4 @@
-"""The orbit-averaged equations of optimal low thrust. docs/electric.md derives them.
+"""The orbit-averaged equations of optimal low thrust. docs/methods/electric.md derives them.
 
 With the thrust T, the mass m, the costates p and the threshold s below which the engine is off, the Hamiltonian is
 

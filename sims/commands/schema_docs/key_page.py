@@ -12,7 +12,7 @@ _OPENING = """\
 # Keys
 
 Every key of every TOML file. `make reference` writes this page from the models that check the files, so edit those.
-[Files](files.md) says how quantities, times and names are written.
+[Files](reference/files.md) says how quantities, times and names are written.
 
 A unit under **Value** is only the usual one: any of its kind will do. Each kind of scenario has the keys of the
 groups that its section names, and its own:

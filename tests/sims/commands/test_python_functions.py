@@ -21,7 +21,7 @@ FLAGS = ["--start", "2024-03-10", "--stop", "2024-03-10T02:00"]
 
 
 def test_the_manual_names_a_public_function_for_every_command():
-    lines = (ROOT / "docs/python.md").read_text(encoding="utf-8").splitlines()
+    lines = (ROOT / "docs/reference/python.md").read_text(encoding="utf-8").splitlines()
     for command in typer.main.get_command(app).commands:
         (row,) = (line for line in lines if line.startswith(f"| `deadband {command}` |"))
         assert row.split("`")[3].partition("(")[0] in sims.__all__
