@@ -42,6 +42,13 @@ def recorded_warnings(record: list[str] | None = None) -> Iterator[list[str]]:
         _RECORD.reset(token)
 
 
+@contextmanager
+def withheld_warnings() -> Iterator[list[str]]:
+    """For work that the user did not ask for. They are neither given nor kept in the run's own record."""
+    with recorded_warnings() as record, warnings.catch_warnings(action="ignore", category=DeadbandWarning):
+        yield record
+
+
 def nearest_hint(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the known name nearest to `word`, or lists some known names."""
     by_folded = {name.casefold(): name for name in known}

@@ -136,6 +136,7 @@ def _stated(
     design, flow = vehicle.spacecraft, spent_kg / request.seconds
     parts = [names] if any(each.name == names for each in design.thrusters) else names.split("+")
     group = Group(tuple(design.thruster(name.strip()) for name in parts))
+    vehicle.require_working(group.thrusters)
     actuator = Actuator(
         group, group.names, request.direction, 0.0, math.inf, turns=True, constant=(exhaust_m_s * flow, flow)
     )

@@ -1,7 +1,6 @@
 """The close approaches of one path to every object of a catalogue."""
 
 import functools
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -11,7 +10,7 @@ from deadband.kernel.arrays import norm, rotate
 from deadband.kernel.constants import DAY, MINUTE
 from deadband.kernel.dynamics.approaches import Approach, Screen
 from deadband.kernel.earth.frames import rtn_axes
-from deadband.kernel.errors import DeadbandWarning, InputError, recorded_warnings, warn
+from deadband.kernel.errors import InputError, warn, withheld_warnings
 from deadband.kernel.orbits.snapshot import Snapshot
 from deadband.kernel.orbits.source import Identity, Motion, OrbitSource, describe_coverage
 from deadband.kernel.orbits.timeline import overlap
@@ -146,10 +145,7 @@ def _search(
     spans: list[tuple[float, float]],
     within_km: float,
 ) -> list[Approach]:
-    with (
-        recorded_warnings(),
-        warnings.catch_warnings(action="ignore", category=DeadbandWarning),
-    ):  # stale sets
+    with withheld_warnings():  # stale sets
         return [each for span in spans for each in screens(*span).approaches(motion, within_km)]
 
 
@@ -168,7 +164,7 @@ def _described(path: Motion, who: Identity, motion: Motion, found: list[Approach
     if not found:
         return []
     tt = np.array([each.tt for each in found])
-    with recorded_warnings(), warnings.catch_warnings(action="ignore", category=DeadbandWarning):
+    with withheld_warnings():
         ours = path.states(tt)
         apart = motion.states(tt) - ours
     misses, speeds = rotate(rtn_axes(ours), apart[:, :3]).tolist(), (1000 * norm(apart[:, 3:])).tolist()

@@ -1,6 +1,5 @@
 """How far a retired satellite stays above GEO for a century, and the orbit that keeps it highest."""
 
-import warnings
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -10,7 +9,7 @@ from deadband.kernel.arrays import Array
 from deadband.kernel.constants import DAY, GEO_RADIUS, HOUR, SIDEREAL_DAY, YEAR
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.earth.bodies import DEFAULT_BODIES
-from deadband.kernel.errors import DeadbandWarning
+from deadband.kernel.errors import withheld_warnings
 from deadband.kernel.geo.graveyard import CENTURY_S, Century
 from deadband.kernel.geo.mean_elements import day_means
 from deadband.kernel.orbits.elements import Keplerian
@@ -47,10 +46,7 @@ class Clearance:
         ratio = radiation_m2_kg(design)
         forces = replace(now.forces, sun=True, moon=True, bodies=DEFAULT_BODIES, radiation_area_m2=ratio)
         forces = replace(forces, degree=min(max(forces.degree, 4), forces.gravity.max_degree), order=None)
-        with warnings.catch_warnings():
-            warnings.simplefilter(
-                "ignore", DeadbandWarning
-            )  # of the Earth's rotation, which no perigee feels
+        with withheld_warnings():  # of the Earth's rotation, which no perigee feels
             coast = propagate(forces, now.tt, now.state, now.tt + _FULL_FLIGHT_S, mass_kg=1.0)
             first = day_means(coast, now.tt).eccentricity
         tt = np.arange(coast.start, coast.stop, HOUR)

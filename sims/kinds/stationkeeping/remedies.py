@@ -1,11 +1,10 @@
 """What else would hold a box that a run has left. Each is flown before it is named."""
 
-import warnings
 from collections.abc import Iterator
 from functools import partial
 
 from deadband.kernel.constants import DAY, YEAR
-from deadband.kernel.errors import DeadbandWarning, recorded_warnings
+from deadband.kernel.errors import withheld_warnings
 from deadband.kernel.time import format_time
 from deadband.sims.kinds.stationkeeping.starts import prepare_loops
 from deadband.sims.planning.stationkeeping.control_loop import ControlLoop
@@ -20,8 +19,7 @@ def remedy(scenario: Scenario, context: Context, failed: ControlLoop) -> str | N
     end = scenario.stop_after(failed.start.tt)
     stop = min(end, failed.log.tt + YEAR)
     for table, keys in _alternatives(failed.table):
-        with recorded_warnings(), warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeadbandWarning)
+        with withheld_warnings():
             loops = prepare_loops(scenario.model_copy(update={"strategy": table}), context)
             progress = partial(context.progress, f"Trying {keys}")
             if all(not loop.fly(stop, progress).violations and not loop.failed for loop in loops):

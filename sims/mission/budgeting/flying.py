@@ -1,11 +1,10 @@
 """Flies a mission once with a trial load or length, paying for attitude control as it goes."""
 
-import warnings
 from dataclasses import dataclass, replace
 from functools import partial
 
 from deadband.kernel.burns.budget import drawn_kg, vented
-from deadband.kernel.errors import DeadbandWarning, recorded_warnings
+from deadband.kernel.errors import withheld_warnings
 from deadband.kernel.spacecraft.loading import reloaded
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.sims.flight.state import FlightState
@@ -78,8 +77,7 @@ def fly(
             progress=partial(_report, stage, task, index, len(stages)),
         )
         context.progress("", 0.0)
-        with recorded_warnings() as cautions, warnings.catch_warnings():
-            warnings.simplefilter("ignore", DeadbandWarning)
+        with withheld_warnings() as cautions:
             phase = fly_stage(stage._replace(context=context), flown.phases)
         flight = next(iter(phase.outcome.flights), None)
         if flight is None or flight.vehicle is None:

@@ -133,3 +133,12 @@ def test_another_tools_burns_along_the_velocity_raise_the_orbit(tmp_path):
         result.summary["final"]["elements_of_date"]["semi_major_axis_km"]
         > np.linalg.norm(orbit.state[:3]) + 100
     )
+
+
+def test_a_plan_for_a_thruster_that_has_failed_is_refused(folder):
+    state = (folder / "plan/end-state.toml").read_text()
+    failed = state.replace("[state.planner]", '[state.planner]\nfailed_thrusters = ["WEST"]')
+    (folder / "failed.toml").write_text(failed.replace("2026-03-03T", "2026-02-24T"))
+    keys = {"orbit": {"file": "failed.toml"}, "maneuvers": "plan/GEO-2-plan.opm"}
+    with pytest.raises(InputError, match="WEST failed in an earlier run"):
+        step(folder, "flown", {**FLY, **keys})

@@ -12,6 +12,7 @@ from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.errors import DeadbandWarning, InputError
 from deadband.kernel.geo.elements import Geostationary
 from deadband.kernel.orbits.elements import Keplerian, eccentricity_vector
+from deadband.kernel.time import eop, format_time
 from deadband.sims.flight.state import FlightState
 from deadband.sims.kinds.disposal import raising, running
 from deadband.sims.kinds.disposal.clearance import Clearance
@@ -192,3 +193,8 @@ def test_a_turn_along_the_track_saves_what_cant_wastes():
     keys = {"turn_to_burn": True, "burn_in_eclipse": False, "max_firing_per_day": "6 h"}
     turned = sims.run(INPUTS / "disposal-canted-ion.toml", {f"disposal.{key}": keys[key] for key in keys})
     assert not turned.failed and turned.summary["delta_v_m_s"]["total"] == pytest.approx(10.9, abs=0.1)
+
+
+def test_the_century_ahead_adds_no_warning_about_dates_that_are_not_flown(retire):
+    start = format_time(eop._series().tt[-1] - 30 * 86400, digits=0)
+    assert retire({"start": start}).summary["warnings"] == []
