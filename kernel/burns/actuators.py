@@ -7,7 +7,6 @@ import numpy as np
 
 from deadband.kernel.arrays import Array, Vector, as_vector, unit
 from deadband.kernel.burns.steps import Firing, Step
-from deadband.kernel.constants import STANDARD_GRAVITY
 from deadband.kernel.errors import InputError
 from deadband.kernel.spacecraft.gimbal import aims
 from deadband.kernel.spacecraft.model import Group, Thruster, Vehicle
@@ -38,7 +37,7 @@ class Actuator:
         """In the attitude held on station."""
         facing, first = vehicle.facing, group.thrusters[0]
         if first.direction and _is_constant(group) and not (facing.spin_rate or any(facing.bias)):
-            constant = first.thrust_n, first.thrust_n / (first.isp_s * STANDARD_GRAVITY)
+            constant = first.thrust_n, first.flow_kg_s
             limits = first.min_duration_s, first.max_duration_s
             return cls(group, (first.name,), first.direction, *limits, constant=constant)
         direction = as_vector(unit(held_impulses(vehicle, _typical(vehicle, group), heading).sum(axis=0)))
@@ -55,8 +54,8 @@ class Actuator:
             raise InputError(
                 f"{thruster.name} pushes across the spin axis, so a steady burn gives no net push"
             )
-        group, flow = Group((thruster,)), thruster.thrust_n / (thruster.isp_s * STANDARD_GRAVITY)
-        constant = (share * thruster.thrust_n, flow) if _is_constant(group) else None
+        group = Group((thruster,))
+        constant = (share * thruster.thrust_n, thruster.flow_kg_s) if _is_constant(group) else None
         limits = thruster.min_duration_s, thruster.max_duration_s
         return cls(group, group.names, direction, *limits, turns=True, constant=constant)
 

@@ -30,6 +30,11 @@ def propellant_for_kg(delta_v_m_s: float, exhaust_m_s: float, mass_kg: float) ->
     return -math.expm1(-delta_v_m_s / exhaust_m_s) * mass_kg
 
 
+def log_mass_ratio(propellant_kg: float, mass_kg: float) -> float:
+    """Its inverse: ln(mass before / mass after), which is delta-v over exhaust velocity."""
+    return -math.log1p(-propellant_kg / mass_kg)
+
+
 class Draw(NamedTuple):
     """What something takes from each feed: kg if it is fixed, else that feed's part of ln(mass before / after)."""
 
@@ -40,7 +45,7 @@ class Draw(NamedTuple):
     def of_delta_v(cls, by_feed_kg: Mapping[str, float], mass_kg: float) -> "Draw":
         """By the rocket equation, the same delta-v takes the same logarithm at any mass."""
         total = sum(by_feed_kg.values())
-        ratio = -math.log1p(-total / mass_kg)
+        ratio = log_mass_ratio(total, mass_kg)
         return cls({feed: ratio * kg / total for feed, kg in by_feed_kg.items() if kg})
 
     def scaled(self, factor: float) -> "Draw":
@@ -65,11 +70,7 @@ def feed_label(feed: str) -> str:
 
 
 def drawn_kg(burns: Iterable[Burn]) -> dict[str, float]:
-    drawn: dict[str, float] = {}
-    for burn in burns:
-        for feed, kg in burn.by_feed_kg.items():
-            drawn[feed] = drawn.get(feed, 0.0) + kg
-    return drawn
+    return added(burn.by_feed_kg for burn in burns)
 
 
 def vented(vehicle: Vehicle, by_feed_kg: Mapping[str, float]) -> Vehicle:
@@ -131,4 +132,4 @@ def endurance(
     if not falls:
         return None
     fall_kg, feed = min(falls)
-    return Endurance(-math.log1p(-fall_kg / mass_kg), feed, fraction * (mass_kg - fall_kg))
+    return Endurance(log_mass_ratio(fall_kg, mass_kg), feed, fraction * (mass_kg - fall_kg))

@@ -10,7 +10,7 @@ from deadband.kernel.arrays import Array, as_vector, norm
 from deadband.kernel.burns.actuators import Actuator, feed_shares, held_impulses
 from deadband.kernel.burns.allocation import feed_with_exhaust, impulse_costs
 from deadband.kernel.burns.budget import propellant_for_kg
-from deadband.kernel.burns.request import BurnRequest
+from deadband.kernel.burns.request import TICK_S, BurnRequest
 from deadband.kernel.burns.steps import Firing, Step
 from deadband.kernel.dynamics.thrust import Axes, Burn, Impulse, ThrustArc
 from deadband.kernel.errors import InputError
@@ -18,7 +18,6 @@ from deadband.kernel.spacecraft.model import Group, Vehicle
 from deadband.kernel.time import round_time
 
 _MASS_STEP = 0.005  # of the whole
-_TICK_S = 1e-3  # burns start and stop on whole milliseconds, which every file can state
 
 
 def fire(request: BurnRequest, vehicle: Vehicle | None) -> Burn:
@@ -41,7 +40,7 @@ def fire(request: BurnRequest, vehicle: Vehicle | None) -> Burn:
     if actuator.group.pulsed:
         size = max(round(size), 1)
     elif not (actuator.turns and request.seconds):
-        size = max(round(size, 3), _TICK_S)
+        size = max(round(size, 3), TICK_S)
     steps = firing.steps(size)
     if actuator.turns:
         impulses = np.outer(
@@ -60,7 +59,7 @@ def step_edges(steps: list[Step], tt: float, is_centred: bool, rounded: bool = T
     start = tt - is_centred * elapsed[-1] / 2
     if not rounded:
         return np.asarray(start + elapsed)
-    edges = round_time(start) + elapsed * max(round(elapsed[-1], 3), _TICK_S) / elapsed[-1]
+    edges = round_time(start) + elapsed * max(round(elapsed[-1], 3), TICK_S) / elapsed[-1]
     edges[-1] = round_time(edges[-1])
     return np.asarray(edges)
 
@@ -87,7 +86,7 @@ def _constant_burn(request: BurnRequest, actuator: Actuator, vehicle: Vehicle) -
     exact = bool(seconds) and actuator.turns
     seconds = seconds or propellant_for_kg(request.delta_v_m_s or 0.0, thrust / flow, vehicle.mass_kg) / flow
     start = float(round_time(request.tt - request.is_centred * seconds / 2))
-    stop = float(round_time(start + max(seconds, _TICK_S)))
+    stop = float(round_time(start + max(seconds, TICK_S)))
     scale = seconds / (stop - start) if exact else 1.0
     x, y, z = (scale * thrust * part for part in request.direction or actuator.direction)
     return Burn(

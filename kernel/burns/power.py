@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 
-Draw = tuple[float, float, float]  # start, stop and watts
-_TICK_S = 1.001e-3  # burns that meet at a rounded edge do not overlap
+from deadband.kernel.burns.request import ROUNDING_S
+
+Load = tuple[float, float, float]  # start, stop and watts
 
 
-def overloads(draws: Iterable[Draw], available_w: float) -> list[tuple[float, float]]:
+def overloads(draws: Iterable[Load], available_w: float) -> list[tuple[float, float]]:
     spans: list[tuple[float, float]] = []
     drawn_w, since = 0.0, None
     for tt, change_w in sorted(
@@ -14,7 +15,7 @@ def overloads(draws: Iterable[Draw], available_w: float) -> list[tuple[float, fl
     ):
         drawn_w += change_w
         is_over = drawn_w > available_w + 1e-6
-        if since is not None and not is_over and tt - since > _TICK_S:
+        if since is not None and not is_over and tt - since > ROUNDING_S:
             spans.append((since, tt))
         since = (tt if since is None else since) if is_over else None
     return spans

@@ -6,6 +6,9 @@ from deadband.kernel.arrays import Vector
 from deadband.kernel.burns.actuators import Actuator
 from deadband.kernel.dynamics.thrust import Axes
 
+TICK_S = 1e-3  # burns start and stop on whole milliseconds, which every file can state
+ROUNDING_S = 1.001e-3  # by which that may take a burn past a limit, or into the next burn
+
 
 class BurnRequest(NamedTuple):
     """Its size is `delta_v_m_s` or `seconds`. One that names no actuator is an impulse along `direction`,

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from deadband.kernel.burns.power import overloads
+from deadband.kernel.burns.request import ROUNDING_S
 from deadband.kernel.burns.rules import BurnRules, planned_duty
 from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.spacecraft.model import Thruster, Vehicle
 from deadband.kernel.time import format_time, from_julian
 
-_TICK_S = 1.001e-3  # by which a burn's edges are rounded
 _SAMPLE_S = 20.0  # of the rules of place; a geostationary satellite takes two minutes to cross the penumbra
 
 
@@ -65,18 +65,18 @@ def timing_violations(
 ) -> Iterator[Violation]:
     """Of one burn: its length, forbidden windows, and the rest since each thruster last `stopped`."""
     longest = min([rules.longest_s, *(each.max_duration_s for each in thrusters)])
-    if stop - start > longest + _TICK_S:
+    if stop - start > longest + ROUNDING_S:
         message = f"the burn passes the longest allowed, {longest:g} s,"
         yield Violation(start + longest, stop, "max_burn_duration", message)
-    if stop - start < rules.shortest_s - _TICK_S:
+    if stop - start < rules.shortest_s - ROUNDING_S:
         message = f"the burn ends short of the shortest allowed, {rules.shortest_s:g} s,"
         yield Violation(stop, stop, "min_burn_duration", message)
     for thruster in thrusters:
-        if stop - start < thruster.min_duration_s - _TICK_S:
+        if stop - start < thruster.min_duration_s - ROUNDING_S:
             message = f"the burn ends short of {thruster.name}'s shortest, {thruster.min_duration_s:g} s,"
             yield Violation(stop, stop, "min_duration", message)
         rested = stopped.get(thruster.name, -math.inf) + thruster.restart_delay_s
-        if start < rested - _TICK_S:
+        if start < rested - ROUNDING_S:
             yield Violation(
                 start, min(rested, stop), "restart_delay", f"{thruster.name} has not had its rest"
             )
@@ -89,7 +89,7 @@ def timing_violations(
 
 def _of_duty(rules: BurnRules, burns: Sequence[Burn]) -> Iterator[Violation]:
     for (name, day), seconds in planned_duty(burns).items() if rules.daily_s else ():
-        if seconds > (rules.daily_s or math.inf) + 10 * _TICK_S:
+        if seconds > (rules.daily_s or math.inf) + 10 * ROUNDING_S:
             opens, closes = from_julian(np.array([day - 0.5, day + 0.5])).tolist()
             message = f"{name} fires for {seconds:.0f} s, over the {rules.daily_s:g} s allowed, in the day that starts"
             yield Violation(opens, closes, "max_firing_per_day", message)

@@ -86,6 +86,11 @@ class Thruster:
         return Pulse(2 * thrust * half / spin_rate, isp, half / spin_rate, math.sin(half) / half)
 
     @property
+    def flow_kg_s(self) -> float:
+        """At its stated thrust and Isp: F / (Isp g0)."""
+        return self.thrust_n / (self.isp_s * STANDARD_GRAVITY)
+
+    @property
     def solid_burn_time_s(self) -> float:
         """Its total impulse, m Isp g0, over its constant thrust."""
         return self.solid_propellant_kg * self.isp_s * STANDARD_GRAVITY / self.thrust_n

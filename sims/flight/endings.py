@@ -1,7 +1,7 @@
 """The ways in which a flight ends short of its aim."""
 
 from deadband.kernel.dynamics.thrust import Burn
-from deadband.kernel.spacecraft.model import Vehicle
+from deadband.kernel.spacecraft.model import Spacecraft, Vehicle
 from deadband.kernel.time import format_time
 
 
@@ -17,13 +17,13 @@ class CameDown(MissedAim):
 class RanDry(MissedAim):
     def __init__(self, name: str, burn: Burn, vehicle: Vehicle, feed: str) -> None:
         self.tt, self.feed, self.left_kg = burn.start, feed, max(vehicle.feeds_kg[feed], 0.0)
-        self.needed_kg, self.propellant = burn.by_feed_kg[feed], propellant_words(vehicle, feed)
+        self.needed_kg, self.propellant = burn.by_feed_kg[feed], propellant_words(vehicle.spacecraft, feed)
         super().__init__(
             f"{name} has too little {self.propellant} for the burn at {format_time(burn.start)} UTC: "
             f"it needs {self.needed_kg:.2f} kg, and {self.left_kg:.2f} kg is left."
         )
 
 
-def propellant_words(vehicle: Vehicle, feed: str) -> str:
+def propellant_words(design: Spacecraft, feed: str) -> str:
     """Names the feed, where there is more than one."""
-    return f"propellant in {feed}" if len(vehicle.spacecraft.feeds) > 1 else "propellant"
+    return f"propellant in {feed}" if len(design.feeds) > 1 else "propellant"

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from deadband.kernel.burns.firing import fire
-from deadband.kernel.burns.request import BurnRequest
+from deadband.kernel.burns.request import ROUNDING_S, BurnRequest
 from deadband.kernel.burns.rules import BurnRules, planned_duty
 from deadband.kernel.burns.violations import timing_violations
 from deadband.kernel.dynamics.thrust import Burn
@@ -11,7 +11,6 @@ from deadband.kernel.spacecraft.model import Vehicle
 
 _MOST_CUT = 0.2  # of the delta-v, for the next plan to make up; more is a bad plan, and is flown and reported
 _LEAST_CUT = 1e-3  # so that a train of pulses soon loses a whole one
-_TICK_S = 1.001e-3
 
 
 def within_rules(
@@ -23,12 +22,12 @@ def within_rules(
     share, tried = 1.0, request
     if pulses := burn.pulses:
         seconds = burn.stop - burn.start
-        if _TICK_S < rules.shortest(request.actuator) - seconds < seconds / pulses:
+        if ROUNDING_S < rules.shortest(request.actuator) - seconds < seconds / pulses:
             while burn.pulses == pulses:  # the nearest whole number was one too few
                 share *= 1 + 0.25 / pulses
                 tried = request._replace(delta_v_m_s=share * request.delta_v_m_s)
                 burn = fire(tried, vehicle)
-    while (over := _overrun_s(burn, vehicle, rules, earlier)) > _TICK_S:
+    while (over := _overrun_s(burn, vehicle, rules, earlier)) > ROUNDING_S:
         share *= 1 - max(over / (burn.stop - burn.start), _LEAST_CUT)
         if share < 1 - _MOST_CUT:
             return request

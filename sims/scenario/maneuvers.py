@@ -8,6 +8,7 @@ import numpy as np
 from deadband.formats.tracking.burn_table import is_burn_table, read_burns
 from deadband.kernel.arrays import Array, as_vector, cross, norm, unit
 from deadband.kernel.burns.actuators import Actuator
+from deadband.kernel.burns.budget import log_mass_ratio
 from deadband.kernel.burns.firing import fire
 from deadband.kernel.burns.request import BurnRequest
 from deadband.kernel.dynamics.thrust import Burn
@@ -130,7 +131,7 @@ def _stated(
         raise InputError(
             f"the manoeuvre of {format_time(request.tt)} UTC spends more than the mass, {mass_kg:g} kg"
         )
-    exhaust_m_s = -size / math.log1p(-spent_kg / mass_kg)
+    exhaust_m_s = size / log_mass_ratio(spent_kg, mass_kg)
     if not (vehicle and request.seconds and request.direction and (names := planned.remark("Thrusters"))):
         return request._replace(exhaust_m_s=exhaust_m_s)
     design, flow = vehicle.spacecraft, spent_kg / request.seconds

@@ -54,6 +54,10 @@ class Balance(NamedTuple):
     residual_kg: float
     spare_kg: float
 
+    @property
+    def is_short(self) -> bool:
+        return self.spare_kg < -1e-6  # beyond rounding
+
 
 @dataclass(frozen=True)
 class Account:

@@ -21,8 +21,6 @@ from deadband.sims.mission.setup_sheets import setup_sheets
 from deadband.sims.scenario.budget_keys import Amount
 from deadband.sims.scenario.outcome import Outcome, Plot
 
-_ROUNDING_KG = 1e-6
-
 
 def with_review(outcome: Outcome, flown: Flown, ledger: Ledger, basis: Basis, is_alone: bool) -> Outcome:
     """A flight that failed has no budget to show, and only its masses are added."""
@@ -42,7 +40,7 @@ def with_review(outcome: Outcome, flown: Flown, ledger: Ledger, basis: Basis, is
     outcome.summary |= {"life_years": years} if years is not None or "life_years" in outcome.summary else {}
     if terms.goal.solve_for in ("life", "nothing"):
         outcome.summary["limiting_feed"] = feed_label(tightest)
-    short = [feed for feed, each in balances.items() if each.spare_kg < -_ROUNDING_KG]
+    short = [feed for feed, each in balances.items() if each.is_short]
     if not basis.is_draw:
         outcome.failed = bool(short)
         outcome.verdict = f"{_verdict(flown, terms, balances, short, years)} {outcome.verdict}"
@@ -76,7 +74,7 @@ def _verdict(
 ) -> str:
     def amounts(by_feed_kg: dict[str, float]) -> str:
         return " and ".join(
-            f"{kg:.1f} kg of {propellant_words(flown.vehicle, f)}" for f, kg in by_feed_kg.items()
+            f"{kg:.1f} kg of {propellant_words(flown.vehicle.spacecraft, f)}" for f, kg in by_feed_kg.items()
         )
 
     trial, loads = flown.trial, amounts(flown.trial.loads_kg)

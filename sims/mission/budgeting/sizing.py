@@ -17,7 +17,6 @@ from deadband.sims.mission.budgeting.unknowns import MOST_SPARE_KG, Life, Loads,
 _MOST_FLIGHTS = 16
 _MOST_LIGHTER = 2  # tries with less on board, after a failure that is not for want of propellant
 _PATIENCE = 4  # whole flights, after which any answer with under MOST_SPARE_KG to spare will do
-_ROUNDING_KG = 1e-6
 
 
 @dataclass
@@ -82,7 +81,7 @@ class Search:
         if flown.failed or (flown.short_feeds and not self._steps):
             return None
         balances = self.ledger.balances(flown.trial)
-        if any(each.spare_kg < -_ROUNDING_KG for each in balances.values()):
+        if any(each.is_short for each in balances.values()):
             return None
         return max(balances[feed].spare_kg for feed in self.unknown.limiting(self.ledger, flown.trial))
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from deadband.kernel.burns.budget import feed_label
+from deadband.kernel.burns.budget import added, feed_label
 from deadband.kernel.constants import STANDARD_GRAVITY, YEAR
 from deadband.kernel.time import format_time
 from deadband.sims.flight.feeds import PARTS
@@ -97,9 +97,7 @@ def _years(account: Account, mass_kg: float, attitude_kg_s: float) -> Iterator[R
 
 def _spending(entries: list[Entry]) -> Row:
     """The effective Isp is the one with which the rocket equation gives this propellant for this delta-v."""
-    by_feed_kg: dict[str, float] = {}
-    for feed, kg in (pair for entry in entries for pair in entry.by_feed_kg.items()):
-        by_feed_kg[feed] = by_feed_kg.get(feed, 0.0) + kg
+    by_feed_kg = added(entry.by_feed_kg for entry in entries)
     delta_v = sum((entry.delta_v_m_s for entry in entries), 0.0)
     ratio = sum(sum(entry.ratio.by_feed.values()) for entry in entries)
     isp_s = delta_v / (STANDARD_GRAVITY * ratio) if ratio else None

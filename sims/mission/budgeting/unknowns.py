@@ -9,7 +9,7 @@ from deadband.kernel.arrays import Array
 from deadband.kernel.burns.budget import feed_label
 from deadband.kernel.constants import DAY, YEAR
 from deadband.kernel.spacecraft.loading import capacity_kg
-from deadband.sims.flight.endings import MissedAim
+from deadband.sims.flight.endings import MissedAim, propellant_words
 from deadband.sims.mission.budgeting.ledger import Ledger, Trial
 from deadband.sims.mission.budgeting.terms import Terms
 from deadband.sims.scenario.keys import MOST_YEARS
@@ -114,7 +114,7 @@ class Loads:
         return load_kg + 0.7 * (self._most_kg(feed) - load_kg)
 
     def _words(self, feed: str) -> str:
-        return f"propellant in {feed}" if len(self.terms.feeds) > 1 else "propellant"
+        return propellant_words(self.terms.design, feed)
 
     def _holds(self, feed: str) -> str:
         return f"its tanks hold {capacity_kg(self.terms.design, feed):.1f} kg with no room for gas"

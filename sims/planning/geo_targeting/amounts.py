@@ -4,12 +4,12 @@ A shortest burn and a restart delay are not linear. The program is solved again 
 its answer keeps them.
 """
 
-import math
 from collections.abc import Callable
 
 import numpy as np
 
 from deadband.kernel.arrays import Array
+from deadband.kernel.burns.budget import log_mass_ratio
 from deadband.kernel.burns.rules import Duty
 from deadband.kernel.burns.timetable import Timetable
 from deadband.sims.planning.geo_targeting.cells import Cells, Run
@@ -149,7 +149,7 @@ class Amounts:
             ratios = np.array([shares.get(feed, 0.0) / exhaust for shares, exhaust in draws])
             if ratios.any():
                 rows.append(np.tile(ratios / ratios.max(), len(cost)))
-                most.append(-0.998 * math.log1p(-max(held_kg, 0.0) / vehicle.mass_kg) / ratios.max())
+                most.append(0.998 * log_mass_ratio(max(held_kg, 0.0), vehicle.mass_kg) / ratios.max())
                 prices.append(_PRICE_OF_AN_OVERDRAWN_M_S)
         price, least = np.array(prices) * cost.max(), np.append(low, np.full(len(rows) - len(low), -np.inf))
         return SoftRows(np.array(rows), least, np.array(most), [Slack(-1, price), Slack(1, price)])

@@ -28,7 +28,7 @@ class Unaffordable(MissedAim):
     def __init__(self, log: FlightLog, goal: Goal, trims: Trims, feed: str, purpose: str) -> None:
         self.goal = goal
         super().__init__(
-            f"{log.name} has too little {propellant_words(log.vehicle, feed)} for its {purpose}: it needs "
+            f"{log.name} has too little {propellant_words(log.vehicle.spacecraft, feed)} for its {purpose}: it needs "
             f"{drawn_kg(trims.burns)[feed]:.2f} kg, and has {max(log.vehicle.feeds_kg[feed], 0.0):.2f} kg."
         )
 

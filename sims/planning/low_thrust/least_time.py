@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from deadband.kernel.arrays import Array, unit
+from deadband.kernel.burns.budget import propellant_for_kg
 from deadband.kernel.compiled.low_thrust import layout
 from deadband.kernel.constants import GEO_SPEED
 from deadband.kernel.dynamics.averaged import calendar, rough_delta_v
@@ -58,7 +59,7 @@ def _first_guess(problem: Problem) -> Array:
         rough_delta_v(start + each, target) - rough_delta_v(start - each, target) for each in 1e-6 * np.eye(5)
     ]
     exhaust = problem.model.exhaust_m_s / (1000 * GEO_SPEED)
-    duration = -exhaust * math.expm1(-rough_delta_v(start, target) / exhaust) * problem.start[layout.MASS]
+    duration = exhaust * propellant_for_kg(rough_delta_v(start, target), exhaust, problem.start[layout.MASS])
     return np.array([*-unit(np.array(slope)), 0.0, duration, 0.0])
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from deadband.kernel.burns.actuators import Actuator
+from deadband.kernel.burns.budget import log_mass_ratio
 from deadband.kernel.burns.rules import planned_duty
 from deadband.kernel.constants import DAY, MINUTE
 from deadband.kernel.geo.elements import Geostationary
@@ -133,6 +134,6 @@ def _engine_against_need(problem: Problem) -> str:
     thruster, floor = problem.engine.group.thrusters[0], impulsive_floor_m_s(injection_orbit(problem.now))
     need = f"The orbit needs at least {floor:.0f} m/s"
     if thruster.is_solid:
-        gives = -problem.exhaust_m_s * math.log1p(-thruster.solid_propellant_kg / problem.now.mass_kg)
+        gives = problem.exhaust_m_s * log_mass_ratio(thruster.solid_propellant_kg, problem.now.mass_kg)
         return f"{need}, and the one burn of {thruster.name} gives {gives:.0f} m/s."
     return f"{need}, which is {_burn_seconds(problem) / 3600:.1f} hours of {thruster.name}."

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deadband.kernel.arrays import Array, angle_between, norm, unit
+from deadband.kernel.burns.request import ROUNDING_S
 from deadband.kernel.burns.timetable import Span
 from deadband.kernel.burns.violations import Violation
 from deadband.kernel.constants import DAY, EARTH_RADIUS, HOUR
@@ -18,8 +19,6 @@ from deadband.kernel.geo.belt import Passage, belt_passages
 from deadband.kernel.solvers.roots import positive_spans
 from deadband.sims.flight.record import Flight
 from deadband.sims.planning.low_thrust.limits import Limits
-
-_TICK_S = 1.001e-3
 
 
 class Steering(NamedTuple):
@@ -104,7 +103,7 @@ class Survey:
         exits = np.array([each.stop for each in self.eclipses])
         for burn in (flown.burn for flown in self.flight.burns if limits.eclipse_delay_s):
             ready = exits[exits <= burn.start].max(initial=-math.inf) + limits.eclipse_delay_s
-            if burn.start < ready - _TICK_S:
+            if burn.start < ready - ROUNDING_S:
                 yield Violation(
                     burn.start, ready, "eclipse_restart_delay", "a burn starts too soon after an eclipse"
                 )
