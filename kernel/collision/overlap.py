@@ -12,7 +12,7 @@ from deadband.kernel.arrays import Array, norm, rotate, rotate_back, wrap_angle
 from deadband.kernel.collision.encounter import UncertainState
 from deadband.kernel.constants import GM_EARTH
 from deadband.kernel.errors import InputError
-from deadband.kernel.orbits.elements import Equinoctial, eccentricity_vector
+from deadband.kernel.orbits.elements import Equinoctial, eccentricity_vector, mean_motion
 
 _NUDGE = 1e-6  # relative, for central differences
 _MOST_ROUNDS, _SETTLED_SIGMAS = 12, 1e-3
@@ -89,7 +89,7 @@ def relative_state(first: UncertainOrbit, second: UncertainOrbit, seconds: Array
 
 def _elements(states: Array) -> Array:
     orbit = Equinoctial.from_state(states)
-    motion = np.sqrt(GM_EARTH / orbit.semi_major_axis_km**3)
+    motion = mean_motion(orbit.semi_major_axis_km)
     # Counted from the object itself, the mean longitude is within half a turn of zero.
     return np.stack(
         [motion, orbit.ex, orbit.ey, orbit.hx, orbit.hy, wrap_angle(orbit.mean_longitude)], axis=-1

@@ -74,6 +74,12 @@ def rtn_axes(states: Array) -> Array:
     return np.stack([radial, cross(normal, radial), normal], axis=-2)
 
 
+def tnw_axes(states: Array) -> Array:
+    """Rows: along the velocity (T), W x T, and the orbit normal (W) of each state."""
+    tangent, normal = unit(states[..., 3:]), rtn_axes(states)[..., 2, :]
+    return np.stack([tangent, cross(normal, tangent), normal], axis=-2)
+
+
 def topocentric_axes(latitude: Floats, longitude: Floats) -> Array:
     """Rows: east, north and up in ITRF, at a geodetic latitude and longitude."""
     lat, lon = np.broadcast_arrays(latitude, longitude)

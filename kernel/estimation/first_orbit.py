@@ -16,7 +16,7 @@ from deadband.kernel.estimation.gauss import (
 )
 from deadband.kernel.estimation.measurements import Stations
 from deadband.kernel.estimation.tracking import Track
-from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.orbits.elements import Keplerian, mean_motion
 
 _PARTNERS = {"azimuth": "elevation", "right_ascension": "declination"}
 _SPANS_S = (300.0, 600.0, 1200.0, 3600.0, 10_800.0, 21_600.0)
@@ -69,7 +69,7 @@ def _candidates(sightings: _Sightings) -> Iterator[tuple[float, FirstOrbit]]:
             states += [(state, _CIRCLE) for state in circular_orbits(*seen)]
         for state, method in (pair for pair in states if is_orbit(pair[0])):
             span = tt[rows[2]] - tt[rows[0]]
-            if span * np.sqrt(GM_EARTH / norm(state[:3]) ** 3) < _WIDEST_ARC:
+            if span * mean_motion(norm(state[:3])) < _WIDEST_ARC:
                 orbit = FirstOrbit(float(tt[rows[1]]), state, method)
                 yield _score(orbit, sightings) * (_CIRCLE_HANDICAP if method == _CIRCLE else 1), orbit
 

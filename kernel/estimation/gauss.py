@@ -4,7 +4,7 @@ import numpy as np
 
 from deadband.kernel.arrays import Array, angle_between, cross, dot, norm, unit
 from deadband.kernel.constants import EARTH_RADIUS, GM_EARTH
-from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.orbits.elements import Keplerian, mean_motion
 
 _HEIGHTS_KM = np.geomspace(100.0, 400_000.0, 400)  # from re-entry to the Moon
 _SHORT_ARC = np.radians(5.0)  # below this Herrick's series beats Gibbs's geometry
@@ -55,7 +55,7 @@ def circular_orbits(tt: Array, sites: Array, directions: Array) -> list[Array]:
 
     radii = norm(sites).max() + _HEIGHTS_KM
     tried = positions(radii)
-    lead = angle_between(tried[:, 0], tried[:, 2]) - np.sqrt(GM_EARTH / radii**3) * (tt[2] - tt[0])
+    lead = angle_between(tried[:, 0], tried[:, 2]) - mean_motion(radii) * (tt[2] - tt[0])
     before = np.flatnonzero(lead[:-1] * lead[1:] < 0)
     roots = radii[before] - lead[before] * np.diff(radii)[before] / np.diff(lead)[before]
     first, middle, last = positions(roots).swapaxes(0, 1)

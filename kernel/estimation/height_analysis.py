@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from deadband.kernel.arrays import Array
-from deadband.kernel.constants import GM_EARTH, LIGHT_SPEED
+from deadband.kernel.constants import LIGHT_SPEED
 from deadband.kernel.estimation.tracking import KINDS, Track
+from deadband.kernel.orbits.elements import mean_motion
 from deadband.kernel.solvers.least_squares import OUTLIER_SIGMAS, by_differences, solve
 
 _HEIGHT, _NEAREST, _CLOSEST, _RATE, _SENT, _DRIFT = range(6)
@@ -88,7 +89,7 @@ def _refined(track: Track, radius: float, guess: Array, free: list[int], limit: 
         parameters = guess.copy()
         parameters[free] = some
         if _RATE not in free:
-            parameters[_RATE] = _mean_motion(abs(radius + parameters[_HEIGHT]))
+            parameters[_RATE] = mean_motion(abs(radius + parameters[_HEIGHT]))
         if _NEAREST not in free:
             parameters[_NEAREST] = parameters[_HEIGHT]
         return parameters
@@ -130,7 +131,7 @@ def _grid_guess(track: Track, radius: float) -> Array:
     span = track.tt[-1] - track.tt[0]
     axes = (_GRID_HEIGHTS_KM, np.linspace(0.05, 0.95, 8), np.linspace(-0.3, 1.3, 33) * span)
     height, share, closest = (axis.reshape(-1, 1) for axis in np.meshgrid(*axes))
-    cosine, rate = np.cos(share * np.arccos(radius / (radius + height))), _mean_motion(radius + height)
+    cosine, rate = np.cos(share * np.arccos(radius / (radius + height))), mean_motion(radius + height)
     nearest = np.sqrt(height**2 + 2 * radius * (radius + height) * (1 - cosine))
     typical = np.median(track.values) * (track.kind == "frequency")
     misfit = track.values[rows] - _curve(
@@ -139,7 +140,3 @@ def _grid_guess(track: Track, radius: float) -> Array:
     offset = np.median(misfit, axis=1, keepdims=True) * (track.kind == "frequency")
     best = np.argmin(np.sqrt(np.abs(misfit - offset)).sum(axis=1))
     return np.append([each[best, 0] for each in (height, nearest, closest, rate, typical + offset)], 0.0)
-
-
-def _mean_motion(radius_km: Any) -> Any:
-    return np.sqrt(GM_EARTH / radius_km**3)

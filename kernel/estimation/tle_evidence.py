@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from deadband.kernel.arrays import Array, norm
-from deadband.kernel.constants import DAY, GM_EARTH
+from deadband.kernel.constants import DAY
 from deadband.kernel.estimation.orbit_models import PHASE, SIZE, FlownOrbit, OrbitModel
+from deadband.kernel.orbits.elements import mean_motion
 from deadband.kernel.orbits.tle import ElementSet
 from deadband.kernel.solvers.least_squares import by_differences
 
@@ -29,7 +30,7 @@ def tle_rows(elements: ElementSet, given: OrbitModel, model: OrbitModel) -> list
         model.guess
     )
     size_km, age_s = given.guess[SIZE], given.epoch - elements.epoch
-    lag = 1.5 * np.sqrt(GM_EARTH / size_km**3) * age_s
+    lag = 1.5 * mean_motion(size_km) * age_s
     scale = size_km / _LOW_ORBIT_KM * (1 + abs(age_s) / _AGEING_S)
     drag_km = DRAG_SHARE * _moved_by_drag_km(elements, given.epoch)
     return [

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deadband.kernel.arrays import Array, angle_between, norm, unit
-from deadband.kernel.constants import DAY, EARTH_J2, EARTH_RADIUS, GM_EARTH
+from deadband.kernel.constants import DAY, EARTH_J2, EARTH_RADIUS
 from deadband.kernel.dynamics.events import search_grid
 from deadband.kernel.dynamics.forces import feels_drag
 from deadband.kernel.earth.frames import from_gcrf
@@ -14,7 +14,7 @@ from deadband.kernel.errors import InputError, warn
 from deadband.kernel.estimation.tle_fit import BSTAR_PER_M2_KG, Target, fit_set
 from deadband.kernel.ground.station import Station
 from deadband.kernel.ground.visibility import Contact, find_contacts
-from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.orbits.elements import Keplerian, mean_motion
 from deadband.kernel.orbits.source import Identity, Motion
 from deadband.kernel.orbits.tle import ElementSet, run_sgp4
 from deadband.kernel.time import format_time
@@ -121,7 +121,7 @@ def range_from_below_km(states: Array) -> Array:
 def spread_times(motion: Motion, start: float, stop: float, count: int) -> Array:
     """From `start` to `stop`, closer together where the satellite is low and fast."""
     grid = search_grid(motion, start, stop)
-    pace = np.sqrt(GM_EARTH / norm(motion.states(grid)[:, :3]) ** 3)
+    pace = mean_motion(norm(motion.states(grid)[:, :3]))
     progress = np.append(0.0, np.cumsum(pace[1:] + pace[:-1]))
     return np.asarray(np.interp(np.linspace(0.0, progress[-1], count), progress, grid))
 

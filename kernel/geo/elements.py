@@ -1,5 +1,6 @@
 """Elements for a near-geostationary orbit, against the true equator and equinox of date."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,7 @@ from deadband.kernel.arrays import Array, Floats, wrap_angle
 from deadband.kernel.constants import EARTH_J2, EARTH_RADIUS, EARTH_RATE, GEO_RADIUS, GM_EARTH
 from deadband.kernel.earth.frames import from_gcrf, to_gcrf
 from deadband.kernel.earth.orientation import sidereal_time
-from deadband.kernel.orbits.elements import Equinoctial
+from deadband.kernel.orbits.elements import Equinoctial, mean_motion
 
 # rad/s: what J2 adds to the rate of the mean longitude, from `j2_rates` at zero e and i.
 FLATTENING_DRIFT = 3 * EARTH_J2 * (EARTH_RADIUS / GEO_RADIUS) ** 2 * EARTH_RATE
@@ -39,7 +40,7 @@ class Geostationary:
         half_tangent = elements.hx + 1j * elements.hy
         return cls(
             mean_longitude=wrap_angle(elements.mean_longitude - sidereal_time(tt)),
-            drift=np.sqrt(GM_EARTH / elements.semi_major_axis_km**3) - EARTH_RATE,
+            drift=mean_motion(elements.semi_major_axis_km) - EARTH_RATE,
             eccentricity=elements.ex + 1j * elements.ey,
             inclination=2 * np.arctan(np.abs(half_tangent)) * np.exp(1j * np.angle(half_tangent)),
         )
@@ -55,6 +56,15 @@ class Geostationary:
             mean_longitude=self.mean_longitude + sidereal_time(tt),
         )
         return to_gcrf(tt, elements.to_state(), "TOD")
+
+
+def drift_at_radius(radius_km: float) -> float:
+    """The real one, in rad/s: the mean motion less the Earth's rate, with what the flattening adds."""
+    return float(mean_motion(radius_km)) - EARTH_RATE + FLATTENING_DRIFT
+
+
+def radius_at_drift(drift: float) -> float:
+    return math.cbrt(GM_EARTH / (drift + EARTH_RATE - FLATTENING_DRIFT) ** 2)
 
 
 def against_plane(states: Array, inclination: complex) -> Array:

@@ -27,7 +27,6 @@ from deadband.kernel.constants import (
     DAY,
     EARTH_J2,
     EARTH_RADIUS,
-    GM_EARTH,
     GM_MOON,
     GM_SUN,
     J2000_JD,
@@ -35,6 +34,7 @@ from deadband.kernel.constants import (
     YEAR,
 )
 from deadband.kernel.earth.frames import rotation_to, rtn_axes
+from deadband.kernel.orbits.elements import mean_motion
 
 CENTURY_S = 100 * YEAR
 _STEP_S = 2 * DAY  # the Moon's push on the eccentricity turns in a third of a month
@@ -59,7 +59,7 @@ class Century:
         first, shape = round(tt / _STEP_S), (strides, _STEPS_A_STRIDE, 3)
         sun, moon = (each.reshape(shape) for each in _sun_and_moon(first, strides * _STEPS_A_STRIDE))
         edges = _STEP_S * (first + np.arange(strides * _STEPS_A_STRIDE + 1))
-        rate, normal = math.sqrt(GM_EARTH / axis_km**3), rtn_axes(state)[2]
+        rate, normal = mean_motion(axis_km), rtn_axes(state)[2]
         tides: Any = sum(
             np.einsum("sti,stj->sij", body * (gm / norm(body) ** 5)[..., None], body)
             for gm, body in ((GM_SUN, sun), (GM_MOON, moon))

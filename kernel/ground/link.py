@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from deadband.kernel.constants import EARTH_RADIUS, EARTH_RATE, GM_EARTH, LIGHT_SPEED
+from deadband.kernel.constants import EARTH_RADIUS, EARTH_RATE, LIGHT_SPEED
+from deadband.kernel.orbits.elements import mean_motion
 
 BOLTZMANN_DBW = -228.5992  # per K and Hz
 REFERENCE_K = 290.0  # by which noise figures are defined
@@ -30,7 +31,7 @@ def largest_doppler_hz(frequency_hz: float, height_km: float) -> tuple[float, fl
 
     They are f R n / c and f R w / c, with n the orbit's rate and w the Earth's.
     """
-    rate = np.sqrt(GM_EARTH / (EARTH_RADIUS + height_km) ** 3)
+    rate = mean_motion(EARTH_RADIUS + height_km)
     per_rate = frequency_hz * EARTH_RADIUS / LIGHT_SPEED
     return float(per_rate * rate), per_rate * EARTH_RATE
 

@@ -72,7 +72,7 @@ class Keplerian:
     @property
     def mean_motion(self) -> Any:
         """n = sqrt(GM / |a|^3), in rad/s."""
-        return np.sqrt(GM_EARTH / np.abs(self.semi_major_axis_km) ** 3)
+        return mean_motion(np.abs(self.semi_major_axis_km))
 
     @property
     def period_s(self) -> Any:
@@ -144,6 +144,11 @@ def semi_major_axis(states: Array) -> Any:
     return 1 / (2 / norm(states[..., :3]) - dot(states[..., 3:], states[..., 3:]) / GM_EARTH)
 
 
+def mean_motion(axis_km: Any) -> Any:
+    """In rad/s, by Kepler's third law: sqrt(GM / a^3)."""
+    return np.sqrt(GM_EARTH / axis_km**3)
+
+
 def eccentricity_vector(states: Array) -> Array:
     """e = v x (r x v) / GM - r / |r|, which points to perigee."""
     position, velocity = states[..., :3], states[..., 3:]
@@ -159,7 +164,7 @@ def j2_rates(axis_km: Any, eccentricity: Any, cos_inclination: Any) -> tuple[Any
         argument of perigee  k (5 cos^2 i - 1)
         mean anomaly         n + k sqrt(1 - e^2) (3 cos^2 i - 1)
     """
-    flat, motion = np.abs(1 - eccentricity**2), np.sqrt(GM_EARTH / np.abs(axis_km) ** 3)
+    flat, motion = np.abs(1 - eccentricity**2), mean_motion(np.abs(axis_km))
     scale = 0.75 * EARTH_J2 * motion * (EARTH_RADIUS / (axis_km * flat)) ** 2
     perigee = scale * (5 * cos_inclination**2 - 2 * cos_inclination - 1)
     anomaly = motion + scale * np.sqrt(flat) * (3 * cos_inclination**2 - 1)

@@ -13,6 +13,7 @@ import numpy as np
 
 from deadband.kernel.arrays import Array, norm
 from deadband.kernel.constants import EARTH_RADIUS, EARTH_RATE, GM_EARTH
+from deadband.kernel.orbits.elements import mean_motion
 from deadband.kernel.orbits.ephemeris import COARSE_KM, Ephemeris, joined
 from deadband.kernel.time import format_time
 
@@ -82,7 +83,7 @@ def _steps(seconds: Array, states: Array, spin: Array) -> _Steps:
         acceleration[:, 0] += spin * (spin * position[:, 0] + 2 * velocity[:, 1])
         acceleration[:, 1] += spin * (spin * position[:, 1] - 2 * velocity[:, 0])
     radius = np.minimum(radii[1:], radii[:-1])
-    rate = np.sqrt(GM_EARTH / radius**3)
+    rate = mean_motion(radius)
     angle, swept = seconds * rate, seconds * (rate + spin[1:])
     mean_velocity = (velocity[1:] + velocity[:-1]) / 2 - h * np.diff(acceleration, axis=0) / 12
     miss = norm(np.diff(position, axis=0) - h * mean_velocity)

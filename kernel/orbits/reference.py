@@ -5,9 +5,17 @@ from dataclasses import dataclass, replace
 import erfa
 import numpy as np
 
-from deadband.kernel.arrays import Array, Floats, cross, unit
+from deadband.kernel.arrays import Array, Floats
 from deadband.kernel.earth import orientation
-from deadband.kernel.earth.frames import FRAMES, frame_name, from_gcrf, rotation_to, rtn_axes, to_gcrf
+from deadband.kernel.earth.frames import (
+    FRAMES,
+    frame_name,
+    from_gcrf,
+    rotation_to,
+    rtn_axes,
+    tnw_axes,
+    to_gcrf,
+)
 from deadband.kernel.errors import InputError
 
 _ALIASES = {
@@ -98,9 +106,7 @@ class Covariance:
         if own.is_usable:
             turn = own.to_frame(self.epoch, np.eye(6), frame)
         elif own.axes in (*RTN_NAMES, "TNW") and state is not None:
-            axes = rtn_axes(state)
-            if own.axes == "TNW":
-                axes = np.stack([unit(state[3:]), cross(axes[2], unit(state[3:])), axes[2]])
+            axes = tnw_axes(state) if own.axes == "TNW" else rtn_axes(state)
             turn = from_gcrf(self.epoch, np.kron(np.eye(2), axes).astype(float), frame)
         else:
             return None

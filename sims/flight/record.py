@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from deadband.formats.schema.end_state import state_entry
+from deadband.kernel.arrays import Array, unit
 from deadband.kernel.orbits.source import Identity
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.sims.flight.fitted_areas import areas_to_mass
@@ -50,6 +51,10 @@ class Flight:
         """After all the burns, which a backward flight has undone."""
         undone = [flown.burn for flown in self.burns if self.backward]
         return self.vehicle.after(undone) if self.vehicle and undone else self.vehicle
+
+    def sunward(self, tt: Array) -> Array:
+        """Unit vectors from the satellite, in GCRF."""
+        return unit(self.forces.bodies.sun(tt) - self.trajectory.states(tt)[:, :3])
 
     def end_state(self) -> dict[str, Any]:
         tt = self.trajectory.start if self.backward else self.trajectory.stop

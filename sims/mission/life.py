@@ -8,8 +8,8 @@ from deadband.kernel.burns.actuators import actuators, turned_actuators
 from deadband.kernel.burns.allocation import EAST, allocate, useful_exhaust_m_s
 from deadband.kernel.burns.budget import Ratios, added, ratios_of, scaled
 from deadband.kernel.constants import YEAR
+from deadband.kernel.geo.disposal import disposal_delta_v_m_s
 from deadband.kernel.spacecraft.model import Vehicle
-from deadband.sims.kinds.disposal.running import disposal_delta_v_m_s
 from deadband.sims.mission.phase import Phase
 
 

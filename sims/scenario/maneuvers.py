@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from deadband.formats.tracking.burn_table import is_burn_table, read_burns
-from deadband.kernel.arrays import Array, as_vector, cross, norm, unit
+from deadband.kernel.arrays import as_vector, norm, rotate, unit
 from deadband.kernel.burns.actuators import Actuator
 from deadband.kernel.burns.budget import log_mass_ratio
 from deadband.kernel.burns.firing import fire
 from deadband.kernel.burns.request import BurnRequest
 from deadband.kernel.dynamics.thrust import Burn
-from deadband.kernel.earth.frames import rtn_axes
+from deadband.kernel.earth.frames import rtn_axes, tnw_axes
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.orbits.reference import RTN_NAMES, Reference
 from deadband.kernel.orbits.snapshot import PlannedBurn, StatedSnapshot
@@ -92,7 +92,7 @@ def _aimed(planned: PlannedBurn, tt: float, start: FlightState, earlier: list[Bu
     if planned.frame == "TNW":
         times = tt + planned.duration_s * np.array([0.0, 0.5, 1.0])
         states = np.array([start.path_to(each, earlier).states(each, before=True) for each in times.tolist()])
-        first, vector, last = (_from_tnw(state, vector) for state in states)
+        first, vector, last = rotate(rtn_axes(states), vector @ tnw_axes(states))
         if norm(last - first) > _MOST_TNW_TURN * norm(vector):
             warn(f"the manoeuvre of {format_time(tt)} UTC is held in RTN axes as TNW lies at its middle")
     elif not is_local:
@@ -113,12 +113,6 @@ def _aimed(planned: PlannedBurn, tt: float, start: FlightState, earlier: list[Bu
         axes="RTN" if is_local else "GCRF",
         scheduled=True,
     )
-
-
-def _from_tnw(state: Array, vector: Array) -> Array:
-    """T is along the velocity, W is the orbit's normal, and N is W x T."""
-    tangent, normal = unit(rtn_axes(state) @ state[3:]), np.array([0.0, 0.0, 1.0])
-    return np.asarray(vector @ [tangent, cross(normal, tangent), normal])
 
 
 def _stated(

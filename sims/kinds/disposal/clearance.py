@@ -10,10 +10,10 @@ from deadband.kernel.constants import DAY, GEO_RADIUS, HOUR, SIDEREAL_DAY, YEAR
 from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.earth.bodies import DEFAULT_BODIES
 from deadband.kernel.errors import withheld_warnings
+from deadband.kernel.geo.disposal import radiation_m2_kg
 from deadband.kernel.geo.graveyard import CENTURY_S, Century
 from deadband.kernel.geo.mean_elements import day_means
 from deadband.kernel.orbits.elements import Keplerian
-from deadband.kernel.spacecraft.model import Spacecraft
 from deadband.sims.flight.state import FlightState
 from deadband.sims.planning.geo_targeting.results import GEO_HEIGHT_KM
 from deadband.sims.products.plots import plot_series
@@ -24,11 +24,6 @@ if TYPE_CHECKING:
 PROTECTED_KM = 200.0  # the top of the protected region, above GEO
 _FULL_FLIGHT_S = 120 * DAY  # four months of the Moon, and a turn of the drift round the Earth
 _SPARE_KM = 2.0  # full flights of a century dip up to 1.7 km lower than those four months foretell
-
-
-def radiation_m2_kg(spacecraft: Spacecraft) -> float:
-    """Cr A/m, with the tanks vented."""
-    return spacecraft.radiation_coefficient * spacecraft.area_m2 / spacecraft.dry_mass_kg
 
 
 @dataclass(frozen=True)
@@ -80,4 +75,4 @@ def best_eccentricity(now: FlightState, tt: float, axis_km: float, most: float) 
     if not (ratio := radiation_m2_kg(now.require_vehicle().spacecraft)):
         return 0j
     best = Century.fly(tt + SIDEREAL_DAY / 2, now.state, axis_km, ratio).best_eccentricity()
-    return best * min(1.0, most / abs(best))
+    return best if abs(best) <= most else best * (most / abs(best))

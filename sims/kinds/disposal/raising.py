@@ -1,17 +1,17 @@
 """Raises the perigee: to the height asked, or as far as the propellant goes."""
 
 import contextlib
-import math
 from dataclasses import replace
 
 import numpy as np
 
-from deadband.kernel.constants import DAY, EARTH_RATE, GEO_RADIUS, GM_EARTH, SIDEREAL_DAY
+from deadband.kernel.constants import DAY, EARTH_RATE, GEO_RADIUS, SIDEREAL_DAY
 from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.dynamics.trajectory import Trajectory
-from deadband.kernel.geo.elements import FLATTENING_DRIFT
+from deadband.kernel.geo.disposal import WOBBLE_KM
+from deadband.kernel.geo.elements import drift_at_radius, radius_at_drift
 from deadband.kernel.geo.mean_elements import day_means
-from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.orbits.elements import Keplerian, mean_motion
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.sims.flight.endings import RanDry
 from deadband.sims.flight.log import FlightLog
@@ -23,7 +23,6 @@ from deadband.sims.planning.geo_targeting.settle import Unaffordable, settle, sh
 from deadband.sims.planning.geo_targeting.window import past_closures, window_for
 
 MOST_ECCENTRICITY = 0.003
-WOBBLE_KM = 8.0  # the Sun and Moon swing the osculating perigee this far under the mean one
 _MOST_AIMED_ECCENTRICITY = 0.0027  # leaves room for that swing
 _MOST_TRIES = 4
 _PERIGEE_STEP_KM = 0.25  # about 1 cm/s
@@ -43,13 +42,13 @@ def raise_orbit(log: FlightLog, rise_km: float) -> None:
         wanted = GEO_RADIUS + rise_km + WOBBLE_KM * (1 + attempt / 2)
         radius = max(wanted, orbit.semi_major_axis_km)
         # As a drift: dv = a dn / 3 changes the height, and dv = V e / 2 takes out the eccentricity.
-        effort = max(
-            abs(math.sqrt(GM_EARTH / radius**3) - orbit.mean_motion), 1.5 * EARTH_RATE * orbit.eccentricity
-        )
+        effort = max(abs(mean_motion(radius) - orbit.mean_motion), 1.5 * EARTH_RATE * orbit.eccentricity)
         stop = past_closures(log.rules, now.tt, window_for(now, effort, log.rules))
         eccentricity = best_eccentricity(now, stop, radius, _MOST_AIMED_ECCENTRICITY)
         radius = max(wanted := wanted / (1 - abs(eccentricity)), radius)
-        goal = Goal(tt=stop, drift=_drift_at(radius), or_higher=radius == wanted, eccentricity=eccentricity)
+        goal = Goal(
+            tt=stop, drift=drift_at_radius(radius), or_higher=radius == wanted, eccentricity=eccentricity
+        )
         try:
             settle(log, now.tt, goal, log.rules, _PURPOSE, whole=True)
         except Unaffordable as short:
@@ -78,7 +77,7 @@ def _spend_what_is_left(log: FlightLog, goal: Goal, radius_km: float) -> None:
     """Bisects on the mean perigee. The apogee stays where it is until the perigee has come up to it."""
     now = log.estimate()
     means = day_means(now.path_to(goal.tt + SIDEREAL_DAY), goal.tt)
-    axis, size = _radius_at(means.drift), abs(means.eccentricity)
+    axis, size = radius_at_drift(means.drift), abs(means.eccentricity)
     low, apogee = axis * (1 - size), axis * (1 + size)
     high = max(radius_km, apogee)
     burns: list[Burn] = []
@@ -86,7 +85,9 @@ def _spend_what_is_left(log: FlightLog, goal: Goal, radius_km: float) -> None:
         perigee = (low + high) / 2
         top = max(apogee, perigee)
         eccentricity = means.eccentricity / (size or 1.0) * (top - perigee) / (top + perigee)
-        aim = replace(goal, drift=_drift_at((top + perigee) / 2), eccentricity=eccentricity, or_higher=True)
+        aim = replace(
+            goal, drift=drift_at_radius((top + perigee) / 2), eccentricity=eccentricity, or_higher=True
+        )
         trims = plan_trims(now, (now.tt, goal.tt), aim, log.rules, _PURPOSE)
         if trims.reaches and _nearly_affordable(log.vehicle, trims.burns):
             low, burns = perigee, trims.burns
@@ -101,12 +102,3 @@ def _nearly_affordable(vehicle: Vehicle, burns: list[Burn]) -> bool:
     """The last burn may run its feed dry just before its end, so that nothing is left."""
     last = [burn.cut_to((1 - _SPARE_OF_A_BURN) * burn.propellant_kg) or burn for burn in burns[-1:]]
     return short_feed(vehicle, [*burns[:-1], *last]) is None
-
-
-def _drift_at(radius_km: float) -> float:
-    """In rad/s: Kepler's sqrt(GM / a^3), less the Earth's rate, with what the flattening adds."""
-    return math.sqrt(GM_EARTH / radius_km**3) - EARTH_RATE + FLATTENING_DRIFT
-
-
-def _radius_at(drift: float) -> float:
-    return math.cbrt(GM_EARTH / (drift + EARTH_RATE - FLATTENING_DRIFT) ** 2)

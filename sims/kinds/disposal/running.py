@@ -1,38 +1,22 @@
 """The `disposal` scenario: raise the orbit to a near-circular one above the geostationary protected region."""
 
-import math
 from dataclasses import replace
 from functools import partial
 
-from deadband.kernel.constants import DAY, GEO_RADIUS, GEO_SPEED, GM_EARTH
+from deadband.kernel.constants import DAY
 from deadband.kernel.errors import warn
-from deadband.kernel.spacecraft.model import Spacecraft
+from deadband.kernel.geo.disposal import radiation_m2_kg, required_rise_km
 from deadband.kernel.time import format_time
 from deadband.sims.flight.endings import MissedAim
 from deadband.sims.flight.log import FlightLog
 from deadband.sims.flight.spin_axis import warn_of_spin_axis
-from deadband.sims.kinds.disposal.clearance import PROTECTED_KM, Clearance, radiation_m2_kg
-from deadband.sims.kinds.disposal.raising import MOST_ECCENTRICITY, WOBBLE_KM, extremes, raise_orbit
+from deadband.sims.kinds.disposal.clearance import PROTECTED_KM, Clearance
+from deadband.sims.kinds.disposal.raising import MOST_ECCENTRICITY, extremes, raise_orbit
 from deadband.sims.kinds.disposal.schema import Scenario
 from deadband.sims.planning.geo_targeting.results import broken_rules, budget, draw_move, remarks
 from deadband.sims.planning.geo_targeting.station import start_near_geo
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.outcome import Outcome, Plot
-
-# From the pointed perigee to the mean height: sunlight's own eccentricity is 0.011 for each m2/kg of Cr A/m.
-_POINTED_KM_A_M2_KG = 470.0
-
-
-def required_rise_km(spacecraft: Spacecraft) -> float:
-    """The IADC's 235 km + 1000 Cr A/m, where m is the dry mass."""
-    return 235.0 + 1000 * radiation_m2_kg(spacecraft)
-
-
-def disposal_delta_v_m_s(spacecraft: Spacecraft) -> float:
-    """What to reserve for it, from GEO. So small a Hohmann transfer costs the difference of the circular speeds."""
-    pointed_km = _POINTED_KM_A_M2_KG * radiation_m2_kg(spacecraft)
-    axis_km = GEO_RADIUS + required_rise_km(spacecraft) + WOBBLE_KM + pointed_km
-    return 1000 * (GEO_SPEED - math.sqrt(GM_EARTH / axis_km))
 
 
 def run(scenario: Scenario, context: Context) -> Outcome:

@@ -7,7 +7,7 @@ import numpy as np
 
 from deadband.kernel.arrays import Array, angle_between, cross, dot, norm, unit, wrap_angle
 from deadband.kernel.constants import DAY, EARTH_RADIUS, GM_EARTH
-from deadband.kernel.orbits.elements import Keplerian, eccentricity_vector
+from deadband.kernel.orbits.elements import Keplerian, eccentricity_vector, mean_motion
 from deadband.sims.kinds.maneuver.coast import formula_drift
 from deadband.sims.kinds.maneuver.goal_schema import ELEMENTS, SHAPE, GoalTable
 
@@ -178,7 +178,7 @@ def _in_plane(goal: GoalTable, effect: Effect, wanted: dict[str, Any], after: di
     if "perigee_height" in wanted:
         found.append((after["perigee_height"] - wanted["perigee_height"]) / norm(effect.before[..., :3]) / 4)
     if "drift_rate" in wanted:
-        rate = np.sqrt(GM_EARTH / norm(effect.before[..., :3]) ** 3)
+        rate = mean_motion(norm(effect.before[..., :3]))
         found.append((after["drift_rate"] - wanted["drift_rate"]) / rate / 3)
     return found
 

@@ -6,12 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deadband.kernel.arrays import Array, norm, rms
-from deadband.kernel.constants import GM_EARTH
 from deadband.kernel.earth.frames import rtn_axes
 from deadband.kernel.estimation.measurements import Measurements
 from deadband.kernel.estimation.orbit_problem import OrbitFit
 from deadband.kernel.estimation.tracking import KINDS, PASS_GAP_S
-from deadband.kernel.orbits.elements import Keplerian
+from deadband.kernel.orbits.elements import Keplerian, mean_motion
 from deadband.kernel.solvers.solution import Reweighed, weak_directions
 from deadband.kernel.time import format_time
 
@@ -49,7 +48,7 @@ def local_root(fit: OrbitFit) -> Array:
 
 
 def _weak(fit: OrbitFit, tolerance_km: float) -> list[dict[str, Any]]:
-    rate = np.sqrt(GM_EARTH / norm(fit.state[:3]) ** 3)
+    rate = mean_motion(norm(fit.state[:3]))
     found = []
     for sigma, direction in weak_directions(local_root(fit), tolerance_km * np.repeat([1.0, rate], 3)):
         largest = [index for index in np.argsort(-np.abs(direction))[:3] if abs(direction[index]) > 0.35]

@@ -28,8 +28,7 @@ def thrust_directions(burn: Burn, path: Trajectory) -> tuple[Array, Array]:
 
 def sun_angle_columns(burn: Burn, flight: Flight) -> dict[str, float]:
     tt, directions = thrust_directions(burn, flight.trajectory)
-    to_sun = flight.forces.bodies.sun(tt) - flight.trajectory.states(tt)[:, :3]
-    angles = np.degrees(angle_between(to_sun, directions))
+    angles = np.degrees(angle_between(flight.sunward(tt), directions))
     return {"min_sun_angle_deg": float(angles.min()), "max_sun_angle_deg": float(angles.max())}
 
 

@@ -5,8 +5,9 @@ import math
 from deadband.kernel.burns.actuators import Actuator, actuators, turned_actuators
 from deadband.kernel.burns.allocation import EAST, WEST, alignment, allocate
 from deadband.kernel.burns.rules import BurnRules
-from deadband.kernel.burns.timetable import Span
-from deadband.kernel.constants import DAY, GEO_RADIUS, HOUR
+from deadband.kernel.constants import DAY, HOUR
+from deadband.kernel.geo.linear import DELTA_V_PER_DRIFT
+from deadband.kernel.orbits.timeline import merged
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.sims.flight.state import FlightState
 
@@ -28,7 +29,7 @@ def window_for(now: FlightState, drift: float, rules: BurnRules) -> float:
     Along the track, dv = a |drift| / 3. The time allows for rests, the duty and what is forbidden every day;
     `past_closures` adds the other forbidden spans.
     """
-    vehicle, delta_v, seconds = now.require_vehicle(), 1000 * GEO_RADIUS * abs(drift) / 3, 0.0
+    vehicle, delta_v, seconds = now.require_vehicle(), DELTA_V_PER_DRIFT * abs(drift), 0.0
     usable = usable_actuators(vehicle, rules, now.tt)
     for direction in (EAST, WEST):
         best = allocate(
@@ -51,7 +52,7 @@ def past_closures(rules: BurnRules, tt: float, seconds: float) -> float:
     rare = [each for each in rules.forbidden if (each.every or math.inf) > DAY]
     away = [sorted((sign * (a - tt), sign * (b - tt))) for each in rare for a, b in each.spans(*reach)]
     left = abs(seconds)
-    for opens, closes in _merged([(max(a, 0.0), b) for a, b in away]):
+    for opens, closes in merged([(max(a, 0.0), b) for a, b in away]):
         if opens < left:
             left += closes - opens
     return tt + sign * (left if left < _FARTHEST_S else abs(seconds))  # no wait helps, so the plan will fail
@@ -62,17 +63,7 @@ def _firing_share(actuator: Actuator, rules: BurnRules) -> float:
     share = 1 / (1 + max(HOUR, actuator.restart_delay_s) / min(actuator.max_duration_s, rules.longest_s))
     if daily := [each for each in rules.forbidden if (each.every or math.inf) <= DAY]:
         start = max(each.start for each in daily)
-        spans = _merged([span for each in daily for span in each.spans(start, start + DAY)])
+        spans = merged([span for each in daily for span in each.spans(start, start + DAY)])
         closed = sum(min(b, start + DAY) - max(a, start) for a, b in spans)
         share *= max(1 - closed / DAY, 1e-3)
     return min(share, (rules.daily_s or DAY) / DAY)
-
-
-def _merged(spans: list[Span]) -> list[Span]:
-    merged: list[Span] = []
-    for start, stop in sorted(spans):
-        if merged and start <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(merged[-1][1], stop)
-        else:
-            merged.append((start, stop))
-    return merged

@@ -12,6 +12,7 @@ from deadband.kernel.burns.rules import BurnRules
 from deadband.kernel.burns.timetable import Span
 from deadband.kernel.constants import DAY, GM_EARTH, MINUTE, YEAR
 from deadband.kernel.dynamics.averaged import CALENDAR_STEP_S, AveragedModel, calendar
+from deadband.kernel.orbits.timeline import merged
 from deadband.kernel.time.days import midnights
 from deadband.sims.flight.errors import ErrorsTable
 from deadband.sims.flight.state import FlightState
@@ -65,13 +66,7 @@ class Limits:
         if daily < DAY and not self.chooses_pauses:
             days = np.round(midnights(start - 2 * DAY, stop + 2 * DAY), 3).tolist()
             spans += [(opens + daily, closes) for opens, closes in pairwise(days)]
-        merged: list[Span] = []
-        for opens, closes in sorted(spans):
-            if merged and opens <= merged[-1][1]:
-                merged[-1] = (merged[-1][0], max(closes, merged[-1][1]))
-            else:
-                merged.append((opens, closes))
-        return merged
+        return merged(spans)
 
     def doubt(self, seconds: float, axis_km: float, mass_kg: float) -> tuple[float, float]:
         """How far errors may move a shadow's edge, so long after an orbit determination: in s, and in km.

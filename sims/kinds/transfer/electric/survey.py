@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, angle_between, norm, unit
+from deadband.kernel.arrays import Array, angle_between, norm
 from deadband.kernel.burns.request import ROUNDING_S
 from deadband.kernel.burns.timetable import Span
 from deadband.kernel.burns.violations import Violation
@@ -63,9 +63,6 @@ class Survey:
     def days(self) -> Array:
         path = self.flight.trajectory
         return np.append(np.arange(path.start, path.stop - 1, DAY), path.stop)
-
-    def sunward(self, tt: Array) -> Array:
-        return unit(self.flight.forces.bodies.sun(tt) - self.flight.trajectory.states(tt)[:, :3])
 
     @cached_property
     def eclipses(self) -> list[Overlap]:

@@ -28,7 +28,7 @@ def steering_sheet(survey: Survey, steering: Steering) -> Sheet:
         "in_plane_deg": np.degrees(np.arctan2(radial, along)),
         "out_of_plane_deg": np.degrees(np.arctan2(normal, np.hypot(radial, along))),
         "turn_rate_deg_h": np.degrees(steering.turn_rate) * HOUR,
-        "sun_angle_deg": np.degrees(angle_between(direction, survey.sunward(steering.middle))),
+        "sun_angle_deg": np.degrees(angle_between(direction, survey.flight.sunward(steering.middle))),
     }
     return Sheet("steering", "Steering, as commanded", columns)
 
@@ -76,7 +76,7 @@ def write_attitude(path: Path, survey: Survey, steering: Steering) -> None:
     for rows in np.split(np.arange(len(steering.start)), np.flatnonzero(np.diff(steering.firing)) + 1):
         tt = np.concatenate([steering.start[rows[:1]], steering.middle[rows], steering.stop[rows[-1:]]])
         thrust = unit(steering.force_n[[rows[0], *rows, rows[-1]]])
-        segments.append((tt, frame_about(thrust, survey.sunward(tt))))
+        segments.append((tt, frame_about(thrust, survey.flight.sunward(tt))))
     note = (
         "Body +z is the thrust. The Sun is in the x-z plane, toward +x, so arrays that turn about y face it."
     )
