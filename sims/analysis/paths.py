@@ -134,3 +134,11 @@ def load_targets(
     if not orbits:
         raise InputError(f"{target} holds no orbit; for a scenario, run it and give its OEM or end state")
     return loader.pool, [loader.pool.orbit(name)] if name else orbits
+
+
+def load_target(target: str, kernels: Sequence[Path]) -> tuple[Pool, OrbitSource]:
+    """For a command that takes one object, and has no --object."""
+    pool, orbits = load_targets(target, kernels)
+    if len(orbits) > 1:
+        raise InputError(f"{target} holds {len(orbits)} objects; name one, and load the file with -k")
+    return pool, orbits[0]

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from deadband.kernel.errors import InputError
 from deadband.sims.cli.console import AsJson, Kernels, in_degrees, print_json, print_table
 
 if TYPE_CHECKING:
@@ -40,19 +39,17 @@ def events(
     from deadband.formats import load
     from deadband.sims.analysis.events.plot import write_calendar_plot
     from deadband.sims.analysis.events.query import is_slot, search_calendar
-    from deadband.sims.analysis.paths import load_targets
+    from deadband.sims.analysis.paths import load_target
     from deadband.sims.products.plot_path import plot_path
 
     plot_path(plot)
-    orbits: list[Any]
+    orbit: Any
     if is_slot(target) and not Path(target).is_file():
         pool = load(*kernels or [])
-        orbits = [pool.find_orbit(target) or target]
+        orbit = pool.find_orbit(target) or target
     else:
-        pool, orbits = load_targets(target, kernels or [])
-    if len(orbits) > 1:
-        raise InputError(f"{target} holds {len(orbits)} objects; name one, and load the file with -k")
-    calendar = search_calendar(pool, orbits[0], start, stop, station, in_degrees(beamwidth), dish, frequency)
+        pool, orbit = load_target(target, kernels or [])
+    calendar = search_calendar(pool, orbit, start, stop, station, in_degrees(beamwidth), dish, frequency)
     if plot:
         write_calendar_plot(plot, calendar)
     print(calendar.verdict, file=sys.stderr if as_json else sys.stdout)

@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from deadband.kernel.errors import InputError
 from deadband.sims.cli.console import AsJson, Kernels, in_degrees, print_json, print_table
 
 if TYPE_CHECKING:
@@ -40,7 +39,7 @@ def passes(
 
     from deadband.formats import load
     from deadband.sims.analysis.passes import read_frequency, search_sky
-    from deadband.sims.analysis.paths import Subject, is_luminary, load_targets, sky_object
+    from deadband.sims.analysis.paths import Subject, is_luminary, load_target, sky_object
     from deadband.sims.products.plot_path import plot_path
 
     plot_path(plot)
@@ -48,12 +47,10 @@ def passes(
     frequency_hz = read_frequency(frequency)
     if is_luminary(target):
         pool = load(*kernels or [])
-        orbits = [sky_object(pool, target)]
+        orbit = sky_object(pool, target)
     else:
-        pool, orbits = load_targets(target, kernels or [])
-    if len(orbits) > 1:
-        raise InputError(f"{target} holds {len(orbits)} objects; name one, and load the file with -k")
-    sky = search_sky(Subject(pool, orbits[0]), station, start, stop, min_elevation, refraction)
+        pool, orbit = load_target(target, kernels or [])
+    sky = search_sky(Subject(pool, orbit), station, start, stop, min_elevation, refraction)
     found = sky.passes(frequency_hz)
     if plot:
         sky.write_plot(plot)

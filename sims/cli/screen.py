@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from deadband.kernel.errors import InputError
 from deadband.sims.cli.console import AsJson, Kernels, print_json, print_table
 
 if TYPE_CHECKING:
@@ -43,13 +42,11 @@ def screen(
 
     from deadband.sims.analysis.neighbours import query
     from deadband.sims.analysis.neighbours.screening import TLE_CAUTION
-    from deadband.sims.analysis.paths import Subject, load_targets
+    from deadband.sims.analysis.paths import Subject, load_target
 
     in_catalogue = not kernels and not Path(target).exists() and not Path(target).suffix[1:].isalpha()
-    pool, orbits = load_targets(target, against if in_catalogue else kernels or [])
-    if len(orbits) > 1:
-        raise InputError(f"{target} holds {len(orbits)} objects; name one, and load the file with -k")
-    found = query.screen(Subject(pool, orbits[0]), against, start, stop, within)
+    pool, orbit = load_target(target, against if in_catalogue else kernels or [])
+    found = query.screen(Subject(pool, orbit), against, start, stop, within)
     said = sys.stderr if as_json else sys.stdout
     print(found.verdict, file=said)
     if as_json:

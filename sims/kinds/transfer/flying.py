@@ -16,7 +16,7 @@ from deadband.sims.planning.geo_targeting.goal import Goal
 from deadband.sims.planning.geo_targeting.settle import settle
 from deadband.sims.planning.geo_targeting.station import check_arrival
 from deadband.sims.planning.transfer.backups import find_backups
-from deadband.sims.planning.transfer.binding import Bound, require_sight_of_slot, why_no_plan
+from deadband.sims.planning.transfer.binding import require_sight_of_slot, why_no_plan
 from deadband.sims.planning.transfer.planner import Plan, plan_rest, plan_with_best_engine
 from deadband.sims.planning.transfer.problem import Problem
 from deadband.sims.scenario.context import Context
@@ -45,11 +45,9 @@ def run(scenario: Scenario, context: Context) -> Outcome:
             else check_arrival(log, scenario.slot, inclined=bool(problems[0].inclination))
         )
     except MissedAim as missed:
-        record.missed, record.binding = str(missed), missed.keys if isinstance(missed, Bound) else []
+        record.miss(missed)
     flight = log.flight()
-    if flight.violations and not record.missed:
-        record.binding = list(dict.fromkeys(each.constraint for each in flight.violations))
-        record.missed = f"As flown, the transfer breaks {', '.join(record.binding)}: {flight.violations[0]}."
+    record.judge(flight)
     stations = rules.stations or tuple(map(context.pool.stations.__getitem__, context.pool.stations.names))
     outcome = transfer_outcome(problems[0], flight, record, stations)
     add_window(outcome, scenario, problems[0], record.apsides, context)

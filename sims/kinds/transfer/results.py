@@ -16,12 +16,14 @@ from deadband.kernel.ground.station import Station
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.spacecraft.attitude import sky_angles
 from deadband.kernel.time import format_time
+from deadband.sims.flight.endings import MissedAim
 from deadband.sims.flight.record import Flight
 from deadband.sims.kinds.transfer import plots
 from deadband.sims.kinds.transfer.sunlight import report_sunlight, sun_angle_columns
 from deadband.sims.planning.geo_targeting.results import budget
 from deadband.sims.planning.geo_targeting.station import Arrival
 from deadband.sims.planning.transfer.backups import Backup
+from deadband.sims.planning.transfer.binding import Bound
 from deadband.sims.planning.transfer.problem import Problem, injection_orbit
 from deadband.sims.scenario.outcome import Outcome, Plot, Sheet
 
@@ -36,6 +38,15 @@ class TransferRecord:
     stopped: str = ""  # the verdict on one that was meant to end on the way
     missed: str = ""
     binding: list[str] = field(default_factory=list)
+
+    def miss(self, missed: MissedAim) -> None:
+        self.missed, self.binding = str(missed), missed.keys if isinstance(missed, Bound) else []
+
+    def judge(self, flight: Flight) -> None:
+        """A transfer that arrives by breaking a rule has missed too."""
+        if flight.violations and not self.missed:
+            self.binding = list(dict.fromkeys(each.constraint for each in flight.violations))
+            self.missed = f"As flown, the transfer breaks {', '.join(self.binding)}: {flight.violations[0]}."
 
 
 def transfer_outcome(

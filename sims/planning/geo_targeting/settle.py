@@ -18,7 +18,7 @@ from deadband.sims.planning.geo_targeting.plan import Trims, plan_trims
 from deadband.sims.planning.geo_targeting.window import ONE_ORBIT_S, past_closures
 
 SPARE_FOR_ERRORS_S = 2 * ONE_ORBIT_S
-_TRACKING_S = 2 * HOUR
+TRACKING_S = 2 * HOUR  # from a burn to the trim that corrects it
 _MOST_PASSES = 12
 _COST_OF_A_DAY_M_S = 0.3  # twice what a day of station-keeping takes
 _MORE_DAYS = (1, 2, 4, 8, 16)
@@ -70,7 +70,7 @@ def settle(
             return
         # Burns half a day apart are a pair; the next orbit determination comes after both.
         log.fly([burn for burn in trims.burns if burn.start < trims.burns[0].start + ONE_ORBIT_S])
-        opens, goal = log.tt + _TRACKING_S, replace(goal, travel=None)
+        opens, goal = log.tt + TRACKING_S, replace(goal, travel=None)
         if (touched_up := past_closures(rules, opens, ONE_ORBIT_S)) > goal.tt:
             left = plan_trims(hampered(log.estimate()), (opens, opens), goal, rules, purpose)
             if left.reaches or opens + 0.7 * DAY > deadline:

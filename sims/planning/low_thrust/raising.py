@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from deadband.kernel.burns.rules import Window
-from deadband.kernel.constants import DAY, GEO_SPEED, HOUR
+from deadband.kernel.constants import DAY, GEO_SPEED
 from deadband.kernel.dynamics.averaged import rough_delta_v, slow_elements
 from deadband.kernel.dynamics.events import eclipses
 from deadband.kernel.dynamics.thrust import Burn
@@ -13,7 +13,7 @@ from deadband.kernel.time import format_time
 from deadband.sims.flight.log import FlightLog
 from deadband.sims.flight.state import FlightState
 from deadband.sims.planning.geo_targeting.goal import Goal
-from deadband.sims.planning.geo_targeting.settle import settle
+from deadband.sims.planning.geo_targeting.settle import TRACKING_S, settle
 from deadband.sims.planning.low_thrust.end_game import aim_at
 from deadband.sims.planning.low_thrust.limits import LEG_WITH_ERRORS_S, Limits
 from deadband.sims.planning.low_thrust.pilot import Law, Memory, Pilot
@@ -27,7 +27,6 @@ from deadband.sims.planning.transfer.binding import Bound
 _LEG_S = 7 * DAY  # between new plans
 _END_GAME_S = 17 * DAY  # in a shorter one, what the Sun and Moon have done costs more to undo
 _LONGEST_WAIT_S = 10 * DAY
-_TRACKING_S = 2 * HOUR  # before the first trim
 _UNSURE_EXIT_S = 600.0  # by which trims may move an eclipse
 _NEAR_ENOUGH = 3.0  # bands, which together are a tenth of the box
 # A coast for the longitude leaves this much to later ones, since an overshoot costs a whole lap. It is for each
@@ -82,7 +81,7 @@ class Raising:
     def _trim(self, goal: Goal, latest: float) -> None:
         """Takes out what the spiral left, as a chemical transfer does."""
         log, rules, delay_s = self.log, self.limits.rules, self.limits.eclipse_delay_s
-        opens = min(max(log.tt + _TRACKING_S, self._memory.ready), latest)
+        opens = min(max(log.tt + TRACKING_S, self._memory.ready), latest)
         if delay_s:
             ahead = log.estimate().path_to(log.tt + _END_GAME_S)
             shadows = eclipses(ahead, ahead.start, ahead.stop, log.now.forces.bodies)

@@ -36,7 +36,7 @@ from deadband.sims.planning.stationkeeping.box import Box, GuardBand, guarded_li
 from deadband.sims.planning.stationkeeping.keys import StrategyTable
 from deadband.sims.planning.stationkeeping.planned_burn import PlannedBurn
 from deadband.sims.planning.stationkeeping.targets import TargetElements
-from deadband.sims.planning.stationkeeping.thrusters import keeping_actuators
+from deadband.sims.planning.stationkeeping.thrusters import LONGEST_AT_A_NODE, keeping_actuators
 
 ALONG, NORMAL = 1, 2
 TRACKING_TIME = 3 * HOUR  # after a burn, before the orbit is known again
@@ -222,7 +222,7 @@ class PlanningContext:
             2 * abs(each.direction[NORMAL]) * each.acceleration_m_s2(self.vehicle) / EARTH_RATE
             for _, each in nodes[:2]
         ]
-        longest = min(min(self.rules.longest(actuator) for _, actuator in nodes[:2]), 3 * HOUR)
+        longest = min(min(self.rules.longest(actuator) for _, actuator in nodes[:2]), LONGEST_AT_A_NODE)
         needed = abs(change) * SPEED
         count = math.ceil(needed / (0.97 * min(reaches) * math.sin(EARTH_RATE * longest / 2))) or 1
         if count > len(nodes):

@@ -12,7 +12,7 @@ from deadband.sims.planning.stationkeeping.keys import Scenario, StrategyTable
 
 _LEAST_NORMAL_PART = 0.3  # under this, holding latitude would cost over three times what it should
 _USUAL_NORTH_SOUTH = 50 / YEAR  # m/s each second; the Moon's node moves it between 41 and 51 m/s a year
-_LONGEST_AT_A_NODE = 3 * HOUR  # as the closed forms allow
+LONGEST_AT_A_NODE = 3 * HOUR  # of a burn of the closed forms
 
 
 def keeping_actuators(vehicle: Vehicle, tt: float = -math.inf, holds_latitude: bool = True) -> list[Actuator]:
@@ -53,7 +53,7 @@ def usual_strategy(scenario: Scenario, vehicles: Sequence[Vehicle]) -> StrategyT
             push = abs(cheapest.direction[2]) * cheapest.acceleration_m_s2(vehicle)
             if (
                 abs(cheapest.direction[2]) > _LEAST_NORMAL_PART
-                and _USUAL_NORTH_SOUTH * table.cycle > push * _LONGEST_AT_A_NODE
+                and _USUAL_NORTH_SOUTH * table.cycle > push * LONGEST_AT_A_NODE
             ):
                 return table.model_copy(update={"name": "optimal"})
     return table

@@ -51,9 +51,7 @@ def raise_orbit(scenario: Scenario, start: FlightState, engine: Actuator, contex
     flight = log.flight()
     survey = Survey(flight, raising.commanded, table.geo_belt_distance)
     flight.violations = sorted([*flight.violations, *survey.violations(limits)])
-    if flight.violations and not record.missed:
-        record.binding = list(dict.fromkeys(each.constraint for each in flight.violations))
-        record.missed = f"As flown, the transfer breaks {', '.join(record.binding)}: {flight.violations[0]}."
+    record.judge(flight)
     trade = trade_curve(raising.planner.quickest) if table.trade_curve and raising.planner.quickest else []
     return electric_outcome(survey, record, raising, trade)
 
@@ -90,7 +88,7 @@ def _fly(raising: Raising, scenario: Scenario) -> TransferRecord:
         raising.fly()
         record.arrival = check_arrival(log, scenario.slot, inclined=bool(table.inclination))
     except MissedAim as missed:
-        record.missed, record.binding = str(missed), missed.keys if isinstance(missed, Bound) else []
+        record.miss(missed)
         plan, keys = raising.planner.first_plan, raising.limits.keys
         if isinstance(missed, RanDry) and plan:
             record.missed += f" The whole transfer was planned to take {plan.propellant_kg:.0f} kg."
