@@ -52,7 +52,7 @@ class InclinationDrift:
             cosine = (flat * pole_flat.conjugate()).real + up * pole_up
             speed = -turn * cosine * (1 + 15 / 32 * nearness**2 * (7 * cosine**2 - 3))
             spin_flat, spin_up = spin_flat + speed * pole_flat, spin_up + speed * pole_up
-        # The spin's part along the node tilts the plane; the rest moves the node.
+        # The spin's part along the node changes the inclination; the rest moves the node.
         local = spin_flat / node
         return node * complex(
             local.real, spin_up * size + local.imag * (size / math.tan(size) if size else 1.0)
@@ -63,5 +63,5 @@ def _moon_pole(tt: float) -> tuple[complex, float]:
     ecliptic = -1j * cmath.rect(
         math.sin(_MOON_INCLINATION), _MOON_NODE_AT_J2000 - math.tau * tt / LUNAR_CYCLE
     )
-    tilted = complex(ecliptic.imag, math.cos(_MOON_INCLINATION)) * cmath.rect(1, _OBLIQUITY)
-    return complex(ecliptic.real, tilted.real), tilted.imag
+    equatorial = complex(ecliptic.imag, math.cos(_MOON_INCLINATION)) * cmath.rect(1, _OBLIQUITY)
+    return complex(ecliptic.real, equatorial.real), equatorial.imag

@@ -115,12 +115,12 @@ def _warn_of_lost_markings(orbits: list[OrbitSource], kind: str) -> None:
     """A message's classification travels with its comments."""
     for orbit in orbits:
         if isinstance(orbit, Snapshot):
-            comments, keepers = list(stated_form(orbit).comments), ["opm", "oem", "nc"]
+            comments, carried_by = list(stated_form(orbit).comments), ["opm", "oem", "nc"]
         elif sets := sets_of(orbit):
-            comments, keepers = [comment for each in sets for comment in each.comments], ["omm"]
+            comments, carried_by = [comment for each in sets for comment in each.comments], ["omm"]
         else:
-            comments, keepers = list(getattr(orbit, "comments", ())), ["oem", "nc"]
-        for comment in dict.fromkeys(comments if kind not in keepers else ()):
+            comments, carried_by = list(getattr(orbit, "comments", ())), ["oem", "nc"]
+        for comment in dict.fromkeys(comments if kind not in carried_by else ()):
             if comment.startswith("CLASSIFICATION = "):
                 warn(f"the new file does not carry the marking {comment}")
 

@@ -10,8 +10,8 @@ from deadband.kernel.dynamics.propagator import propagate
 from deadband.kernel.solvers.continuation import damped_root
 from deadband.sims.flight.state import FlightState
 from deadband.sims.planning.geo_targeting.goal import Goal
+from deadband.sims.planning.low_thrust.guidance import Guidance, Law, Memory
 from deadband.sims.planning.low_thrust.limits import Limits
-from deadband.sims.planning.low_thrust.pilot import Law, Memory, Pilot
 
 _MOST_STRETCH = 0.5  # of the time that is left
 
@@ -43,14 +43,14 @@ def aim_at(goal: Goal, law: Law, now: FlightState, limits: Limits, memory: Memor
         if np.abs(changes[6:]).max() > _MOST_STRETCH:
             return np.full(6, np.nan)
         tried = bent(changes)
-        pilot = Pilot(now, limits, memory, tried, tried.stop)
-        if pilot.tt < pilot.stop:
+        guidance = Guidance(now, limits, memory, tried, tried.stop)
+        if guidance.tt < guidance.stop:
             return np.full(6, np.nan)
-        stepper = pilot.stepper
+        stepper = guidance.stepper
         day = propagate(
-            now.forces, pilot.tt, stepper.state, pilot.tt + SIDEREAL_DAY + 1, mass_kg=stepper.mass_kg
+            now.forces, guidance.tt, stepper.state, guidance.tt + SIDEREAL_DAY + 1, mass_kg=stepper.mass_kg
         )
-        return np.asarray(replace(goal, tt=pilot.tt, travel=0.0).miss(day) * weights)
+        return np.asarray(replace(goal, tt=guidance.tt, travel=0.0).miss(day) * weights)
 
     changes, _ = damped_root(
         misses, np.zeros(7 + (wait_s > 0)), 0.7 * weights.min(), most_slopes=10, nudge=3e-4

@@ -12,11 +12,11 @@ from deadband.kernel.dynamics.averaged import apsis_heights_km, slow_elements
 from deadband.kernel.geo.elements import Geostationary
 from deadband.sims.flight.state import FlightState
 from deadband.sims.planning.geo_targeting.goal import Goal
+from deadband.sims.planning.low_thrust.guidance import Memory
 from deadband.sims.planning.low_thrust.keys import LONGEST_S
 from deadband.sims.planning.low_thrust.least_propellant import least_propellant
 from deadband.sims.planning.low_thrust.least_time import above_floor, least_time
 from deadband.sims.planning.low_thrust.limits import Limits
-from deadband.sims.planning.low_thrust.pilot import Memory
 from deadband.sims.planning.low_thrust.replanning import (
     mean_start,
     osculating_start,

@@ -15,8 +15,8 @@ from deadband.sims.flight.state import FlightState
 from deadband.sims.planning.geo_targeting.goal import Goal
 from deadband.sims.planning.geo_targeting.settle import TRACKING_S, settle
 from deadband.sims.planning.low_thrust.end_game import aim_at
+from deadband.sims.planning.low_thrust.guidance import Guidance, Law, Memory
 from deadband.sims.planning.low_thrust.limits import LEG_WITH_ERRORS_S, Limits
-from deadband.sims.planning.low_thrust.pilot import Law, Memory, Pilot
 from deadband.sims.planning.low_thrust.planner import PHASING_S, Planner
 from deadband.sims.planning.low_thrust.replanning import (
     wait_for,
@@ -136,9 +136,9 @@ class Raising:
             self._fly_leg(now, law, now.tt + (LEG_WITH_ERRORS_S if log.has_errors else left_s / 2))
 
     def _fly_leg(self, now: FlightState, law: Law, stop: float) -> None:
-        pilot = Pilot(now, self.limits, self._memory, law, stop)
-        burns, self._memory, flown = pilot.burns(), pilot.memory, len(self.log.burns)
+        guidance = Guidance(now, self.limits, self._memory, law, stop)
+        burns, self._memory, flown = guidance.burns(), guidance.memory, len(self.log.burns)
         try:
-            self.log.fly(burns, pilot.stop)
+            self.log.fly(burns, guidance.stop)
         finally:
             self.commanded += burns[: len(self.log.burns) - flown]

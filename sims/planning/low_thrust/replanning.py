@@ -11,8 +11,8 @@ from deadband.kernel.constants import DAY, EARTH_RATE
 from deadband.kernel.dynamics.averaged import slow_elements
 from deadband.kernel.solvers.continuation import follow
 from deadband.sims.flight.state import FlightState
+from deadband.sims.planning.low_thrust.guidance import Guidance, Law, Memory
 from deadband.sims.planning.low_thrust.limits import Limits
-from deadband.sims.planning.low_thrust.pilot import Law, Memory, Pilot
 from deadband.sims.planning.low_thrust.shooting import COSTATES, DURATION, PHASING, Plan
 
 _SAMPLES = 256  # of one revolution; J2 changes a transfer orbit by 70 km within minutes of perigee
@@ -33,8 +33,8 @@ def mean_start(plan: Plan, now: FlightState, limits: Limits, memory: Memory) -> 
     model, row = plan.problem.model, plan.row_at(now.tt)
     row[: layout.PERIGEE_TURN] = osculating_start(now, model.epoch, model.mass_kg)
     motion = EARTH_RATE * math.exp(-1.5 * row[0])
-    pilot = Pilot(now, limits, memory, Law.of(plan), now.tt + math.tau / motion)
-    path = now.path_to(pilot.stop, pilot.burns())
+    guidance = Guidance(now, limits, memory, Law.of(plan), now.tt + math.tau / motion)
+    path = now.path_to(guidance.stop, guidance.burns())
     shares = (np.arange(_SAMPLES) + 0.5) / _SAMPLES
     tt = now.tt + shares * (path.stop - now.tt)
     flown, columns = slow_elements(path.states(tt)), [*range(5), layout.LONGITUDE]

@@ -127,10 +127,10 @@ def test_bad_input(low, arguments, message):
     assert message in finished.err
 
 
-def test_the_shipped_stations_see_the_whole_geostationary_ring():
+def test_the_shipped_stations_see_the_whole_geostationary_orbit():
     stations, longitudes = formats.load().stations, np.radians(np.arange(360.0))
-    ring = np.zeros((360, 6))
-    ring[:, 0], ring[:, 1] = 42164 * np.cos(longitudes), 42164 * np.sin(longitudes)
-    best = np.max([stations[name].look_fixed(ring).elevation for name in stations.names], axis=0)
+    states = np.zeros((360, 6))
+    states[:, 0], states[:, 1] = 42164 * np.cos(longitudes), 42164 * np.sin(longitudes)
+    best = np.max([stations[name].look_fixed(states).elevation for name in stations.names], axis=0)
     assert {"RRL", "DAEJEON", "WALLOPS"} <= set(stations.names)
     assert np.degrees(best).min() > 20

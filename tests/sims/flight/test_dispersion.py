@@ -19,11 +19,11 @@ def errors(stream=0, **keys):
     return Dispersion(ErrorsTable.model_validate(keys), stream)
 
 
-def state(axis=42164.0, e=2e-4, tilt=1e-3, anomaly=2.0):
+def state(axis=42164.0, e=2e-4, inclination=1e-3, anomaly=2.0):
     return Keplerian(
         semi_major_axis_km=axis,
         eccentricity=e,
-        inclination=tilt,
+        inclination=inclination,
         raan=1.0,
         argument_of_perigee=4.0,
         mean_anomaly=anomaly,
@@ -58,10 +58,10 @@ def test_each_element_of_the_estimate_is_off_by_its_sigma():
     assert np.abs(np.corrcoef(metres) - np.eye(6)).max() < 0.06
 
 
-@pytest.mark.parametrize(("e", "tilt"), [(0, 0), (0.73, 0.4), (0.01, np.pi), (0.97, 2.0)])
+@pytest.mark.parametrize(("e", "inclination"), [(0, 0), (0.73, 0.4), (0.01, np.pi), (0.97, 2.0)])
 @pytest.mark.parametrize("anomaly", [0.0, 0.01, np.pi, 5.0])
-def test_a_tiny_error_gives_the_true_state_on_any_ellipse(e, tilt, anomaly):
-    orbit = state(250000.0, e, tilt, anomaly)
+def test_a_tiny_error_gives_the_true_state_on_any_ellipse(e, inclination, anomaly):
+    orbit = state(250000.0, e, inclination, anomaly)
     seen = errors(position="1e-6 m").estimate(orbit)
     assert seen == pytest.approx(orbit, abs=1e-6)
     assert semi_major_axis(errors(position="1 km").estimate(orbit)) == pytest.approx(250000.0, abs=1e-5)

@@ -39,7 +39,7 @@ def test_ellipticity_accelerates_longitude_as_checked(longitude, printed):
 @pytest.mark.parametrize(
     ("start", "checked_deg"), [("2008-12-12", 0.9173), ("2021-01-01", 0.8977), ("2025-01-01", 0.9470)]
 )
-def test_averaged_tilt_matches_a_year_of_free_drift(start, checked_deg):
+def test_averaged_inclination_matches_a_year_of_free_drift(start, checked_deg):
     tt = parse_time(start) + np.linspace(0, YEAR, 25)
     assert math.degrees(abs(natural().inclination_rate(tt).mean()) * YEAR) == pytest.approx(
         checked_deg, rel=0.01

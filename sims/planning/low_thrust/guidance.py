@@ -57,7 +57,7 @@ class Memory:
     fired_s: float = 0.0  # in this UTC day
 
 
-class Pilot:
+class Guidance:
     """Flies from an estimate, and logs nothing. `tt` falls short of `stop` if the satellite comes down."""
 
     def __init__(self, now: FlightState, limits: Limits, memory: Memory, law: Law, stop: float) -> None:
