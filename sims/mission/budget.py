@@ -118,12 +118,15 @@ def _parts(phases: list[Phase]) -> dict[str, float]:
 
 
 def _life_sentences(life: Life, feed: str) -> str:
-    words = f"The {propellant_words(life.vehicle.spacecraft, feed)} allows {life.years:.1f} years on station, kept {life.manner}."
+    design = life.vehicle.spacecraft
+    words = (
+        f"The {propellant_words(design, feed)} allows {life.years:.1f} years on station, kept {life.manner}."
+    )
     if life.flown_years < min(_TELLING_YEARS, life.years):
         days = life.flown_years * YEAR / DAY
         words += f" That rests on only {days:.0f} days of station-keeping; fly a year or more."
     if life.short_feed is not None:
-        words += f" There is too little {propellant_words(life.vehicle.spacecraft, life.short_feed)} for the disposal."
+        words += f" There is too little {propellant_words(design, life.short_feed)} for the disposal."
     return words
 
 

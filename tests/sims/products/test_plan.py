@@ -142,3 +142,11 @@ def test_a_plan_for_a_thruster_that_has_failed_is_refused(folder):
     keys = {"orbit": {"file": "failed.toml"}, "maneuvers": "plan/GEO-2-plan.opm"}
     with pytest.raises(InputError, match="WEST failed in an earlier run"):
         step(folder, "flown", {**FLY, **keys})
+
+
+def test_in_a_round_orbit_tnw_is_along_the_track_inward_and_normal(folder):
+    text = (folder / "plan/GEO-2-plan.opm").read_text().replace("= RTN", "= TNW")
+    tnw = re.sub(r"(MAN_DV_1\s*= )(.*)(\nMAN_DV_2\s*= )(.*)", r"\1\4\3\2", text)  # no thrust is radial
+    (folder / "tnw.opm").write_text(tnw)
+    result = step(folder, "flown", {**FLY, "maneuvers": "tnw.opm"})
+    assert tnw != text and metres_off(result, folder / "plan/GEO-2.oem") < 2
