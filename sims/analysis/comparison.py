@@ -50,12 +50,10 @@ class Comparison:
         }
 
     def write_plot(self, path: Path, title: str) -> None:
-        from deadband.formats.base.output import whole_file
         from deadband.sims.products.plots import write_plot
         from deadband.sims.scenario.outcome import Plot
 
-        with whole_file(path) as temporary:
-            write_plot(temporary, Plot("difference", title, self._draw, (9, 6.5)))
+        write_plot(path, Plot("difference", title, self._draw, (9, 6.5)))
 
     def _draw(self, figure: "Figure") -> None:
         from deadband.sims.products.plots import plot_series

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from deadband.formats.base.output import whole_file
 from deadband.formats.schema.fields import InUnit
 from deadband.kernel.arrays import Array
 from deadband.kernel.errors import InputError
@@ -117,8 +116,7 @@ class Sky:
         return Plot("sky", f"{self.name} in the sky of {self.station.name}", self._draw, (7.5, 6.0))
 
     def write_plot(self, path: Path) -> None:
-        with whole_file(path) as temporary:
-            write_plot(temporary, self.plot)
+        write_plot(path, self.plot)
 
     def _draw(self, figure: "Figure") -> None:
         axes: Any = figure.add_subplot(projection="polar", theta_offset=np.pi / 2, theta_direction=-1)

@@ -20,7 +20,8 @@ def compare(
     ] = None,
     stop: Annotated[str | None, typer.Option(metavar="TIME")] = None,
     plot: Annotated[
-        Path | None, typer.Option(metavar="FILE.png", help="Draw the differences over time.")
+        Path | None,
+        typer.Option(metavar="FILE", help="Draw the differences over time, as .png, .svg or .pdf."),
     ] = None,
     as_json: AsJson = False,
 ) -> None:

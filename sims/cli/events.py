@@ -31,7 +31,9 @@ def events(
         typer.Option(metavar="LENGTH", help="Its diameter; with --frequency, in place of --beamwidth."),
     ] = None,
     frequency: Annotated[str | None, typer.Option(metavar="QUANTITY", help='As "12 GHz".')] = None,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the calendar.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the calendar, as .png, .svg or .pdf.")
+    ] = None,
     kernels: Kernels = None,
     as_json: AsJson = False,
 ) -> None:

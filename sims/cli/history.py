@@ -17,7 +17,9 @@ def history(
     name: Annotated[
         str | None, typer.Option("--object", metavar="NAME", help="One of the file's objects.")
     ] = None,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the history.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the history, as .png, .svg or .pdf.")
+    ] = None,
     kernels: Kernels = None,
     as_json: AsJson = False,
 ) -> None:

@@ -30,7 +30,9 @@ def passes(
         str | None,
         typer.Option(metavar="QUANTITY", help='Give the Doppler shift of this carrier, as "437 MHz".'),
     ] = None,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the passes in the sky.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the passes in the sky, as .png, .svg or .pdf.")
+    ] = None,
     kernels: Kernels = None,
     as_json: AsJson = False,
 ) -> None:

@@ -39,6 +39,10 @@ def product_writers(
     writers.update(outcome.files)
     plots = {f"{file_stem(plot.name)}.png": plot for plot in outcome.plots if "plots" in products.wanted}
     writers.update({name: partial(write_plot, plot=plot) for name, plot in plots.items()})
+    for kind in sorted(products.wanted & {"svg", "pdf"}):
+        writers.update(
+            {f"{file_stem(each.name)}.{kind}": partial(write_plot, plot=each) for each in outcome.plots}
+        )
     if "report" in products.wanted:
         writers["report.html"] = partial(
             write_report,

@@ -9,8 +9,8 @@ def plot_path(name: str | Path | None, *inputs: str | Path) -> Path | None:
     """Checked before the work is done."""
     if name is None:
         return None
-    if (path := Path(name)).suffix.lower() != ".png":
-        raise InputError(f"{path}: the plot is a PNG file; end its name in .png")
+    if (path := Path(name)).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"{path}: the plot is a PNG, SVG or PDF file; end its name in .png, .svg or .pdf")
     if path.resolve() in (Path(each).resolve() for each in inputs):
         raise InputError(f"{path}: the plot would take the place of an input")
     return path

@@ -1,4 +1,4 @@
-"""Draws plots to PNG files, without touching a host program's matplotlib settings."""
+"""Draws plots to PNG, SVG and PDF files, without touching a host program's matplotlib settings."""
 
 import itertools
 import math
@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from deadband.formats.base.output import whole_file
 from deadband.kernel.arrays import Array
 from deadband.kernel.burns.budget import feed_label
 from deadband.kernel.constants import SIDEREAL_DAY
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _STYLE: Any = {
+    "axes.axisbelow": True,
     "axes.grid": True,
     "axes.formatter.useoffset": False,
     "date.converter": "concise",
@@ -35,7 +37,14 @@ _STYLE: Any = {
     "grid.alpha": 0.3,
     "legend.fontsize": 8,
     "lines.linewidth": 1.1,
+    "pdf.fonttype": 42,  # TrueType, which can be searched and which publishers ask for
+    "svg.hashsalt": "deadband",  # with no date either, the same run writes the same file
     "text.parse_math": False,  # a name with dollar signs stays text
+}
+_SAVING: dict[str, Any] = {
+    "png": {"pil_kwargs": {"compress_level": 3}},
+    "svg": {"dpi": 200, "metadata": {"Date": None}},
+    "pdf": {"dpi": 200, "metadata": {"CreationDate": None}},
 }
 _MOST_POINTS = 2000
 _MOST_DAYS = 800  # beyond them, a daily mean that saws up and down is solid ink too
@@ -43,9 +52,11 @@ LIMIT: Any = {"color": "firebrick", "linestyle": "--", "linewidth": 1}
 
 
 def write_plot(path: Path, plot: Plot) -> None:
-    figure = drawn_figure(plot)
-    with _styled():
-        figure.savefig(path, format="png", pil_kwargs={"compress_level": 3})
+    """As SVG or PDF where the name ends so, and else as PNG. The file is written whole or not at all."""
+    figure, kind = drawn_figure(plot), path.suffix.lower()[1:]
+    kind = kind if kind in _SAVING else "png"
+    with _styled(), whole_file(path) as temporary:
+        figure.savefig(temporary, format=kind, **_SAVING[kind])
 
 
 def drawn_figure(plot: Plot) -> "Figure":
@@ -58,6 +69,7 @@ def drawn_figure(plot: Plot) -> "Figure":
         plot.draw(figure)
         _label_log_axes(figure)
         _round_dates(figure)
+        _rasterise_clouds(figure)
         _lend_fonts(figure)
         # Laid out once and for all, which spares each saving a trial drawing.
         if (engine := figure.get_layout_engine()) is not None:
@@ -82,7 +94,15 @@ def _label_log_axes(figure: "Figure") -> None:
         if axis.get_scale() == "log":
             low, high = sorted(axis.get_view_interval())
             axis.set_major_formatter("{x:g}")
-            axis.set_minor_formatter("{x:g}" if high < 10 * low else "")
+            digits = "23456789" if high < 10 * low else "25" if high < 100 * low else ""
+            axis.set_minor_formatter(lambda x, _, digits=digits: f"{x:g}" * (f"{x:.0e}"[0] in digits))
+
+
+def _rasterise_clouds(figure: "Figure") -> None:
+    """Many thousands of dots would make an SVG or PDF of megabytes."""
+    for line in (line for axes in figure.axes for line in axes.lines):
+        if line.get_linestyle() == "None" and np.size(line.get_xdata()) > 2 * _MOST_POINTS:
+            line.set_rasterized(True)
 
 
 def _round_dates(figure: "Figure") -> None:
@@ -203,10 +223,14 @@ def plot_propellant(
     path, burns = flight.trajectory, [each.burn for each in flight.burns]
     held = flight.vehicle.feeds_kg if flight.vehicle else {}
     feeds = {feed: kg for feed, kg in held.items() if only in (None, feed)}
-    when = to_datetime64(np.array([path.start, *(burn.stop for burn in burns), path.stop]))
+    edges = np.array([(burn.start, max(burn.stop, burn.start + 1e-3)) for burn in burns]).reshape(-1, 2)
+    tt = np.unique([path.start, *edges.ravel(), path.stop])
     for (feed, left_kg), dashes in zip(feeds.items(), itertools.cycle(("-", "--", ":", "-."))):
-        used = np.cumsum([0.0, *(burn.by_feed_kg.get(feed, 0.0) for burn in burns), 0.0])
+        # Each burn draws evenly from its start to its stop: an electric one may last for months.
+        steps = np.zeros(len(tt))
+        for burn, (first, last) in zip(burns, tt.searchsorted(edges), strict=True):
+            shares = np.diff(tt[first : last + 1]) / (tt[last] - tt[first])
+            steps[first + 1 : last + 1] += burn.by_feed_kg.get(feed, 0.0) * shares
+        used = np.cumsum(steps)
         name = ", ".join(filter(None, [label, feed_label(feed) if len(feeds) > 1 else ""]))
-        axes.step(
-            when, left_kg + used[-1] - used, where="post", linestyle=dashes, label=name or None, **style
-        )
+        axes.plot(to_datetime64(tt), left_kg + used[-1] - used, linestyle=dashes, label=name or None, **style)

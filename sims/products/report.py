@@ -7,6 +7,7 @@ from typing import Any
 from deadband.formats.base.output import file_stem, write_text
 from deadband.sims.products.report_figures import figure_tables
 from deadband.sims.products.report_tables import MOST_ROWS, sheet_table, worded_table
+from deadband.sims.products.report_timeline import timeline
 from deadband.sims.scenario.outcome import Outcome, Plot, Sheet
 
 _TOLD_ELSEWHERE = (
@@ -60,6 +61,8 @@ def write_report(
             (plot.title, base64.b64encode((path.parent / name).read_bytes()).decode())
             for name, plot in plots.items()
         ],
+        timeline=timeline(outcome.flights, summary.get("slot")),
+        script=Path(__file__).with_name("timeline.js").read_text(encoding="utf-8"),
         tables=sorted(filter(None, tables), key=lambda table: bool(table.note)),
         figures=list(figure_tables(figures, sheets)),
         models=[] if "phases" in summary else list(figure_tables(summary.get("models", {}), [])),

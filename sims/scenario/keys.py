@@ -22,7 +22,8 @@ from deadband.sims.scenario.study_keys import StudyTable
 
 MOST_YEARS = 150
 Product = Annotated[
-    Literal["oem", "netcdf", "tle", "spk", "opm", "i11", "stk", "csv", "plots", "report"], AnyCase
+    Literal["oem", "netcdf", "tle", "spk", "opm", "i11", "stk", "csv", "plots", "svg", "pdf", "report"],
+    AnyCase,
 ]
 _USUAL_PRODUCTS = {"oem", "netcdf", "tle", "plots", "report"}
 
@@ -35,7 +36,7 @@ def _within_limit(seconds: float) -> float:
 
 class ProductsTable(Table):
     add: tuple[Product, ...] = ()
-    """Products beyond the usual oem, netcdf, tle, plots and report."""
+    """Products beyond the usual oem, netcdf, tle, plots and report. Add svg or pdf for plots in that format."""
     drop: tuple[Product, ...] = ()
     """Products to leave out."""
     step: Annotated[Duration, Field(ge=1e-3)] | None = None

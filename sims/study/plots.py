@@ -113,6 +113,7 @@ def _band(findings: Findings, key: str, rows: slice) -> Any:
 
 def _draw_scatter(findings: Findings, scattered: str, figure: "Figure") -> None:
     values, unit = findings.settings[scattered]
+    name = f"{scattered}, {unit}" if unit else scattered
     done = np.array([record.status == "done" for record in findings.records])
     for key, axes in _panels(figure, findings.key_figures):
         for rows, style, label in ((done, "C0.", "met the aim"), (~done, "C3x", "missed it")):
@@ -120,6 +121,6 @@ def _draw_scatter(findings: Findings, scattered: str, figure: "Figure") -> None:
                 axes.plot(
                     np.asarray(values)[rows], findings.figures[key][rows], style, markersize=4, label=label
                 )
-        axes.set(xlabel=f"{scattered}, {unit}" if unit else scattered, ylabel=_axis_label(key))
+        axes.set(xlabel=name if len(name) < 32 else name.replace(".", ".\n", 1), ylabel=_axis_label(key))
         axes.locator_params(axis="x", nbins=4)
     _legend(figure)

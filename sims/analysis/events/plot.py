@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from deadband.formats.base.output import whole_file
 from deadband.kernel.constants import DAY, HOUR, MINUTE
 from deadband.kernel.time import to_datetime64
 from deadband.sims.analysis.events.calendar import EARTH, MOON, NOUNS, OUTAGE, Calendar
@@ -20,8 +19,7 @@ _COLOURS = {EARTH: "0.15", MOON: "C0", OUTAGE: "C1"}
 
 
 def write_calendar_plot(path: Path, calendar: Calendar) -> None:
-    with whole_file(path) as temporary:
-        write_plot(temporary, calendar_plot(calendar))
+    write_plot(path, calendar_plot(calendar))
 
 
 def calendar_plot(calendar: Calendar, name: str = "calendar") -> Plot:
@@ -37,12 +35,19 @@ def _draw(calendar: Calendar, figure: "Figure") -> None:
         hour = (when - when.astype("datetime64[D]")) / np.timedelta64(1, "h")
         for shift in (0, 24):  # the part after midnight is drawn from the bottom
             hours.vlines(when, hour - shift, hour - shift + (stops - starts) / HOUR, colour, linewidth=width)
-        size = 6 if kind == MOON else 3
-        lengths.plot(when, (stops - starts) / MINUTE, ".", color=colour, markersize=size, label=NOUNS[kind])
+        size = 7 if kind == MOON or len(found) < 40 else 3
+        lengths.plot(
+            when,
+            (stops - starts) / MINUTE,
+            ".",
+            color=colour,
+            markersize=size,
+            label=NOUNS[kind] + ("" if found else ": none"),
+        )
         if kind == EARTH:
             umbras = [np.ptp(each.umbra) / MINUTE if each.umbra else np.nan for each in found]
             lengths.plot(when, umbras, ".", color="0.65", markersize=size, label="Its umbra", zorder=1)
     hours.set(ylabel="Hour, UTC", ylim=(0, 24), yticks=range(0, 25, 3))
-    lengths.set(xlabel="UTC", ylabel="Duration, min", ylim=(0, None))
+    lengths.set(xlabel="UTC", ylabel="Duration, min", ylim=(0, 1.1 * max(lengths.dataLim.ymax, 1.0)))
     lengths.set_xlim(*to_datetime64(np.array([calendar.start, calendar.stop])))
-    figure.legend(loc="outside lower center", ncols=4, markerscale=2)
+    figure.legend(loc="outside lower center", ncols=4, markerscale=1.5)

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from deadband.formats.base.output import whole_file
 from deadband.kernel.arrays import wrap_angle
 from deadband.kernel.constants import DAY
 from deadband.kernel.estimation.maneuvers import EAST_WEST, NORTH_SOUTH
@@ -20,9 +19,8 @@ if TYPE_CHECKING:
 
 
 def write_history_plot(path: Path, reading: Reading) -> None:
-    with whole_file(path) as temporary:
-        title = f"{reading.history.name}, from {reading.history.set_count:,} element sets"
-        write_plot(temporary, Plot("history", title, partial(_draw, reading), (12.0, 7.5)))
+    title = f"{reading.history.name}, from {reading.history.set_count:,} element sets"
+    write_plot(path, Plot("history", title, partial(_draw, reading), (12.0, 7.5)))
 
 
 def _draw(reading: Reading, figure: "Figure") -> None:

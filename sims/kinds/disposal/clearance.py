@@ -63,7 +63,7 @@ class Clearance:
 
     def draw(self, required_km: float, figure: "Figure") -> None:
         axes = figure.subplots()
-        plot_series(axes, (self.tt - self.tt[0]) / YEAR, self.perigees_km, label="Perigee")
+        plot_series(axes, (self.tt - self.tt[0]) / YEAR, self.perigees_km, label="Perigee", linewidth=0.6)
         axes.axhline(required_km, color="0.4", linestyle=":", label="The IADC's first perigee")
         axes.axhline(PROTECTED_KM, color="C3", label="Top of the protected region")
         axes.set(xlabel="Years after the disposal", ylabel="Above GEO, km", xlim=(0, 100))

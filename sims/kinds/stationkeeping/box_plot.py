@@ -57,7 +57,7 @@ def draw_box(flights: Sequence[KeptFlight], box: Box, figure: "Figure") -> None:
     close_north = figure.add_subplot(grid[1, 1], sharey=north, sharex=close_east)
     _draw_cycle((close_east, close_north), flights, box, span)
     for axes in (east, north):
-        axes.axvspan(*quick_dates(span), facecolor="none", edgecolor="0.2", linewidth=0.7, zorder=3)
+        axes.axvspan(*quick_dates(span), facecolor="#00000012", edgecolor="0.2", linewidth=0.7, zorder=3)
     figure.legend(
         entries.values(),
         entries,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from deadband.kernel.constants import DAY
 from deadband.kernel.time import to_datetime64
 from deadband.sims.kinds.stationkeeping.box_plot import draw_box
 from deadband.sims.kinds.stationkeeping.vector_plot import draw_vectors
@@ -16,8 +17,8 @@ from deadband.sims.planning.stationkeeping.manner import KeptFlight
 from deadband.sims.products.plots import (
     LIMIT,
     fix_margins,
+    plot_envelope,
     plot_propellant,
-    plot_series,
     purpose_colours,
     quick_dates,
 )
@@ -76,11 +77,16 @@ class StationPlots:
         if spent.lines:
             spent.legend(loc="upper left")
         if len(left.lines) > len(self._flights):
-            left.legend(loc="lower left")
+            left.legend(loc="center left")
 
     def _draw_separation(self, figure: "Figure") -> None:
         tt, distances = separations([*self._flights], -math.inf)
         axes = figure.subplots()
-        plot_series(axes, quick_dates(tt), np.min(list(distances.values()), axis=0), linewidth=0.6)
-        axes.axhline(self._separation_km, **LIMIT)
-        axes.set(xlabel="UTC", ylabel="Distance, km", ylim=(0, None))
+        least = np.min(list(distances.values()), axis=0)
+        if tt[-1] - tt[0] > 10 * DAY:
+            plot_envelope(axes, tt, least, "C0")
+        else:
+            axes.plot(quick_dates(tt), least)
+        axes.axhline(self._separation_km, label="Least allowed", **LIMIT)
+        axes.set(xlabel="UTC", ylabel="Distance, km", ylim=(0, 1.08 * axes.dataLim.ymax))
+        axes.legend(loc="lower right", ncols=4)

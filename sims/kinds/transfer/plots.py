@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from deadband.kernel.arrays import wrap_angle
-from deadband.kernel.constants import DAY
 from deadband.kernel.dynamics.events import eclipses
 from deadband.kernel.earth.frames import from_gcrf, subpoint
 from deadband.kernel.ground.station import Station
 from deadband.kernel.ground.visibility import find_contacts
 from deadband.kernel.orbits.elements import Keplerian
-from deadband.kernel.time import format_time, to_datetime64
+from deadband.kernel.time import to_datetime64
 from deadband.sims.flight.record import Flight
 from deadband.sims.planning.geo_targeting.results import GEO_HEIGHT_KM, plot_times
 from deadband.sims.products.maps import draw_map, plot_track
@@ -67,11 +66,12 @@ def draw_coverage(flight: Flight, stations: Sequence[Station], figure: "Figure")
     for station in stations[:_MOST_STATIONS]:
         contacts = find_contacts(path, station, path.start, path.stop)
         rows.append((station.name, "C0", [(contact.start, contact.stop) for contact in contacts]))
+    axes.xaxis_date()
     for row, (_, colour, spans) in enumerate(rows):
-        bars = [((start - path.start) / DAY, (stop - start) / DAY) for start, stop in spans]
+        bars = [(to_datetime64(start), to_datetime64(stop) - to_datetime64(start)) for start, stop in spans]
         axes.broken_barh(bars, (row - 0.3, 0.6), color=colour, linewidth=0.7)
     for start, _ in rows[0][2]:
-        axes.axvline((start - path.start) / DAY, color="C3", linewidth=0.6, alpha=0.6)
+        axes.axvline(to_datetime64(start), color="C3", linewidth=0.6, alpha=0.6)
     axes.set_yticks(range(len(rows)), [name for name, *_ in rows])
-    axes.set(xlabel=f"Days from {format_time(path.start, digits=0)} UTC", ylim=(len(rows) - 0.5, -0.5))
-    axes.set(xlim=(0, (path.stop - path.start) / DAY))
+    axes.set(xlabel="UTC", ylim=(len(rows) - 0.5, -0.5))
+    axes.set(xlim=to_datetime64(np.array([path.start, path.stop])))

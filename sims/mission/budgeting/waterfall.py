@@ -27,8 +27,7 @@ def draw_waterfall(rows: list[Row], feeds: list[str], figure: "Figure") -> None:
             axes.bar_label(bar, [f"{kg:z.1f}"], padding=2)
             left -= kg
         axes.set_ylabel(f"{feed if len(feeds) > 1 else 'Propellant'}, kg")
-        axes.set_ylim(top=1.1 * axes.dataLim.ymax or 1.0)
-        axes.set_axisbelow(True)
+        axes.set_ylim(top=1.14 * axes.dataLim.ymax or 1.0)
         axes.grid(axis="x", visible=False)
     names = ["Loaded", *(f"{row['item']:.30}" for row in steps)]
     panels[-1].set_xticks(range(len(names)), names, rotation=25, ha="right", rotation_mode="anchor")

@@ -100,3 +100,5 @@ def draw_move(flight: Flight, figure: "Figure") -> None:
     north.set(ylabel="Latitude, deg", xlabel="UTC")
     for flown in flight.burns:
         east.axvline(to_datetime64(flown.burn.start), color="C3", linewidth=0.6, alpha=0.6)
+    if flight.burns:
+        east.legend(east.lines[-1:], ["Burn"])

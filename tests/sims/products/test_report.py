@@ -92,9 +92,10 @@ def test_a_name_stays_text_and_a_failure_is_said_first(tmp_path):
     settings = {"name": name, "title": name, "spacecraft.OLDSAT.propellant": "3 kg"}
     sims.run("disposal", settings).write(tmp_path)
     report = Report(tmp_path / "report.html")
-    assert "script" not in report.tags and report.texts["h1"] == [name]
+    assert "<script>무" not in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert report.texts["h1"] == [name]
     assert report.texts["b"][0] == "Failed."
-    assert report.texts["h2"] == ["Plots", "Tables", "Further figures", "Models", "Inputs"]
+    assert report.texts["h2"] == ["Time-line", "Plots", "Tables", "Further figures", "Models", "Inputs"]
     assert "spacecraft.OLDSAT.propellant = 3 kg" in report.texts["pre"][0]
     assert 'kind = "disposal"' in report.texts["pre"][1]
 

@@ -13,7 +13,7 @@ from deadband.sims.scenario.outcome import Sheet
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_DOTS = {"linestyle": "none", "marker": ".", "markersize": 1.5, "markeredgewidth": 0}
+_DOTS = {"linestyle": "none", "marker": ".", "markersize": 2.5, "markeredgewidth": 0}
 
 
 def draw_orbit(survey: Survey, history: Sheet, figure: "Figure") -> None:
@@ -53,7 +53,11 @@ def draw_encounters(survey: Survey, figure: "Figure") -> None:
     dark.set(ylabel="Eclipse, min", ylim=(0, None))
     longitudes = np.degrees([each.longitude for each in survey.passages])
     belt.plot(
-        to_datetime64(np.array([each.nearest for each in survey.passages])), longitudes, "o", color="C3"
+        to_datetime64(np.array([each.nearest for each in survey.passages])),
+        longitudes,
+        "o",
+        color="C3",
+        markersize=4,
     )
     belt.set(
         ylabel=f"East longitude within {survey.belt_km:g} km of GEO, deg", xlabel="UTC", ylim=(-180, 180)

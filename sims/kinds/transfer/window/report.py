@@ -117,7 +117,14 @@ def _draw(survey: Survey, rows: list[dict[str, Any]], times: str, figure: "Figur
     colours = [_COLOURS[key] for key in survey.keys]
     hours = np.linspace(0, 24, len(cells) + 1)
     axes.pcolormesh(
-        days, hours, shown, cmap=ListedColormap(colours), vmin=-0.5, vmax=len(colours) - 0.5, alpha=0.6
+        days,
+        hours,
+        shown,
+        cmap=ListedColormap(colours),
+        vmin=-0.5,
+        vmax=len(colours) - 0.5,
+        alpha=0.6,
+        rasterized=True,
     )
     if opened := [row for row in rows if row["duration_min"]]:
         dates, opens = (
@@ -130,6 +137,7 @@ def _draw(survey: Survey, rows: list[dict[str, Any]], times: str, figure: "Figur
     axes.set(xlabel="Date, UTC", ylabel=f"Hour of {times}, UTC", ylim=(0, 24), yticks=range(0, 25, 3))
     axes.set_xlim(days[0], days[-1])
     closed = (
-        Patch(color=colour, alpha=0.6, label=key) for key, colour in zip(survey.keys, colours, strict=True)
+        Patch(color=colour, alpha=0.6, label=f"Closed by {key}")
+        for key, colour in zip(survey.keys, colours, strict=True)
     )
-    figure.legend(handles=[Patch(color="C2", label="Open"), *closed], loc="outside lower center", ncols=7)
+    figure.legend(handles=[Patch(color="C2", label="Open"), *closed], loc="outside lower center", ncols=4)
