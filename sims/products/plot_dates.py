@@ -44,9 +44,8 @@ class _RoundDates(Locator):
         most = max(self._inches / _LABEL_INCHES, 3.0)
         steps = [(unit, count, days * count) for unit, (days, counts) in _STEPS.items() for count in counts]
         unit, count, _ = next((step for step in steps if (high - low) / step[2] <= most), steps[-1])
-        first, last = (
-            np.datetime64(num2date(end).replace(tzinfo=None), unit).astype(int) for end in (low, high)
-        )  # type: ignore[call-overload]
+        ends = np.array([num2date(end).replace(tzinfo=None) for end in (low, high)], "M8[us]")
+        first, last = ends.astype(f"M8[{unit}]").astype(np.int64)
         origin = {"Y": -1970, "D": 4}.get(unit, 0)  # the year 0, and a Monday
         ticks = date2num(np.arange(first - (first - origin) % count, last + 1, count).astype(f"M8[{unit}]"))
         return ticks[(ticks >= low) & (ticks <= high)]

@@ -6,7 +6,7 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -95,7 +95,11 @@ def _label_log_axes(figure: "Figure") -> None:
             low, high = sorted(axis.get_view_interval())
             axis.set_major_formatter("{x:g}")
             digits = "23456789" if high < 10 * low else "25" if high < 100 * low else ""
-            axis.set_minor_formatter(lambda x, _, digits=digits: f"{x:g}" * (f"{x:.0e}"[0] in digits))
+            axis.set_minor_formatter(partial(_if_it_starts_with, digits))
+
+
+def _if_it_starts_with(digits: str, value: float, _: int | None) -> str:
+    return f"{value:g}" if f"{value:.0e}"[0] in digits else ""
 
 
 def _rasterise_clouds(figure: "Figure") -> None:

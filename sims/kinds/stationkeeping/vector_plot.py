@@ -120,7 +120,7 @@ def _draw_path(axes: "Axes", tt: Array, vectors: Any, burns: Array, **colouring:
 
     points, when = np.column_stack([vectors.real, vectors.imag]), date2num(quick_dates(tt))
     if tt[1] - tt[0] > DAY and len(burns) > _MOST_BURNS:
-        axes.scatter(*points.T, c=when, s=6, linewidths=0, **colouring)
+        axes.scatter(vectors.real, vectors.imag, c=when, s=6, linewidths=0, **colouring)
         return
     pieces: Any = np.stack([points[:-1], points[1:]], axis=1)
     jumps = np.diff(np.searchsorted(burns, tt)) > 0

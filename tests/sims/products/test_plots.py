@@ -61,7 +61,9 @@ def test_labels_of_points_in_one_place_do_not_overprint():
         for number in range(8):
             label_point(axes, f"STATION-{number}", 0.5 + number / 1000, 0.5)
 
-    texts = drawn_figure(Plot("plot", "Title", draw)).axes[0].texts
+    figure = drawn_figure(Plot("plot", "Title", draw))
+    figure.draw_without_rendering()
+    texts = figure.axes[0].texts
     assert all(text.get_visible() for text in texts) and not overlaps(texts)
 
 
