@@ -1,4 +1,8 @@
-"""`deadband compare`: the second orbit less the first, along the first's radial, along-track and normal axes."""
+"""`deadband compare`: the second orbit less the first, along the first's radial, along-track and normal axes.
+
+It samples at the states of the sparser file, and every 0.03 rad of orbit between them unless they are too far
+apart to interpolate. Two element sets are compared for a day.
+"""
 
 from dataclasses import dataclass
 from pathlib import Path

@@ -1,4 +1,10 @@
-"""A flight's ephemeris files: OEM and netCDF, and on request SPK, STK, CSV and OPM."""
+"""A flight's ephemeris files: OEM and netCDF, and on request SPK, STK, CSV and OPM.
+
+By default each segment is divided evenly, and the step is shortened until Hermite interpolation of degree 7 is
+within 0.6 m of the path at a probe in every interval. A segment has at least four states. One shorter than 20 s
+asks for Lagrange of degree 3, since the slope of rounded positions would give poor velocities there. A given
+`step` counts from the run's start, and a state within a fifth of a step of a segment's end is left out.
+"""
 
 from dataclasses import replace
 from functools import partial

@@ -1,4 +1,11 @@
-"""What Fengyun-2F's operators spent east-west, from the steps in its catalogued drift, and our own years beside it."""
+"""What Fengyun-2F's operators spent east-west, from the steps in its catalogued drift, and our own years beside it.
+
+Its operators' delta-v is the sum of each year's steps in the catalogued drift, at 2.84 m/s for each deg/d. From
+2013 to 2021 that is 2.18, 2.02, 2.12, 1.86, 2.12, 1.92, 2.06, 2.01 and 2.01 m/s, and the pull alone costs 2.03.
+The `deadband` strategy, within 0.6 deg of the slot, spends 2.27, 2.22, 2.22, 1.83, 2.27, 2.19, 2.26, 2.20 and
+2.23. Its five or six burns a year are larger than their seven or eight, so a total depends on where the last
+one falls.
+"""
 
 from itertools import pairwise
 
