@@ -161,8 +161,9 @@ def file_keys():
     return {"definitions": set(keys_of("definitions")), **found}
 
 
-def test_no_key_of_a_file_is_lost():
-    found, pinned = file_keys(), json.loads((HERE / "format-1-keys.json").read_text())
+@pytest.mark.parametrize("name", ["format-1-keys.json", "format-1-added-keys.json"])
+def test_no_key_of_a_file_is_lost(name):
+    found, pinned = file_keys(), json.loads((HERE / name).read_text())
     lost = [
         kind + key
         for kinds, keys in pinned.items()
