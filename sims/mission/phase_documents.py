@@ -5,13 +5,14 @@ from typing import Any
 
 from deadband.formats.base.document import Document, KeyPath
 from deadband.formats.base.toml_lines import Keys
+from deadband.formats.schema.vehicle import VehicleKeys
 from deadband.kernel.catalog import name_key
 from deadband.sims.kinds import kind_module
 from deadband.sims.scenario.keys import BaseScenario, FlightScenario
 from deadband.sims.scenario.kind_names import MISSION, kind_of
 from deadband.sims.scenario.overrides import LAUNCH_KEYS
 
-_OF_THE_START = (*LAUNCH_KEYS, "follows", "start", "name", "attitude", "last_fired")
+_OF_THE_START = (*LAUNCH_KEYS, *VehicleKeys.model_fields, "follows", "start", "name")
 _CARRIED = ("satellite", "slot", "strategy", "forces", "errors")  # from the top, and from phase to phase
 _SHARED = ("transfer", "relocation", "disposal")  # from the top alone
 _ONCE = ("acquisition",)  # of [strategy]: carried on, it would excuse a later phase from its box
@@ -42,7 +43,7 @@ def phase_documents(file: Document) -> list[Document]:
     if not (entries and isinstance(entries, list) and all(isinstance(each, dict) for each in entries)):
         raise file.error(["phase"], "a mission needs one or more [[phase]] entries")
     carried: list[Layer] = [((), _only(file.data, (*_CARRIED, *_SHARED, "products")))]
-    phases: list[Document] = []
+    phases: list[PhaseDocument] = []
     for index, (entry, name) in enumerate(zip(entries, _names(file, entries), strict=True)):
         own = {key: value for key, value in entry.items() if key not in ("name", "budget")}
         takes = _keys_of_kind(file, index, own) - ({"satellite"} if "fleet" in own else set())
@@ -57,7 +58,23 @@ def phase_documents(file: Document) -> list[Document]:
     for key in (*_CARRIED, *_SHARED):
         if key in file.data and not any(key in each.data for each in phases):
             raise file.error([key], "no phase of this mission takes this key")
-    return phases
+    _refuse_idle_changes(file, phases)
+    return [*phases]
+
+
+def _refuse_idle_changes(file: Document, phases: list[PhaseDocument]) -> None:
+    """A key at the top is only a default, so --set or a sweep of it may reach no phase."""
+    for keys in file.changed:
+        tops = [
+            each for each in phases if any(_holds(layer, keys[:2]) for at, layer in each.layers if not at)
+        ]
+        if tops and all(any(_holds(layer, keys[:2]) for at, layer in each.layers if at) for each in tops):
+            key = ".".join(map(str, keys))
+            if len(keys) > 1 or not isinstance(file.data[str(keys[0])], dict):
+                raise file.error(
+                    keys,
+                    f"the phases state their own, so this changes nothing; set phase.{tops[0].name}.{key}",
+                )
 
 
 def _keys_of_kind(file: Document, index: int, own: dict[str, Any]) -> set[str]:

@@ -54,6 +54,12 @@ def checked_stages(context: Context, loader: Loader) -> list[Stage]:
         if stages and not isinstance(last := stages[-1].scenario, FlightScenario):
             raise file.error(["follows"], f"a {last.kind} scenario leaves no satellite to carry on with")
         whole, seed = validated(file), context.seed
+        if isinstance(whole, MissionScenario) and file is not files[-1]:
+            for key in sorted(file.data.keys() & {"events", "screen"}):
+                warn(
+                    f"{file.where([key])}: this holds only when that mission is run itself; "
+                    f"give [{key}] in {files[-1].path.name} to cover the whole chain"
+                )
         if seed is not None and file is not files[-1]:  # a study draws the earlier files anew too
             seed += zlib.crc32(file.path.name.encode()) << 30
         for index, document in enumerate(phase_documents(file)):

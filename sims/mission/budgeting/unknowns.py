@@ -20,6 +20,7 @@ _TOKEN_LOAD, _FIRST_LOAD = 0.01, 0.05  # of the dry mass: planners would shun a 
 _FULLEST = 0.999  # a tank needs some room for its gas
 _NEARLY = 0.97  # of a load; a ledger from this near is trusted to say that the tanks are too small
 _LEAST_DRY = 0.02  # of the launch mass
+_MOST_FIRST_SHARE = 0.7  # of the launch mass; a chemical satellite's load is about 0.6
 SHORTEST_LIFE = DAY
 
 
@@ -42,6 +43,8 @@ class Loads:
         }
         trial = Trial(loads, dry_kg, sum(design.solid_motors.values()))
         scale = (launch_kg - trial.solid_kg) / (trial.mass_kg - trial.solid_kg) if launch_kg else 1.0
+        if launch_kg and loads:  # the stated dry mass is only a guess, and may be a token one
+            scale = min(scale, _MOST_FIRST_SHARE * (launch_kg - trial.solid_kg) / sum(loads.values()))
         return self.at(trial, {f: min(scale * kg, self._toward_full(f, held[f])) for f, kg in loads.items()})
 
     def at(self, trial: Trial, loads_kg: dict[str, float]) -> Trial:

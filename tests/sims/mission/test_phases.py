@@ -117,3 +117,31 @@ def test_check_tells_the_faults_of_every_phase_by_their_own_lines(tmp_path):
 def test_a_muddled_mission_is_refused(tmp_path, changes, message):
     with pytest.raises(InputError, match=message):
         run(tmp_path, on_station(spacecraft=[spacecraft(propellant="40 kg")]), changes)
+
+
+def test_every_key_at_the_top_of_a_mission_has_a_taker():
+    from deadband.sims.kinds.mission import Scenario
+    from deadband.sims.mission import phase_documents as rules
+
+    of_the_whole = {"kind", "phase", "budget", "events", "screen"}
+    taken = {*rules._OF_THE_START, *rules._CARRIED, *rules._SHARED, *rules._OF_THE_FILE, *of_the_whole}
+    assert not Scenario.model_fields.keys() - taken
+
+
+def test_scale_factors_at_the_top_hold_in_every_phase(tmp_path):
+    mission = on_station() | {"scale_factors": {"EAST": 0.8, "WEST": 0.8}}
+    weak, usual = (run(tmp_path, each, {"phase.1.duration": "2 d"}) for each in (mission, on_station()))
+    moves = [each.burns.query("purpose == 'relocation'").duration_s.sum() for each in (weak, usual)]
+    assert moves[0] / moves[1] == pytest.approx(1 / 0.8, rel=0.01)
+
+
+def test_a_change_at_the_top_that_every_phase_overrides_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"changes nothing; set phase\.relocation\.relocation\.drift_rate"):
+        run(tmp_path, on_station(), {"relocation.drift_rate": "2 deg/d"})
+
+
+def test_events_of_a_mission_that_is_followed_are_not_dropped_in_silence(tmp_path):
+    first = {"kind": "mission", "orbit": GTO, "phase": [COAST], "events": {"find": ["apsides"]}}
+    write(tmp_path, first, "first.toml")
+    with pytest.warns(DeadbandWarning, match="to cover the whole chain"):
+        run(tmp_path, COAST | {"follows": "first.toml"})

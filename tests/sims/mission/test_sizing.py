@@ -175,3 +175,13 @@ def test_a_solid_motor_keeps_its_load_and_the_trims_pay_its_margin(tmp_path):
     assert (solid["loaded_kg"], solid["margin_kg"]) == (pytest.approx(440), 0)
     assert liquid["margin_kg"] == pytest.approx(600 * math.expm1(0.02 * 1500 / (220 * G0)), rel=0.1)
     assert_feeds_add_up(summary)
+
+
+@pytest.mark.filterwarnings("ignore::deadband.kernel.errors.DeadbandWarning")
+def test_a_token_dry_mass_is_guess_enough(tmp_path):
+    changes = {"phase.1.duration": "5 d", "budget.launch_mass": "620 kg"}
+    usual, token = (
+        sized(tmp_path, "dry_mass", changes | {"spacecraft.SAT.dry_mass": kg}).summary
+        for kg in ("600 kg", "0.1 kg")
+    )
+    assert token["dry_mass_kg"] == pytest.approx(usual["dry_mass_kg"], abs=0.1)
