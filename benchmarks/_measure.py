@@ -17,6 +17,7 @@ class Measured(NamedTuple):
     seconds: float
     megabytes: float
     said: str
+    cpu_seconds: float  # of all its processes
 
 
 def deadband(*arguments: str | Path, **environment: str) -> Measured:
@@ -33,7 +34,9 @@ def deadband(*arguments: str | Path, **environment: str) -> Measured:
             raise RuntimeError(
                 f"deadband {arguments[0]} ended with status {process.returncode}:\n{said.read()}"
             )
-        return Measured(seconds, usage.ru_maxrss * _BYTES_A_UNIT / 1e6, said.read())
+        return Measured(
+            seconds, usage.ru_maxrss * _BYTES_A_UNIT / 1e6, said.read(), usage.ru_utime + usage.ru_stime
+        )
 
 
 def best_of_three(*arguments: str | Path) -> Measured:

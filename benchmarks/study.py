@@ -1,27 +1,26 @@
-"""200 one-year station-keeping runs with errors, on two cores and on one."""
+"""Fifteen-year lives with errors, as runs of a study. A life's time is the difference between two studies' times."""
 
-import time
-from pathlib import Path
+from benchmarks._measure import Measured, deadband, report
+from benchmarks.lifetime import YEARS, life_command, report_over_coast
 
-from deadband import sims
-
-SCENARIO = Path(__file__).parents[1] / "tests" / "inputs" / "keep-cycle.toml"
 ERRORS = {"burn_size": "2 %", "burn_direction": "0.5 deg", "semi_major_axis": "20 m", "position": "100 m"}
 
 
-def seconds_for(runs: int, workers: int) -> float:
-    began = time.perf_counter()
-    summary = sims.run(SCENARIO, {"errors": ERRORS, "study.runs": runs}, workers=workers).summary
-    assert summary["error_count"] == 0
-    return time.perf_counter() - began
+def study(runs: int, workers: int) -> Measured:
+    settings = {f"errors.{key}": value for key, value in ERRORS.items()} | {"study.runs": runs}
+    return deadband(*life_command(settings), f"--workers={workers}")
 
 
 def main() -> None:
-    seconds_for(1, 1)  # compiles, if need be
-    two = seconds_for(200, 2)
-    print(f"200 one-year `cycle` runs on two cores: {two:.1f} s (target: under 60 s)", flush=True)
-    one = seconds_for(200, 1)
-    print(f"On one core: {one:.1f} s, so two give {one / two:.2f} times one (target: 1.7)")
+    deadband("run", "starter")  # compiles, if need be
+    life = (study(8, 1).cpu_seconds - study(2, 1).cpu_seconds) / 6
+    report(f"{YEARS} years of `cycle` with errors, a run on one core, CPU s", life)
+    report_over_coast("a run", life, most=0.1)
+    few, many = study(4, 2), study(24, 2)
+    thousand = many.seconds + (many.seconds - few.seconds) / 20 * (1000 - 24)
+    report("1,000 on two cores, extrapolated from 4 and 24, min", thousand / 60, most=15)
+    report("  peak memory of the largest process with 4 runs, MB", few.megabytes)
+    report("  with 24 runs, MB", many.megabytes)
 
 
 if __name__ == "__main__":
