@@ -5,14 +5,15 @@ from pathlib import Path
 import numpy as np
 
 from deadband.kernel.arrays import Array, as_vector, norm, unit
+from deadband.kernel.burns.budget import drawn_kg
 from deadband.kernel.dynamics.thrust import Burn, Impulse, ThrustArc
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.earth.frames import from_gcrf
 from deadband.kernel.orbits.reference import Reference
 from deadband.kernel.orbits.snapshot import PlannedBurn, Stated, StatedSnapshot
 from deadband.sims.flight.fitted_areas import OPM_KEYS, areas_to_mass
+from deadband.sims.flight.opm_condition import feed_keys, opm_keys
 from deadband.sims.flight.record import Flight
-from deadband.sims.flight.scale_factors import opm_keys
 
 _MOST_SHIFT_M = 0.1  # by which one constant thrust may leave the satellite off, in place of a burn's steps
 
@@ -44,7 +45,9 @@ def write_plan(path: Path, flight: Flight, frame: str) -> None:
         reference=Reference(frame),
         burns=tuple(block for flown in flight.planned_burns for block in _blocks(flown.burn, trajectory)),
         spacecraft={key: float(value) for key, value in spacecraft.items()},
-        user_defined=areas | opm_keys(vehicle),
+        user_defined=areas
+        | opm_keys(vehicle)
+        | feed_keys(vehicle, drawn_kg(each.burn for each in flight.planned_burns)),
         comments=(
             f"Flown with {forces.gravity.name} to degree {forces.degree}{bodies}",
             "Each manoeuvre is a constant thrust, held in its frame",

@@ -17,7 +17,7 @@ from deadband.kernel.orbits.source import Identity, OrbitSource
 from deadband.kernel.pool import Pool
 from deadband.kernel.spacecraft.model import Spacecraft, Vehicle
 from deadband.kernel.time import format_time
-from deadband.sims.flight.scale_factors import factors_in
+from deadband.sims.flight.opm_condition import factors_in, feeds_in
 
 _SAME_KG = 1e-3
 _SLIGHT_SHARE = 1e-4  # of the mass; a smaller disagreement is noted, but is no cause for a warning
@@ -65,7 +65,21 @@ def condition_on(orbit: OrbitSource, spacecraft: Spacecraft, beside: SavedState 
         )
     if orbit is saved or not isinstance(orbit, Snapshot):
         return found
+    if isinstance(orbit, StatedSnapshot) and not saved:
+        found = found._replace(vehicle=_with_feeds(vehicle, feeds_in(orbit)))
     return _with_factors(_with_mass(found, orbit), orbit)
+
+
+def split_doubt(before: Vehicle, after: Vehicle) -> list[str]:
+    """A whole mass does not tell what each of several feeds holds, and the life hangs on that."""
+    feeds = after.spacecraft.feeds
+    if len(feeds) < 2 or abs(after.mass_kg / before.mass_kg - 1) <= _SLIGHT_SHARE:
+        return []
+    loads = " and ".join(f"{after.feeds_kg[feed]:.2f} kg in {feed}" for feed in sorted(feeds))
+    return [
+        f"Only the whole of the propellant is stated, so it is shared in proportion, as {loads}; "
+        "give each feed's own in tanks.tank."
+    ]
 
 
 def gap_doubt(condition: Condition, tt: float) -> list[str]:
@@ -87,6 +101,13 @@ def _as_left(saved: SavedState, spacecraft: Spacecraft) -> Vehicle:
         raise InputError("the end state's planner.failed_thrusters is damaged: expected a list of names")
     failures = {spacecraft.thruster(name).name: -math.inf for name in failed}
     return replace(saved.table.applied_to(as_loaded(spacecraft)), failures=failures)
+
+
+def _with_feeds(vehicle: Vehicle, loads_kg: dict[str, float]) -> Vehicle:
+    """Unless they are another spacecraft's."""
+    if loads_kg.keys() != vehicle.spacecraft.feeds.keys() or not loads_kg:
+        return vehicle
+    return vehicle.drained({feed: vehicle.feeds_kg[feed] - kg for feed, kg in loads_kg.items()})
 
 
 def _with_mass(found: Condition, orbit: Snapshot) -> Condition:
@@ -113,6 +134,7 @@ def _with_mass(found: Condition, orbit: Snapshot) -> Condition:
     ) > _SLIGHT_SHARE
     said = f"The mass in the orbit's file, {stated_kg:.3f} kg, is used, and not {other}."
     (found.doubts if is_doubtful else found.notes).append(said)
+    found.doubts.extend(split_doubt(vehicle, weighed))
     return found._replace(vehicle=weighed, epoch=orbit.epoch)
 
 

@@ -16,7 +16,7 @@ from deadband.kernel.spacecraft.model import Spacecraft, Vehicle
 from deadband.kernel.time import format_time, round_time
 from deadband.sims.flight.fitted_areas import with_fitted_areas
 from deadband.sims.flight.state import FlightState
-from deadband.sims.scenario.condition import Condition, condition_on, end_state_beside, gap_doubt
+from deadband.sims.scenario.condition import Condition, condition_on, end_state_beside, gap_doubt, split_doubt
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.keys import FlightScenario
 from deadband.sims.scenario.lookup import find_orbit, find_spacecraft, identity_of
@@ -113,6 +113,8 @@ def _sources(condition: Condition, vehicle: Vehicle, tt: float, scenario: Flight
                 f"The scenario's mass, {vehicle.mass_kg:.3f} kg, is used, and not the {whose} "
                 f"{condition.vehicle.mass_kg:.3f} kg."
             )
+        if scenario.propellant is not None and not (scenario.tanks and scenario.tanks.tank):
+            doubts += split_doubt(condition.vehicle, vehicle)
     for doubt in doubts:
         warn(f"{doubt[0].lower()}{doubt[1:-1]}")
     return (*notes, *doubts)

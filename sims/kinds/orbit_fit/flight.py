@@ -21,8 +21,8 @@ from deadband.kernel.orbits.reference import Covariance, Reference
 from deadband.kernel.orbits.snapshot import Stated, StatedSnapshot
 from deadband.kernel.orbits.tle import ElementSet
 from deadband.sims.flight.fitted_areas import OPM_KEYS, areas_to_mass
+from deadband.sims.flight.opm_condition import feed_keys, opm_keys
 from deadband.sims.flight.record import Flight
-from deadband.sims.flight.scale_factors import opm_keys
 from deadband.sims.kinds.orbit_fit.calibration import calibrated
 from deadband.sims.kinds.orbit_fit.fitting import Fitted
 from deadband.sims.scenario.keys import ProductsTable
@@ -111,13 +111,16 @@ def _snapshot(fitted: Fitted, frame: str) -> StatedSnapshot:
     fit, start, model = fitted.fit, fitted.guess.start, fitted.fit.problem.model
     mass_kg = model.adopting(fit.orbit).mass_kg if isinstance(model, FlownOrbit) else start.mass_kg
     areas = areas_to_mass(_fitted_forces(fitted, model), mass_kg) if isinstance(model, FlownOrbit) else {}
+    burns = model.burns_for(fit.orbit) if isinstance(model, FlownOrbit) else ()
+    done = [burn for burn in burns if burn.start < model.epoch]
     stated = Stated(
         state=from_gcrf(model.epoch, fit.state, frame),
         reference=Reference(frame),
         covariance=Covariance(model.epoch, fit.state_covariance, "GCRF"),
         spacecraft={"MASS": float(mass_kg)} if start.vehicle else {},
         user_defined={OPM_KEYS[name]: f"{ratio:.9g}" for name, ratio in areas.items()}
-        | opm_keys(start.vehicle and calibrated(start.vehicle, fitted)),
+        | opm_keys(start.vehicle and calibrated(start.vehicle, fitted))
+        | feed_keys(start.vehicle and start.vehicle.after(done)),
         comments=(f"Fitted to {len(fit.residuals):,} values with the {fitted.guess.model_name} model",),
     )
     return StatedSnapshot.of(start.identity, model.epoch, stated)

@@ -29,6 +29,7 @@ from deadband.sims.scenario.outcome import Outcome, Plot
 _LONGEST_S = 2 * YEAR
 _ROOM_TO_KEEP = math.radians(0.03)  # ten days of free drift
 _WORTH_A_LONGER_STOP = 0.1  # the share of its propellant that twice the time must save
+_NEAR_THE_RATE = 0.8  # a short move never reaches its drift_rate, and the Earth's pull may slow a long one
 _PURPOSE = "relocation"
 
 
@@ -67,6 +68,10 @@ def run(scenario: Scenario, context: Context) -> Outcome:
         summary |= {"drift_rate_deg_day": drift, "arrival": arrival.summary}
         way = f"{abs(math.degrees(travel)):.2f} deg {'east' if travel > 0 else 'west'}"
         headline["Drift"] = f"{way}, at {abs(drift):.3f} deg/d half way"
+        if table.drift_rate and abs(drift) < _NEAR_THE_RATE * (
+            asked := abs(math.degrees(table.drift_rate)) * DAY
+        ):
+            headline["Drift"] += f", not the {asked:g} deg/d of drift_rate; give a duration to arrive sooner"
     return Outcome(
         verdict=arrival.verdict if arrival else verdict,
         failed=not (arrival and arrival.in_box),

@@ -131,7 +131,8 @@ class Manner:
             self,
             north_south_price=scaled(ratios_of(north_south), 1 / useful) if is_telling else None,
             east_west_price=scaled(ratios_of(east_west), 1 / gross) if gross else None,
-            east_west_extra=float(max(due, 0.0) / seconds - modelled),
+            # In a run of days the excess is mostly the start's correction, which does not come again.
+            east_west_extra=float((max(due, 0.0) - modelled * seconds) / max(seconds, _SETTLING)),
             east_west_owed=math.copysign(1, owed) * drift * DELTA_V_PER_DRIFT * (not self.cycle),
             steady=scaled(
                 ratios_of(steady + north_south * (serves_longitude and not is_telling)), 1 / seconds

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from support.operations import FIRST, KEEP, burns_in, step, told
+from support.operations import FIRST, KEEP, RANGING, burns_in, step, told
 
 SAVED = ["old/end-state.toml"]
 COAST = {"kind": "propagate", "duration": "1 h", "orbit": {"file": "new.opm"}}
@@ -95,3 +95,47 @@ def test_an_end_state_of_another_satellite_is_told(folder):
     beside = step(folder, "new", COAST, ["other.toml"])
     assert told(beside, "another satellite, GEO-3") and beside.summary["propellant_left_kg"] == 1200
     assert told(step(folder, "new", {**COAST, "orbit": {"file": "other.toml"}}), "another satellite, GEO-3")
+
+
+HYBRID = {"satellite": "HYBRID", "kernels": []}
+LOADS = {"tank": [{"name": "BIPROP", "propellant": "150 kg"}, {"name": "XENON", "propellant": "100 kg"}]}
+
+
+def loads_of(result):
+    return [feed["loaded_kg"] for feed in result.summary["feeds"]]
+
+
+def test_each_feed_keeps_its_load_through_a_plan_and_a_fit(tmp_path):
+    step(tmp_path, "plan", {**KEEP, **HYBRID, "start": "2026-02-24", "tanks": LOADS})
+    plan = {**HYBRID, "orbit": {"file": "plan/HYBRID-plan.opm"}, "maneuvers": True, "duration": "2 d"}
+    fit = step(
+        tmp_path,
+        "fit",
+        {**plan, "kind": "orbit-fit", "fit": {}, "simulation": RANGING | {"stations": ["DAEJEON"]}},
+    )
+    assert loads_of(fit) == pytest.approx([150, 100], abs=1e-4)
+    later = step(tmp_path, "later", {**COAST, **HYBRID, "orbit": {"file": "fit/HYBRID.opm"}})
+    assert loads_of(later) == pytest.approx([feed["left_kg"] for feed in fit.summary["feeds"]], abs=1e-4)
+    assert not told(later, "shared in proportion")
+
+
+def test_a_whole_mass_that_is_shared_among_feeds_is_pointed_out(tmp_path):
+    first = step(
+        tmp_path, "a", {**KEEP, **HYBRID, "start": "2026-02-24", "duration": "1 d", "propellant": "245 kg"}
+    )
+    assert told(first, "220.00 kg in BIPROP and 25.00 kg in XENON")
+    assert told(
+        step(tmp_path, "b", {**COAST, **HYBRID, "orbit": {"file": "a/HYBRID.opm"}}), "shared in proportion"
+    )
+
+
+def test_the_life_after_a_week_is_near_that_after_a_year(tmp_path):
+    orbit = {
+        "epoch": "2027-03-02",
+        "frame": "ITRF",
+        "position": [13029.6, -40100.9, 0, "km"],
+        "velocity": [0, 0, 0.5, "m/s"],
+    }
+    keep = {**KEEP, "orbit": orbit, "slot": KEEP["slot"] | {"longitude": "72 W"}}
+    week, year = (step(tmp_path, name, keep | {"duration": name}, add=()).summary for name in ("7 d", "1 yr"))
+    assert week["life_years"] == pytest.approx(year["life_years"], rel=0.08)
