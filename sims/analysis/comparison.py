@@ -54,7 +54,7 @@ class Comparison:
         }
 
     def write_plot(self, path: Path, title: str) -> None:
-        from deadband.sims.products.plots import write_plot
+        from deadband.sims.products.plot_files import write_plot
         from deadband.sims.scenario.outcome import Plot
 
         write_plot(path, Plot("difference", title, self._draw, (9, 6.5)))

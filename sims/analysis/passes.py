@@ -18,8 +18,8 @@ from deadband.kernel.pool import Pool
 from deadband.kernel.time import format_time, format_times, parse_time
 from deadband.kernel.wording import counted
 from deadband.sims.analysis.paths import Subject, sky_object
+from deadband.sims.products.plot_files import write_plot
 from deadband.sims.products.plot_path import plot_path
-from deadband.sims.products.plots import write_plot
 from deadband.sims.scenario.outcome import Plot
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from deadband.kernel.time import format_times
 from deadband.sims.flight.record import Flight
 from deadband.sims.products.ephemerides import ephemeris_writers
 from deadband.sims.products.folder import Writer
-from deadband.sims.products.plots import write_plot
+from deadband.sims.products.plot_files import write_plot
 from deadband.sims.products.report import write_report
 from deadband.sims.products.tles import write_tles
 from deadband.sims.scenario.keys import ProductsTable

@@ -101,7 +101,7 @@ class Result:
     def figure(self, name: str) -> "Figure":
         """A new matplotlib figure of the plot that is written as `name`.png."""
         from deadband.sims.products.notebook import png_of
-        from deadband.sims.products.plots import drawn_figure
+        from deadband.sims.products.plot_files import drawn_figure
 
         plots = dict(zip(self.figure_names, self._outcome.plots, strict=True))
         if (plot := plots.get(str(name).removesuffix(".png"))) is None:

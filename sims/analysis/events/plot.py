@@ -9,7 +9,7 @@ import numpy as np
 from deadband.kernel.constants import DAY, HOUR, MINUTE
 from deadband.kernel.time import to_datetime64
 from deadband.sims.analysis.events.calendar import EARTH, MOON, NOUNS, OUTAGE, Calendar
-from deadband.sims.products.plots import write_plot
+from deadband.sims.products.plot_files import write_plot
 from deadband.sims.scenario.outcome import Plot
 
 if TYPE_CHECKING:

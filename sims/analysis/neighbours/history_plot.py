@@ -11,7 +11,7 @@ from deadband.kernel.constants import DAY
 from deadband.kernel.estimation.maneuvers import EAST_WEST, NORTH_SOUTH
 from deadband.kernel.time import parse_times, to_datetime64
 from deadband.sims.analysis.neighbours.history import Reading
-from deadband.sims.products.plots import write_plot
+from deadband.sims.products.plot_files import write_plot
 from deadband.sims.scenario.outcome import Plot
 
 if TYPE_CHECKING:

@@ -11,8 +11,9 @@ from matplotlib.text import Text
 
 from deadband import sims
 from deadband.sims.products.maps import coastlines
+from deadband.sims.products.plot_files import drawn_figure, write_plot
 from deadband.sims.products.plot_labels import label_point
-from deadband.sims.products.plots import drawn_figure, plot_envelope, plot_propellant, write_plot
+from deadband.sims.products.plots import plot_envelope, plot_propellant
 from deadband.sims.scenario.outcome import Plot
 
 

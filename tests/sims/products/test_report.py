@@ -5,7 +5,7 @@ import pytest
 from matplotlib import font_manager
 
 from deadband import sims
-from deadband.sims.products import plots
+from deadband.sims.products import plot_files
 from deadband.sims.products.labels import cells, label
 from deadband.sims.products.report_figures import figure_tables
 from deadband.sims.products.report_tables import sheet_table
@@ -102,7 +102,7 @@ def test_a_name_stays_text_and_a_failure_is_said_first(tmp_path):
 
 def drawn(tmp_path, title, draw):
     figures = []
-    plots.write_plot(
+    plot_files.write_plot(
         tmp_path / "plot.png", Plot("plot", title, lambda each: (draw(each), figures.append(each)))
     )
     return figures[0]
