@@ -130,6 +130,11 @@ def angle_within(low_deg: float, high_deg: float) -> AfterValidator:
     return AfterValidator(check)
 
 
+def as_list(value: Any) -> Any:
+    """One name may stand for a list of one."""
+    return [value] if isinstance(value, str) else value
+
+
 def _is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 

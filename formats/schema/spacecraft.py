@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BeforeValidator, Field
 
-from deadband.formats.schema.fields import AnyCase, Area, Mass, Name, NotNegative, Positive, Table
+from deadband.formats.schema.fields import AnyCase, Area, Mass, Name, NotNegative, Positive, Table, as_list
 from deadband.formats.schema.hardware import PartTable, SpinRate, require_distinct
 from deadband.formats.schema.sensing import AntennaTable, SensorTable
 from deadband.formats.schema.tank import FeedTable, FuelTable, StructureTable, TankTable
@@ -25,15 +25,11 @@ _Table = TypeVar("_Table", bound=PartTable)
 _Built = TypeVar("_Built")
 
 
-def _listed(value: Any) -> Any:
-    return [value] if isinstance(value, str) else value
-
-
 Mode = Annotated[Literal["steady", "continuous", "pulsed"], AnyCase]
 ThrusterNames = Annotated[
     tuple[Name, ...],
     Field(min_length=1),
-    BeforeValidator(_listed, json_schema_input_type=tuple[Name, ...] | str),
+    BeforeValidator(as_list, json_schema_input_type=tuple[Name, ...] | str),
 ]
 
 

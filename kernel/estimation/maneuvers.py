@@ -16,10 +16,9 @@ from deadband.kernel.constants import DAY, EARTH_RATE
 from deadband.kernel.earth.orientation import sidereal_time
 from deadband.kernel.estimation.element_steps import Noise, Step, find_steps, lasting_error
 from deadband.kernel.geo.history import MeanHistory
-from deadband.kernel.geo.linear import DELTA_V_PER_DRIFT, SPEED
+from deadband.kernel.geo.linear import DELTA_V_PER_DRIFT, EAST_WEST, NORTH_SOUTH, SPEED
 from deadband.kernel.solvers.levels import local_noise, median
 
-EAST_WEST, NORTH_SOUTH = "east-west", "north-south"
 _DEG, _DEG_DAY = math.radians(1), math.radians(1) / DAY
 _GREATEST_PULL, _PLANE_RATE = 0.002 * _DEG_DAY / DAY, 0.003 * _DEG_DAY  # of the natural motion
 # Bounds on what a history's own noise may be taken for: see `Noise`.

@@ -17,6 +17,7 @@ from deadband.kernel.constants import EARTH_RATE, GEO_RADIUS, GEO_SPEED
 SPEED = 1000 * GEO_SPEED  # m/s
 # An eastward m/s changes the drift by -3 / a, with a the geostationary radius in metres.
 DELTA_V_PER_DRIFT = 1000 * GEO_RADIUS / 3  # m/s for each rad/s
+EAST_WEST, NORTH_SOUTH = "east-west", "north-south"  # the two kinds of burn on station
 LONGITUDE, LATITUDE, RADIUS = range(3)  # the rows of a motion; the radius is over the geostationary one
 
 

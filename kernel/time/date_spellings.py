@@ -8,6 +8,7 @@ _MONTHS = (
     *("JANUARY", "FEBRUARY", "MARCH", "APRIL", "MAY", "JUNE"),
     *("JULY", "AUGUST", "SEPTEMBER", "OCTOBER", "NOVEMBER", "DECEMBER"),
 )
+SHORT_MONTHS = tuple(name[:3].title() for name in _MONTHS)  # the same in any locale
 _DAY, _NAME, _YEAR = r"(?P<day>\d\d?)(?:ST|ND|RD|TH)?", r"(?P<month>[A-Z]{3,9})\.?", r"(?P<year>\d{4})"
 _GAP = r"[-/, ]{0,3}"
 _DATES = (

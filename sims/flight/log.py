@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from deadband.kernel.burns.budget import drawn_kg
 from deadband.kernel.burns.firing import fire
-from deadband.kernel.burns.request import BurnRequest
+from deadband.kernel.burns.request import TICK_S, BurnRequest
 from deadband.kernel.burns.rules import BurnRules
 from deadband.kernel.burns.timetable import Timetable
 from deadband.kernel.burns.violations import violations
@@ -30,7 +30,6 @@ Order = (
     BurnRequest | Burn
 )  # a request is fired from the true vehicle; a burn is one that `fire` gave a planner
 Monitor = Callable[[Trajectory], float | None]  # sees each new piece, and may give a time at which to stop
-_TICK_S = 1e-3
 _MOST_REFILLS = 200  # each shrinks the error to the share of the mass that the burns spend
 
 
@@ -111,7 +110,7 @@ class FlightLog:
             piece = self._propagate(burns, until)
             if monitor and (leaves := monitor(piece)) is not None:
                 burns, dry = [burn for burn in burns if burn.start < leaves], None
-                until = _end_of(burns, max(leaves, self.tt + _TICK_S))
+                until = _end_of(burns, max(leaves, self.tt + TICK_S))
                 piece = self._propagate(burns, until)
             self._log(piece, burns, until)
         if dry:
@@ -163,7 +162,7 @@ class FlightLog:
 
     def commanded(self, orders: Sequence[Order], until: float) -> tuple[list[Burn], RanDry | None]:
         """The burns as they really fire, in order, as far as the propellant goes."""
-        stop = self.schedule.stop + _TICK_S
+        stop = self.schedule.stop + TICK_S
         given = [
             each for each in self.schedule.requests(self.tt, until) if each.tt + (each.seconds or 0) <= stop
         ]
@@ -212,11 +211,11 @@ class FlightLog:
             # Lighter or at a lower pressure than when it was planned, it may have left its place.
             seconds = burn.stop - burn.start
             shift = max(self.tt - burn.start, 0.0) + min(until - burn.stop, 0.0)
-            start = burn.start + (shift * 1.01 + math.copysign(_TICK_S, shift) if shift else 0.0)
+            start = burn.start + (shift * 1.01 + math.copysign(TICK_S, shift) if shift else 0.0)
             is_shared = self.schedule.repeats or vehicle.spacecraft.is_short_of_power
             if is_shared or vehicle.rested_at(actuator.group.thrusters) > start:
                 start = Timetable(vehicle, self.schedule.spans).first_free(
-                    actuator, start, seconds, 2 * _TICK_S
+                    actuator, start, seconds, 2 * TICK_S
                 )
             if start >= until:
                 return None  # the next plan makes up for it
@@ -278,4 +277,4 @@ def _time_of(order: Order) -> float:
 
 def _end_of(burns: list[Burn], tt: float) -> float:
     """`tt`, or when the burns are over. An impulse at a piece's very end would be left out of it."""
-    return float(round_time(max([tt, *(max(burn.stop, burn.start + _TICK_S) for burn in burns)])))
+    return float(round_time(max([tt, *(max(burn.stop, burn.start + TICK_S) for burn in burns)])))

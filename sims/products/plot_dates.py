@@ -12,7 +12,8 @@ from matplotlib.axis import Axis
 from matplotlib.dates import date2num, num2date
 from matplotlib.ticker import Formatter, Locator
 
-MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")  # in any locale
+from deadband.kernel.time.date_spellings import SHORT_MONTHS
+
 _STEPS = {  # numpy's unit: its length in days, and the round numbers of it
     "ms": (1 / 86_400_000, (1, 2, 5, 10, 20, 50, 100, 200, 500)),
     "s": (1 / 86_400, (1, 2, 5, 10, 15, 30)),
@@ -74,7 +75,7 @@ class _TwoLines(Formatter):
 
 
 def _lines(time: datetime, finest: int) -> tuple[str, str]:
-    year, month, clock = str(time.year), MONTHS[time.month - 1], f"{time:%H:%M:%S.%f}"
+    year, month, clock = str(time.year), SHORT_MONTHS[time.month - 1], f"{time:%H:%M:%S.%f}"
     day = f"{time.day} {month}"
     return (
         (year, ""),

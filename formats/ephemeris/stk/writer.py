@@ -18,8 +18,8 @@ from deadband.kernel.orbits.reshaping import in_order, restated
 from deadband.kernel.orbits.segment import MOST_DEGREE, Interpolation
 from deadband.kernel.orbits.source import SAME_INSTANT_S, covered
 from deadband.kernel.time import format_time, parse_time
+from deadband.kernel.time.date_spellings import SHORT_MONTHS
 
-_MONTHS = "JanFebMarAprMayJunJulAugSepOctNovDec"
 _PLACES = (6,) * 3 + (9,) * 3 + (12,) * 3
 
 
@@ -51,7 +51,7 @@ def write(path: Path, ephemeris: Ephemeris) -> None:
 
     keywords = {
         "NumberOfEphemerisPoints": len(tt),
-        "ScenarioEpoch": f"{minute:%d} {_MONTHS[3 * minute.month - 3 :][:3]} {minute:%Y %H:%M}:00.000000",
+        "ScenarioEpoch": f"{minute:%d} {SHORT_MONTHS[minute.month - 1]} {minute:%Y %H:%M}:00.000000",
         "InterpolationMethod": way.method.title(),
         "InterpolationSamplesM1": points - 1,
         "CentralBody": "Earth",

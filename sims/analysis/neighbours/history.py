@@ -11,7 +11,7 @@ from deadband.formats.schema.forces import ForcesTable
 from deadband.kernel.arrays import wrap_angle
 from deadband.kernel.constants import DAY, YEAR
 from deadband.kernel.errors import InputError, warn
-from deadband.kernel.estimation.maneuvers import EAST_WEST, LONG_GAP_S, NORTH_SOUTH, Maneuver, find_maneuvers
+from deadband.kernel.estimation.maneuvers import LONG_GAP_S, Maneuver, find_maneuvers
 from deadband.kernel.geo.history import (
     MeanHistory,
     is_geosynchronous,
@@ -19,7 +19,7 @@ from deadband.kernel.geo.history import (
     mean_history,
     with_whole_turns,
 )
-from deadband.kernel.geo.linear import DELTA_V_PER_DRIFT
+from deadband.kernel.geo.linear import DELTA_V_PER_DRIFT, EAST_WEST, NORTH_SOUTH
 from deadband.kernel.geo.slots import stays, without_strays
 from deadband.kernel.orbits.source import OrbitSource
 from deadband.kernel.orbits.tle import sets_of

@@ -8,7 +8,7 @@ import numpy as np
 
 from deadband.kernel.arrays import wrap_angle
 from deadband.kernel.constants import DAY
-from deadband.kernel.estimation.maneuvers import EAST_WEST, NORTH_SOUTH
+from deadband.kernel.geo.linear import EAST_WEST, NORTH_SOUTH
 from deadband.kernel.time import parse_times, to_datetime64
 from deadband.sims.analysis.neighbours.history import Reading
 from deadband.sims.products.plot_files import write_plot

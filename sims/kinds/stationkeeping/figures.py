@@ -7,7 +7,7 @@ import numpy as np
 
 from deadband.kernel import second_core
 from deadband.kernel.constants import DAY, EARTH_RATE
-from deadband.kernel.geo.linear import SPEED
+from deadband.kernel.geo.linear import EAST_WEST, NORTH_SOUTH, SPEED
 from deadband.kernel.geo.natural_drift import SUN_RATE
 from deadband.kernel.geo.slot_offsets import STEP, offsets
 from deadband.sims.flight.record import Flight
@@ -17,7 +17,6 @@ from deadband.sims.planning.stationkeeping.cycle import Cycle
 from deadband.sims.planning.stationkeeping.floor import fuel_floor
 from deadband.sims.planning.stationkeeping.life import Life, life_of
 from deadband.sims.planning.stationkeeping.manner import KeptFlight
-from deadband.sims.planning.stationkeeping.planned_burn import EAST_WEST, NORTH_SOUTH
 
 
 def satellite_figures(loop: ControlLoop, flight: Flight, life: Life | None) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from deadband.kernel.arrays import Array
 from deadband.kernel.constants import DAY, SIDEREAL_DAY, YEAR
 from deadband.kernel.geo.elements import Geostationary
 from deadband.kernel.geo.slot_offsets import STEP
+from deadband.kernel.time.date_spellings import SHORT_MONTHS
 from deadband.sims.planning.stationkeeping.box import Box
 from deadband.sims.planning.stationkeeping.manner import KeptFlight
 from deadband.sims.products.plots import LIMIT, fix_margins, quick_dates
@@ -148,8 +149,6 @@ def _draw_burns(axes: "Axes", flight: KeptFlight, row: int, burns: Array) -> Non
 
 def _draw_sun(axes: "Axes", flight: KeptFlight, radius: float) -> None:
     """Spokes toward the Sun: on the first of each month, or at both ends of a short run."""
-    from deadband.sims.products.plot_dates import MONTHS
-
     path = flight.trajectory
     tt = np.arange(path.start, min(path.stop + 1, path.start + YEAR - DAY), DAY)
     days = quick_dates(tt).astype("datetime64[D]").tolist()
@@ -162,6 +161,6 @@ def _draw_sun(axes: "Axes", flight: KeptFlight, radius: float) -> None:
     axes.plot(spokes.real, spokes.imag, color=_SUN, lw=0.4, alpha=0.5, zorder=1)
     axes.plot(tips.real, tips.imag, "*", color=_SUN, ms=7, mew=0, label="Toward the Sun")
     for index, tip in zip(chosen, 1.17 * tips, strict=True):
-        text = f"{days[index].day} {MONTHS[days[index].month - 1]}"
+        text = f"{days[index].day} {SHORT_MONTHS[days[index].month - 1]}"
         axes.text(tip.real, tip.imag, text, color=_SUN, fontsize=7, ha="center", va="center")
     axes.update_datalim(np.column_stack([1.25 * tips.real, 1.2 * tips.imag]))

@@ -12,7 +12,7 @@ from deadband.kernel.burns.actuators import Actuator
 from deadband.kernel.burns.allocation import EAST
 from deadband.kernel.burns.timetable import Span
 from deadband.kernel.constants import DAY, EARTH_RATE, HOUR, SIDEREAL_DAY
-from deadband.kernel.geo.linear import LATITUDE, LONGITUDE, SPEED, ImpulseResponse
+from deadband.kernel.geo.linear import LATITUDE, LONGITUDE, NORTH_SOUTH, SPEED, ImpulseResponse
 from deadband.kernel.geo.slot_offsets import SlotOffsets
 from deadband.sims.planning.stationkeeping.box import GuardBand
 from deadband.sims.planning.stationkeeping.context import ALONG, NORMAL, TRACKING_TIME, Plan, PlanningContext
@@ -21,7 +21,7 @@ from deadband.sims.planning.stationkeeping.least_fuel import box_bounds, least_f
 from deadband.sims.planning.stationkeeping.openings import permitted
 from deadband.sims.planning.stationkeeping.optimal import Optimal
 from deadband.sims.planning.stationkeeping.periodic import SIDEWAYS_INCLINATION, Periodic
-from deadband.sims.planning.stationkeeping.planned_burn import NORTH_SOUTH, PlannedBurn, purpose_of
+from deadband.sims.planning.stationkeeping.planned_burn import PlannedBurn, purpose_of
 from deadband.sims.planning.stationkeeping.program import Goal
 from deadband.sims.planning.stationkeeping.targets import (
     WORTH_KEEPING,

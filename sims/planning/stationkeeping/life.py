@@ -14,12 +14,12 @@ from deadband.kernel.burns.allocation import EAST, NORTH, SOUTH, WEST, allocate,
 from deadband.kernel.burns.budget import Ratios, added, endurance, scaled
 from deadband.kernel.constants import DAY, YEAR
 from deadband.kernel.geo.inclination_drift import LUNAR_CYCLE
-from deadband.kernel.geo.linear import LATITUDE, SPEED
+from deadband.kernel.geo.linear import LATITUDE, NORTH_SOUTH, SPEED
 from deadband.kernel.geo.natural_drift import PRECESSION
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.kernel.time import format_time
 from deadband.sims.planning.stationkeeping.manner import KeptFlight, Manner
-from deadband.sims.planning.stationkeeping.planned_burn import NORTH_SOUTH, purpose_of
+from deadband.sims.planning.stationkeeping.planned_burn import purpose_of
 from deadband.sims.planning.stationkeeping.targets import nearest_within
 from deadband.sims.planning.stationkeeping.thrusters import keeping_actuators
 

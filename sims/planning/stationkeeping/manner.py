@@ -12,14 +12,13 @@ from deadband.kernel.burns.budget import Ratios, ratios_of, scaled
 from deadband.kernel.constants import DAY, SIDEREAL_DAY, YEAR
 from deadband.kernel.dynamics.thrust import FlownBurn
 from deadband.kernel.geo.elements import Geostationary
-from deadband.kernel.geo.linear import DELTA_V_PER_DRIFT, SPEED, arc_efficiency
+from deadband.kernel.geo.linear import DELTA_V_PER_DRIFT, EAST_WEST, NORTH_SOUTH, SPEED, arc_efficiency
 from deadband.kernel.geo.mean_elements import mean_drift
 from deadband.kernel.geo.natural_drift import SUN_RATE, NaturalDrift
 from deadband.sims.flight.record import Flight
 from deadband.sims.planning.stationkeeping.box import Box, GuardBand
 from deadband.sims.planning.stationkeeping.control_loop import ControlLoop
 from deadband.sims.planning.stationkeeping.periodic import Periodic
-from deadband.sims.planning.stationkeeping.planned_burn import EAST_WEST, NORTH_SOUTH
 from deadband.sims.planning.stationkeeping.targets import TargetElements, eccentricity_room, longitude_room
 
 _SETTLING = 45 * DAY  # in which the start is corrected; at most a quarter of the run is set aside for it

@@ -10,7 +10,7 @@ from deadband.kernel.constants import DAY, YEAR
 from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.errors import InputError, warn
 from deadband.kernel.geo.elements import Geostationary
-from deadband.kernel.geo.linear import LATITUDE, LONGITUDE
+from deadband.kernel.geo.linear import EAST_WEST, LATITUDE, LONGITUDE
 from deadband.kernel.geo.natural_drift import NaturalDrift
 from deadband.kernel.time import format_time
 from deadband.sims.flight.errors import ErrorsTable
@@ -20,7 +20,6 @@ from deadband.sims.planning.stationkeeping.context import LONGEST_BURN, Planning
 from deadband.sims.planning.stationkeeping.deadband import Deadband
 from deadband.sims.planning.stationkeeping.keys import StrategyTable
 from deadband.sims.planning.stationkeeping.on_station import require_geostationary
-from deadband.sims.planning.stationkeeping.planned_burn import EAST_WEST
 
 _LOOKS = (30 * DAY, YEAR, 5 * YEAR)
 

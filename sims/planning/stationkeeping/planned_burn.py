@@ -5,8 +5,7 @@ from typing import NamedTuple
 from deadband.kernel.arrays import Vector
 from deadband.kernel.burns.actuators import Actuator
 from deadband.kernel.burns.request import BurnRequest
-
-EAST_WEST, NORTH_SOUTH = "east-west", "north-south"
+from deadband.kernel.geo.linear import EAST_WEST, NORTH_SOUTH
 
 
 class PlannedBurn(NamedTuple):
