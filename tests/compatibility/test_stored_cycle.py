@@ -3,14 +3,13 @@
 end-of-cycle.toml ends 11 days from 2021-03-01 under the slot and rules of cycle.toml, with one burn pending.
 """
 
-import csv
 from pathlib import Path
 
 import pytest
 
 from deadband import sims
 from deadband.kernel.time import parse_time
-from support.files import data_of
+from support.files import data_of, rows_of
 
 SAMPLES = Path(__file__).parent / "format-1"
 SETUP = "803a58636fde"
@@ -28,7 +27,7 @@ def flown(folder, changes):
     """The burns, and the planner's part of the end state."""
     few = {"products.drop": ["oem", "netcdf", "tle", "plots", "report"]}
     sims.run(SAMPLES / "cycle.toml", few | changes).write(folder)
-    burns = list(csv.DictReader((folder / "burns.csv").read_text(encoding="utf-8-sig").splitlines()))
+    burns = rows_of(folder / "burns.csv")
     return burns, data_of(folder / "end-state.toml")["state"][0]["planner"]
 
 

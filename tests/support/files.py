@@ -1,5 +1,6 @@
 """Small files to edit and break."""
 
+import csv
 import tomllib
 
 from deadband.formats.base.document import Document
@@ -66,6 +67,11 @@ def document_of(folder, text):
 
 def data_of(path):
     return tomllib.loads(path.read_text(encoding="utf-8"))
+
+
+def rows_of(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
 
 
 def contents(folder):

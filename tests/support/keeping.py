@@ -1,7 +1,7 @@
 """Station-keeping runs for tests, and astropy's own judgement of a written ephemeris."""
 
-import csv
 import tomllib
+from datetime import datetime
 
 import numpy as np
 import pytest
@@ -11,6 +11,7 @@ from astropy.time import Time
 
 from deadband import sims
 from support import INPUTS
+from support.files import rows_of
 
 ERRORS = {"burn_size": "2 %", "burn_direction": "0.5 deg", "semi_major_axis": "20 m", "position": "100 m"}
 OEM_ONLY = {"products.drop": ["netcdf", "tle", "plots", "report"]}
@@ -34,8 +35,14 @@ def demo_with(**changes):
 
 def burn_rows(result, folder):
     result.write(folder)
-    with (folder / "burns.csv").open() as file:
-        return list(csv.DictReader(file))
+    return rows_of(folder / "burns.csv")
+
+
+def firing_spans(result, folder, prefix):
+    """Of the thrusters whose names start so, in seconds."""
+    rows = [row for row in burn_rows(result, folder / "out") if row["thrusters"].startswith(prefix)]
+    starts = [datetime.fromisoformat(row["start_utc"]).timestamp() for row in rows]
+    return [(start, start + float(row["duration_s"])) for start, row in zip(starts, rows, strict=True)]
 
 
 def oem_positions(path):

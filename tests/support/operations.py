@@ -1,11 +1,11 @@
 """The week's satellite, and its scenarios as data."""
 
-import csv
 import warnings
 
 from deadband import sims
 from deadband.kernel.errors import DeadbandWarning
 from deadband.sims.scenario.examples import FOLDER
+from support.files import rows_of
 from support.scenarios import write
 
 SATELLITE = str(FOLDER / "week" / "satellite.toml")
@@ -27,8 +27,7 @@ def step(folder, name, scenario, loading=(), add=("opm",), drop=("plots", "repor
 
 
 def burns_in(folder):
-    with (folder / "burns.csv").open(encoding="utf-8-sig") as file:
-        return list(csv.DictReader(file))
+    return rows_of(folder / "burns.csv")
 
 
 def told(result, words):

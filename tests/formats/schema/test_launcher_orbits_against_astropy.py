@@ -9,16 +9,7 @@ from pydantic import ValidationError
 
 from deadband.formats.schema.orbit import OrbitTable
 from deadband.kernel.constants import GM_EARTH
-
-GTO = {
-    "epoch": "2021-03-10T22:15:00",
-    "perigee_height": "250 km",
-    "apogee_height": "35786 km",
-    "inclination": "6 deg",
-    "argument_of_perigee": "178 deg",
-    "node_longitude": "121 W",
-    "true_anomaly": "35 deg",
-}
+from support.missions import GTO
 
 
 def state(**changes):

@@ -1,7 +1,5 @@
 """`deadband events` and [events], against published eclipses and measured outages."""
 
-import csv
-
 import numpy as np
 import pytest
 
@@ -9,6 +7,7 @@ from deadband import formats, sims
 from deadband.kernel import DeadbandWarning, InputError
 from deadband.kernel.time import parse_time
 from support import INPUTS, PUBLIC_DATA, deadband, needs_public_data
+from support.files import rows_of
 from support.scenarios import flight_of, run, write
 
 MADRID = {
@@ -16,11 +15,6 @@ MADRID = {
 }
 QUIET = {"products.drop": ["oem", "netcdf", "tle", "plots", "report"]}
 DAY = ("--start", "2024-03-10", "--stop", "2024-03-11")
-
-
-def rows_of(path):
-    with path.open() as file:
-        return list(csv.DictReader(file))
 
 
 def test_the_season_of_goes_16_as_osi_saf_announced_it(tmp_path):

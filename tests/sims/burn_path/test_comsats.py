@@ -2,7 +2,6 @@
 
 import math
 import tomllib
-from datetime import datetime
 from itertools import pairwise
 
 import numpy as np
@@ -14,7 +13,7 @@ from deadband import sims
 from deadband.kernel.burns.power import overloads
 from deadband.kernel.errors import InputError
 from support import INPUTS
-from support.keeping import BURNS_ONLY, burn_rows
+from support.keeping import BURNS_ONLY, firing_spans
 from support.scenarios import flight_of, run, write
 
 pytestmark = pytest.mark.filterwarnings("ignore:Earth orientation is known")
@@ -40,12 +39,6 @@ def keeping(satellite, days=28, **keys):
     } | keys
 
 
-def firings(result, folder, prefix):
-    rows = [row for row in burn_rows(result, folder / "out") if row["thrusters"].startswith(prefix)]
-    starts = [datetime.fromisoformat(row["start_utc"]).timestamp() for row in rows]
-    return [(start, start + float(row["duration_s"])) for start, row in zip(starts, rows, strict=True)]
-
-
 def off_the_arms_deg(result):
     axes = {"ARM-N": [-0.5, 0, 0.866], "ARM-S": [-0.5, 0, -0.866]}
     return [
@@ -63,7 +56,9 @@ def test_a_year_costs_what_the_free_drift_and_the_cant_ask(satellite, tmp_path):
     assert not result.failed and summary["strategy"] == "optimal"
     if satellite == "HYBRID":
         by_hand = 5450 * (budget["north_south"] / 0.707 / 1550 + budget["east_west"] / 280) / G0
-        assert all(stop <= start for (_, stop), (start, _) in pairwise(firings(result, tmp_path, "HALL")))
+        assert all(
+            stop <= start for (_, stop), (start, _) in pairwise(firing_spans(result, tmp_path, "HALL"))
+        )
     else:
         by_hand = 3500 * budget["north_south"] / math.cos(math.radians(30 - 20)) / 1700 / G0
         assert max(off_the_arms_deg(result)) <= 20.001
@@ -100,7 +95,7 @@ def test_thrusters_that_share_the_power_fire_in_turn(strategy, tmp_path):
         for limit in ({}, {"propulsion_power": "3 kW"})
     ]
     assert not results[1].failed
-    assert all(stop <= start for (_, stop), (start, _) in pairwise(firings(results[1], tmp_path, "ION")))
+    assert all(stop <= start for (_, stop), (start, _) in pairwise(firing_spans(results[1], tmp_path, "ION")))
     assert results[1].summary["propellant_kg"] < 1.1 * results[0].summary["propellant_kg"]
 
 
@@ -110,11 +105,11 @@ def test_a_steered_thruster_keeps_station_where_there_is_no_other(strategy, tmp_
     craft = {"name": "EP", "dry_mass": "1400 kg", "propellant": "300 kg", "area": "35 m2", "thruster": [hall]}
     result = run(tmp_path, keeping("EP", 56, spacecraft=[craft], strategy={"name": strategy}))
     assert not result.failed and "turns to aim HALL" in result._outcome.headline["Attitude"]
-    assert all(stop <= start for (_, stop), (start, _) in pairwise(firings(result, tmp_path, "HALL")))
+    assert all(stop <= start for (_, stop), (start, _) in pairwise(firing_spans(result, tmp_path, "HALL")))
 
 
 def test_an_apogee_engine_keeps_no_station_beside_fixed_thrusters(tmp_path):
-    assert not firings(run(tmp_path, keeping("CHEMICAL")), tmp_path, "APOGEE")
+    assert not firing_spans(run(tmp_path, keeping("CHEMICAL")), tmp_path, "APOGEE")
 
 
 @pytest.mark.parametrize(("satellite", "isp"), [("ELECTRIC", 1800), ("HYBRID", 280)])

@@ -1,12 +1,12 @@
 """A chain's life and budget for a satellite with two feeds, against the rocket equation and the years flown."""
 
 import copy
-import csv
 import math
 
 import pytest
 
 from support.feeds import G0, feeds_of
+from support.files import rows_of
 from support.scenarios import run, write
 
 SLOT = {"longitude": "19.2 E", "longitude_tolerance": "0.05 deg", "latitude_tolerance": "0.05 deg"}
@@ -110,7 +110,7 @@ def test_the_parts_of_delta_v_add_up(retired, tmp_path):
 
 def test_the_products_count_by_feed(retired, tmp_path):
     retired.write(tmp_path)
-    rows = list(csv.DictReader((tmp_path / "budget-feeds.csv").read_text(encoding="utf-8-sig").splitlines()))
+    rows = rows_of(tmp_path / "budget-feeds.csv")
     for name, loaded in (("BIPROP", 90), ("XENON", 12)):
         feed, own = feeds_of(retired)[name], [row for row in rows if row["feed"] == name]
         assert feed["loaded_kg"] == pytest.approx(loaded)

@@ -1,6 +1,5 @@
 """Scenarios that follow one another."""
 
-import csv
 import math
 import shutil
 
@@ -10,6 +9,7 @@ import pytest
 from deadband import sims
 from deadband.kernel.errors import InputError
 from support import INPUTS, deadband
+from support.files import rows_of
 from support.scenarios import flight_of
 
 SLOT = 'slot = { longitude = "128.2 E", longitude_tolerance = "0.05 deg", latitude_tolerance = "0.05 deg" }\n'
@@ -50,7 +50,7 @@ def test_one_command_gives_one_budget_and_whole_products(folder):
     assert [row["start_utc"] for row in budget[1:]] == [row["stop_utc"] for row in budget[:-1]]
     left = 1310 - np.cumsum([row["propellant_kg"] for row in budget])
     assert [row["propellant_left_kg"] for row in budget] == pytest.approx(left)
-    burns = list(csv.DictReader((folder / "out" / "burns.csv").read_text(encoding="utf-8-sig").splitlines()))
+    burns = rows_of(folder / "out" / "burns.csv")
     assert sum(float(row["delta_v_m_s"]) for row in burns) == pytest.approx(summary["delta_v_m_s"]["total"])
     assert float(burns[-1]["mass_kg"]) == pytest.approx(1150 + summary["propellant_left_kg"])
     assert {each["file"] for each in summary["inputs"]} == {

@@ -1,12 +1,12 @@
 """[budget], against the rocket equation worked backward and against flying its answer again."""
 
-import csv
 import math
 
 import pytest
 
 from deadband import sims
 from support import INPUTS, deadband
+from support.files import rows_of
 from support.missions import G0, GTO, SLOT, assert_feeds_add_up, backward_load_kg, on_station, spacecraft
 from support.reports import Report
 from support.scenarios import run, write
@@ -90,7 +90,7 @@ def test_a_single_scenario_shows_its_table_everywhere_and_says_what_it_lacks(tmp
     done = deadband(
         "run", write(tmp_path, alone), "--out", tmp_path / "out", "--set", 'products.drop=["oem", "tle"]'
     )
-    rows = list(csv.DictReader((tmp_path / "out/budget.csv").read_text(encoding="utf-8-sig").splitlines()))
+    rows = rows_of(tmp_path / "out/budget.csv")
     report = Report(tmp_path / "out/report.html")
     assert done.status == 0 and (tmp_path / "out/waterfall.png").exists()
     for item in (

@@ -1,6 +1,5 @@
 """Sweeps, draws, statistics and products, against the rocket equation, scipy and xarray."""
 
-import csv
 import json
 import math
 
@@ -14,6 +13,7 @@ from deadband.kernel.errors import DeadbandWarning
 from deadband.sims.study import worker
 from deadband.sims.study.findings import chance_interval
 from support import deadband
+from support.files import rows_of
 from support.studies import fly_here, write_study
 
 EXHAUST_M_S = 290 * 9.80665
@@ -66,7 +66,7 @@ def test_runs_that_fail_are_reported_and_the_rest_kept(flown, tmp_path, monkeypa
     refused, crashed = done.json["failures"]
     assert refused["run"] == 2 and refused["message"].startswith(f"{path}, line 16: burn[1]")
     assert (crashed["status"], crashed["message"]) == ("crashed", "ZeroDivisionError: a fault")
-    rows = list(csv.DictReader((tmp_path / "out/runs.csv").read_text().splitlines()))
+    rows = rows_of(tmp_path / "out/runs.csv")
     assert [bool(row["delta_v_m_s_total"]) for row in rows] == [True, False, False, True]
     assert rows[1]["set_burn_1_thruster"] == "'=NONE"
 

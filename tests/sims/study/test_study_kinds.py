@@ -1,6 +1,5 @@
 """Studies of the kinds that have errors in the loop."""
 
-import csv
 import math
 import shutil
 
@@ -13,6 +12,7 @@ from deadband.sims.study.bundle import Bundle
 from deadband.sims.study.plan import Run
 from deadband.sims.study.worker import fly
 from support import INPUTS, deadband
+from support.files import rows_of
 from support.scenarios import write
 from support.studies import SCENARIO, fly_here, write_study
 
@@ -36,7 +36,7 @@ def test_the_chance_of_leaving_the_box_counts_the_runs_that_left(tmp_path):
     tight, wide = done.json["cases"]
     assert done.status == 1 and (tight["left_box_probability"], wide["left_box_probability"]) == (1, 0)
     assert wide["percentiles"]["life_years"]["p5"] < wide["percentiles"]["life_years"]["p95"]
-    last = list(csv.DictReader((tmp_path / "out/runs.csv").read_text().splitlines()))[-1]
+    last = rows_of(tmp_path / "out/runs.csv")[-1]
     keys = {"duration": "30 d", "errors": {"burn_size": "2 %", "seed": int(last["seed"])}}
     alone = sims.run(INPUTS / "keep-cycle.toml", keys).summary["delta_v_m_s"]["total"]
     assert alone == pytest.approx(float(last["delta_v_m_s_total"]), rel=1e-11)

@@ -1,13 +1,12 @@
 """Which thrusters keep station: the cheapest that work, are rested, and have propellant."""
 
 import math
-from datetime import datetime
 from itertools import pairwise
 
 import pytest
 
 from deadband.kernel.errors import DeadbandWarning
-from support.keeping import burn_rows
+from support.keeping import firing_spans
 from support.scenarios import run
 
 G0 = 9.80665
@@ -37,12 +36,6 @@ def keep(folder, thrusters, strategy="cycle", days=60, craft=None, **keys):
         "spacecraft": [spacecraft],
     }
     return run(folder, scenario | keys)
-
-
-def spans(result, folder, name):
-    rows = [row for row in burn_rows(result, folder / "out") if row["thrusters"] == name]
-    starts = [datetime.fromisoformat(row["start_utc"]).timestamp() for row in rows]
-    return [(start, start + float(row["duration_s"])) for start, row in zip(starts, rows, strict=True)]
 
 
 def hybrid(xenon_kg, *more):
@@ -95,7 +88,10 @@ def test_other_thrusters_take_over_from_a_dry_feed(strategy, tmp_path):
     with pytest.warns(DeadbandWarning, match="XENON of SAT runs dry"):
         result = keep(tmp_path, strategy=strategy, **hybrid(0.3, NORTH))
     assert not result.failed
-    assert max(stop for _, stop in spans(result, tmp_path, "ION")) < spans(result, tmp_path, "NORTH")[0][0]
+    assert (
+        max(stop for _, stop in firing_spans(result, tmp_path, "ION"))
+        < firing_spans(result, tmp_path, "NORTH")[0][0]
+    )
 
 
 def test_a_failed_thruster_flies_no_scheduled_burn(tmp_path):
@@ -115,13 +111,13 @@ def test_a_planned_burn_keeps_clear_of_scheduled_ones(strategy, tmp_path):
     often = [{"at": "2025-01-01T00:00:30Z", "every": "1 h", "thruster": "ION", "duration": "1 s"}]
     result = keep(tmp_path, [*EAST_WEST, ION], strategy, days=14, burn=often)
     assert not result.failed and result.summary["delta_v_m_s"]["north_south"] > 0.5
-    assert all(stop <= start for (_, stop), (start, _) in pairwise(spans(result, tmp_path, "ION")))
+    assert all(stop <= start for (_, stop), (start, _) in pairwise(firing_spans(result, tmp_path, "ION")))
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_a_restart_delay_is_kept(strategy, tmp_path):
     weak = ION | {"thrust": "0.08 N", "restart_delay": "5 h", "max_duration": "2 h"}
     result = keep(tmp_path, [*EAST_WEST, weak], strategy)
-    rests = [start - stop for (_, stop), (start, _) in pairwise(spans(result, tmp_path, "ION"))]
+    rests = [start - stop for (_, stop), (start, _) in pairwise(firing_spans(result, tmp_path, "ION"))]
     assert not result.failed and len(rests) > 5
     assert min(rests) >= 5 * 3600 - 0.002

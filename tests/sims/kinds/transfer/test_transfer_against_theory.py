@@ -1,6 +1,5 @@
 """Transfers against the impulsive floor, the rocket equation, and a second integrator."""
 
-import csv
 import math
 import re
 
@@ -14,6 +13,7 @@ from deadband import sims
 from deadband.kernel.geo.elements import Geostationary
 from deadband.kernel.time import parse_time
 from support import INPUTS, deadband
+from support.files import rows_of
 from support.scenarios import flight_of
 from support.transfers import ENGINE, THRUSTERS, TWO_BODY, injection, spacecraft, transfer
 
@@ -76,7 +76,7 @@ def test_the_summarys_parts_add_up(nominal):
 def test_each_row_of_burns_obeys_the_rocket_equation(nominal):
     summary, folder = nominal
     mass = 2460.0
-    for row in csv.DictReader((folder / "burns.csv").read_text(encoding="utf-8-sig").splitlines()):
+    for row in rows_of(folder / "burns.csv"):
         exhaust = G0 * (318 if row["thrusters"] == "APOGEE" else 290)
         after = mass - float(row["propellant_kg"])
         # A burn that is fixed in space turns a little in the moving frame, where the row measures it.
