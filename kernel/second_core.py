@@ -36,9 +36,8 @@ class Copy:
     def __init__(self, work: Callable[[], object]) -> None:
         self._pid, self._succeeded = 0, False
         with suppress(OSError), warnings.catch_warnings():
-            warnings.simplefilter(
-                "ignore", DeprecationWarning
-            )  # of the progress bar's thread; a copy is silent
+            # Of the progress bar's thread; a copy is silent.
+            warnings.simplefilter("ignore", DeprecationWarning)
             self._pid = os.fork()
             if not self._pid:
                 try:

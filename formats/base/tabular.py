@@ -36,9 +36,8 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(\1\d{3})*(?!\1)([.,]\d*)?
 class Column(NamedTuple):
     index: int  # type: ignore[assignment]
     heading: str  # as written
-    rest: tuple[
-        str, ...
-    ] = ()  # the heading's words after the name that it was found by: a unit, scale or frame
+    # The heading's words after the name that it was found by: a unit, scale or frame.
+    rest: tuple[str, ...] = ()
 
 
 def heading_words(heading: str) -> tuple[str, ...]:

@@ -22,10 +22,8 @@ _COVARIANCE_UNITS = ("m**2", "m**2/s", "m**2/s**2")
 _ABSENT = re.compile(r"(nan|null|)\s*(\[.*\])?", re.IGNORECASE)
 # Version 1 has no keyword for the radius, so senders put it in a comment.
 _RADIUS_COMMENT = re.compile(r"(?:HBR|(?:combined )?hard[ _-]body[ _]radius)\s*[=:]\s*(.*)", re.IGNORECASE)
-_ROUNDED_KM, _ROUNDED_SHARE = (
-    0.002,
-    0.01,
-)  # a stated miss distance is to the metre, and its states to the millimetre
+# A stated miss distance is to the metre, and its states to the millimetre.
+_ROUNDED_KM, _ROUNDED_SHARE = 0.002, 0.01
 
 
 @dataclass(frozen=True)
@@ -104,9 +102,8 @@ def _object(block: Block, tt: float) -> UncertainState:
     if oddity := scale_oddity(name, stated):
         raise block.error("X", oddity)
     with block.blame("REF_FRAME"):
-        state = to_gcrf(
-            tt, stated, frame
-        )  # an Earth-fixed velocity gains the rotation before axes are formed
+        # An Earth-fixed velocity gains the rotation before axes are formed.
+        state = to_gcrf(tt, stated, frame)
     if not norm(cross(state[:3], state[3:])):
         raise block.error("X_DOT", f"{name} has no orbit plane, and so no axes for its covariance")
     covariance = np.zeros((6, 6))

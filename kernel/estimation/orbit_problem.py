@@ -123,9 +123,8 @@ class OrbitFit:
     problem: OrbitProblem
     solution: Solution
     guess_number: int = 0  # which of several first guesses led to it
-    are_alike: bool = (
-        False  # whether the residuals are more than white noise, and the covariance allows for it
-    )
+    # Whether the residuals are more than white noise, and the covariance allows for it.
+    are_alike: bool = False
 
     @property
     def orbit(self) -> Array:

@@ -13,10 +13,8 @@ DEEP_SPACE_MOTION = 2 * math.pi / 225  # rad/min; SGP4 adds the Sun and Moon to 
 SINGULAR_INCLINATION = math.radians(0.3)
 LEAST_RETROGRADE_INCLINATION = math.radians(0.02)
 _GM_WGS72 = 398600.8  # km3/s2, as SGP4 has it
-_PROBE_INCLINATION, _PROBE_INCLINATION_A_DAY = (
-    math.radians(0.12),
-    math.radians(0.005),
-)  # more than E can take away
+# More than E can take away.
+_PROBE_INCLINATION, _PROBE_INCLINATION_A_DAY = math.radians(0.12), math.radians(0.005)
 _COARSE_NODES = np.exp(2j * np.pi * (np.arange(48) + 0.5) / 48)[:, None]
 _HALF_TURN = np.radians(
     np.concatenate([-np.geomspace(2, 0.002, 40), np.geomspace(0.002, 2, 40), np.arange(2.5, 178, 0.5)])

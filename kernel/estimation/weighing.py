@@ -24,14 +24,11 @@ from deadband.kernel.solvers.solution import SETTLED_SIGMAS, Prior, Reweighed, S
 from deadband.kernel.solvers.variance_components import Component, VarianceModel
 
 _MOST_STEPS = 15
-_WANDER_POWERS = (
-    2,
-    4,
-)  # a mode's variance falls as this power of its degree: a random walk, and its integral
+# A mode's variance falls as this power of its degree: a random walk, and its integral.
+_WANDER_POWERS = (2, 4)
 _STRENGTH = 4.0  # Student's degrees of freedom: tails long enough for one bad pass, or one wrong element
-_USUAL_KM_S2 = (
-    1e-12  # where the data cannot tell: about a hundredth of the push of sunlight on a usual satellite
-)
+# Where the data cannot tell: about a hundredth of the push of sunlight on a usual satellite.
+_USUAL_KM_S2 = 1e-12
 # Of a plain fit's median residual, this much counts as noise. To explain the last trace would take vast accelerations.
 _LEAST_WHITE = 0.15
 _FAR_SIGMAS = 6.0

@@ -38,9 +38,8 @@ from deadband.kernel.orbits.elements import mean_motion
 
 CENTURY_S = 100 * YEAR
 _STEP_S = 2 * DAY  # the Moon's push on the eccentricity turns in a third of a month
-_STEPS_A_STRIDE = (
-    27  # two of the Moon's revolutions, in which the plane and the perigee turn by about a degree
-)
+# Two of the Moon's revolutions, in which the plane and the perigee turn by about a degree.
+_STEPS_A_STRIDE = 27
 _STEPS_A_BLOCK = 512
 
 

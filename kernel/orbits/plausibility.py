@@ -22,14 +22,10 @@ _CHECKED_ANGLE = 0.8  # beyond it the rule itself is too rough
 # Shares of the step's arc, by powers of its angle: SGP4's velocities are off by up to 1 m/s; J2, the Sun and the
 # Moon add 2% to the h^3 term; and at a high eccentricity the h^5 term is some tens of times a circle's 1/720.
 _ALLOWED = {1: 5e-4, 3: 0.02 / 12, 5: 0.05}
-_THRUST_SHARE = (
-    0.1  # of h times the change of velocity that gravity does not explain; a wild velocity gives 0.5
-)
-_FORCED, _FORCED_ANGLE, _FORCED_WITHIN_KM = (
-    0.05,
-    0.5,
-    1e5,
-)  # no engine gives 5% of gravity for most of a flight
+# Of h times the change of velocity that gravity does not explain; a wild velocity gives 0.5.
+_THRUST_SHARE = 0.1
+# No engine gives 5% of gravity for most of a flight.
+_FORCED, _FORCED_ANGLE, _FORCED_WITHIN_KM = 0.05, 0.5, 1e5
 _AT_ONCE = 2**14
 
 

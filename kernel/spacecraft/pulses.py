@@ -59,9 +59,8 @@ class Pulse(NamedTuple):
     impulse_n_s: float
     isp_s: float
     centroid_s: float  # after the valve opens
-    swept: float = (
-        1.0  # what the turn leaves of a vector across the axis; a calibration has it in the impulse
-    )
+    # What the turn leaves of a vector across the axis; a calibration has it in the impulse.
+    swept: float = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -29,9 +29,8 @@ class Thruster:
     pulse_width: float | None = None  # for pulses without a calibration
     restart_delay_s: float = 0.0
     electrical_delay_s: float = 0.0
-    sensor_delays_s: dict[str, float] = field(
-        default_factory=dict, hash=False
-    )  # where that differs by sensor
+    # Where that differs by sensor.
+    sensor_delays_s: dict[str, float] = field(default_factory=dict, hash=False)
     power_w: float = 0.0  # drawn while it fires
     gimbal: float = 0.0  # the half-angle of the cone about `direction` in which it can be pointed
     solid_propellant_kg: float = 0.0  # a solid motor's own, apart from the tanks; it burns whole, once

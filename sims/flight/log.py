@@ -26,9 +26,8 @@ from deadband.sims.flight.resizing import within_rules
 from deadband.sims.flight.schedule import Schedule
 from deadband.sims.flight.state import FlightState
 
-Order = (
-    BurnRequest | Burn
-)  # a request is fired from the true vehicle; a burn is one that `fire` gave a planner
+# A request is fired from the true vehicle; a burn is one that `fire` gave a planner.
+Order = BurnRequest | Burn
 Monitor = Callable[[Trajectory], float | None]  # sees each new piece, and may give a time at which to stop
 _MOST_REFILLS = 200  # each shrinks the error to the share of the mass that the burns spend
 

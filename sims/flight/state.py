@@ -26,9 +26,8 @@ class FlightState:
     vehicle: Vehicle | None  # None for an object known only by its orbit
     planner: dict[str, Any] = field(default_factory=dict)
     recent: "tuple[Burn, ...]" = ()  # the last day's, which count against the duty
-    attitude_kg_s: dict[str, float] = field(
-        default_factory=dict
-    )  # what attitude control takes from each feed
+    # What attitude control takes from each feed.
+    attitude_kg_s: dict[str, float] = field(default_factory=dict)
     stated_mass_kg: float | None = None  # by the orbit's file, which matters only without a spacecraft
     weighed_at: float | None = None  # when a file says that the vehicle was as it is here
     sources: tuple[str, ...] = ()  # in sentences: where its condition came from, if from more than one file

@@ -49,9 +49,8 @@ def plot_envelope(
     Over years, the band is that of several weeks, and a darker one holds their daily means.
     """
     per_day = round(SIDEREAL_DAY / (tt[1] - tt[0]))
-    firsts = np.arange(
-        0, len(y) - per_day + 1, per_day
-    )  # the last range takes in any part of a day that is left
+    # The last range takes in any part of a day that is left.
+    firsts = np.arange(0, len(y) - per_day + 1, per_day)
     means = y[: firsts[-1] + per_day].reshape(-1, per_day).mean(axis=1)
     days = 1 if len(firsts) <= _MOST_DAYS else 28 * math.ceil(len(firsts) / (28 * 400))
     edges = quick_dates(np.append(tt[firsts[::days]], tt[-1]))

@@ -23,9 +23,8 @@ from deadband.kernel.wording import counted
 from deadband.sims.flight.state import FlightState
 from deadband.sims.scenario.context import Context
 
-_MOST_UNLIKE = (
-    0.25  # between a burn as stated and as its thrusters give it; beyond this it was throttled or steered
-)
+# Between a burn as stated and as its thrusters give it; beyond this it was throttled or steered.
+_MOST_UNLIKE = 0.25
 _MOST_TNW_TURN = math.radians(0.5)
 
 

@@ -40,9 +40,8 @@ class Plot:
 class Outcome:
     verdict: str  # one or two plain sentences; for a failure, the date and the reason
     failed: bool = False  # it ran, and missed its aim
-    cut_short: bool = (
-        False  # it failed before its end, so what it spent is not the whole bill; the runner sets it
-    )
+    # It failed before its end, so what it spent is not the whole bill; the runner sets it.
+    cut_short: bool = False
     headline: dict[str, str] = field(default_factory=dict)  # the key figures, worded for people
     summary: dict[str, Any] = field(default_factory=dict)  # the unit in each key
     flights: list[Flight] = field(default_factory=list)

@@ -25,9 +25,8 @@ class Search:
     fly: Callable[[Trial, Flown | None], Flown]
     ledger: Ledger  # each phase as it was last flown to its end
     flights: list[Flown] = field(default_factory=list)
-    _steps: list[tuple[Trial, Trial]] = field(
-        default_factory=list
-    )  # what was flown, and what its ledger asked
+    # What was flown, and what its ledger asked.
+    _steps: list[tuple[Trial, Trial]] = field(default_factory=list)
     _shortages: int = 0
 
     def run(self, trial: Trial) -> tuple[Flown, str]:

@@ -11,9 +11,8 @@ from deadband.kernel.solvers.continuation import follow
 from deadband.sims.planning.low_thrust.shooting import COSTATES, NARROW, THRESHOLD, WIDE, Plan, eased
 
 _TRADE_RATIOS = (1.02, 1.05, 1.1, 1.2, 1.35, 1.5, 1.75, 2.0)  # of the least time
-_FIRST_THRESHOLD = (
-    0.35  # of the primer's mean length; under it there are no coasts, and the time does not respond
-)
+# Of the primer's mean length; under it there are no coasts, and the time does not respond.
+_FIRST_THRESHOLD = 0.35
 
 
 def least_propellant(plan: Plan, stop: float) -> Plan:

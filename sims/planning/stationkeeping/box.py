@@ -66,9 +66,8 @@ class GuardBand:
     drift: float = 0.0
     coupling: float = 0.0  # the longitude error that a north-south burn leaves before it can be corrected
     inclination: float = 0.0
-    next_look: float | None = (
-        None  # the age at which the next north-south burn is planned, if none comes before
-    )
+    # The age at which the next north-south burn is planned, if none comes before.
+    next_look: float | None = None
 
     @classmethod
     def against(

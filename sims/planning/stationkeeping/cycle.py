@@ -32,9 +32,8 @@ from deadband.sims.planning.stationkeeping.targets import (
 
 _NODE_LEEWAY = 2 * HOUR
 _LINEAR_ERROR = math.radians(0.0003)  # by which the program's burns, once joined, may pass a limit
-_LEAST_EFFICIENCY = (
-    0.93  # of north-south burns crowded into the cycle's days; that of five hours at each node
-)
+# Of north-south burns crowded into the cycle's days; that of five hours at each node.
+_LEAST_EFFICIENCY = 0.93
 _ECCENTRICITY_STEP = 5e-5  # a pair of burns goes at most this far inside the room
 
 Pushes = list[tuple[float, float]]  # along-track burns, as (time, eastward m/s)

@@ -182,9 +182,8 @@ class Deadband:
             len(each.pushes) == 1 and each.holds_eccentricity and each.lasts_until > leaves + _SHORT_COAST / 2
             for each in choices
         ):
-            choices = [
-                each for each in choices if len(each.pushes) == 1
-            ]  # a longer coast is not worth a pair
+            # A longer coast is not worth a pair.
+            choices = [each for each in choices if len(each.pushes) == 1]
         best = max(choice.lasts_until for choice in choices) - context.now
         good = [choice for choice in choices if choice.lasts_until - context.now >= 0.85 * best]
         choice = next((each for each in good if each.holds_eccentricity), good[0])

@@ -34,13 +34,11 @@ class Manner:
     cycle: float | None  # None where burns wait for the box's edge
     orbit: Geostationary  # at the flight's end
     dry_feeds: frozenset[str]
-    north_south_price: Ratios | None = (
-        None  # of each m/s that moves the inclination; None if too few were flown
-    )
+    # Of each m/s that moves the inclination; None if too few were flown.
+    north_south_price: Ratios | None = None
     east_west_price: Ratios | None = None
-    east_west_extra: float = (
-        0.0  # m/s each second, over `east_west_rate`: errors, the Moon, what other burns do
-    )
+    # In m/s each second, over `east_west_rate`: errors, the Moon, what other burns do.
+    east_west_extra: float = 0.0
     east_west_owed: float = 0.0  # m/s that stop the drift at the flight's end; negative early in a coast
     steady: Ratios | None = None  # each second, on burns that answer to neither, such as wheel off-loading
     steady_turn: complex = 0j  # of the inclination vector by those, in rad/s

@@ -36,9 +36,8 @@ class Optimal(Periodic):
     """The end conditions are goals at each cycle's end, which keep the vectors near their cheapest yearly paths."""
 
     leader: "Optimal | None" = None  # in a fleet, whose plans this satellite keeps its distance from
-    plans: tuple[
-        tuple[SlotOffsets, float], ...
-    ] = ()  # each forecast with its burns, and until when it was flown
+    # Each forecast with its burns, and until when it was flown.
+    plans: tuple[tuple[SlotOffsets, float], ...] = ()
 
     def wanted_longitude(self, context: PlanningContext) -> tuple[float, float]:
         return context.now + self.cycle / 2, -parabola_half_height(self.natural, self.cycle) / 2

@@ -22,9 +22,8 @@ from deadband.sims.planning.stationkeeping.targets import (
 )
 
 SIDEWAYS_INCLINATION = math.radians(0.003)  # a day's drift; along the edge of the room it does no harm
-_RADIAL_WORTH_CANCELLING = (
-    0.2  # east-west burns would otherwise spend a tenth of the north-south delta-v on it
-)
+# East-west burns would otherwise spend a tenth of the north-south delta-v on it.
+_RADIAL_WORTH_CANCELLING = 0.2
 
 
 class Periodic:

@@ -17,9 +17,8 @@ from deadband.sims.planning.transfer.problem import Problem
 
 _REVOLUTIONS, _REVOLUTIONS_UNDER_RULES = 14, 100  # a week offers every longitude; a shadow lasts for weeks
 _WIDEST_OFFSET = np.radians(75)  # from the apsis toward the node
-_DETOURS = np.radians(
-    [-20, -14, -8, 8, 14, 20]
-)  # from the apsis, to leave a shadow or a window, or reach a station
+# From the apsis, to leave a shadow or a window, or reach a station.
+_DETOURS = np.radians([-20, -14, -8, 8, 14, 20])
 
 
 class Openings(NamedTuple):

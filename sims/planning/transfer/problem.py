@@ -38,9 +38,8 @@ class Problem:
     inclination: complex = 0j  # the vector to arrive with, of date
     first_apogee: int = 1
     apsides: tuple[int, ...] = ()  # of the main burns, numbered as in `Aim`, where they are not free
-    steady: bool = (
-        False  # the attitudes stay near the impulsive ones, so that other launches get the same plan
-    )
+    # The attitudes stay near the impulsive ones, so that other launches get the same plan.
+    steady: bool = False
     earliest: float = float("-inf")  # for the middle of the first burn
     risk: float = 0.0  # the trims that a burn's errors call for, for each m/s of it
 

@@ -14,11 +14,8 @@ from deadband.sims.planning.low_thrust.raising import Raising
 from deadband.sims.planning.low_thrust.shooting import Plan
 from deadband.sims.scenario.outcome import Outcome, Plot
 
-_BELT_HEIGHTS_KM = (
-    1_000,
-    10_000,
-    30_000,
-)  # round figures for the edges of the inner and the outer radiation belt
+# Round figures for the edges of the inner and the outer radiation belt.
+_BELT_HEIGHTS_KM = (1_000, 10_000, 30_000)
 
 
 def electric_outcome(survey: Survey, record: TransferRecord, raising: Raising, trade: list[Plan]) -> Outcome:
