@@ -32,13 +32,16 @@ def fix_margins(
 
 
 def plot_series(axes: "Axes", x: Any, y: Array, **style: Any) -> None:
-    """A line; or, with more points than pixels, the band between its least and greatest values."""
+    """A line; or, with more points than pixels, its local mean in a pale band that holds all its values."""
     if len(y) <= 2 * _MOST_POINTS:
         axes.plot(x, y, **style)
         return
-    edges = np.linspace(0, len(y), _MOST_POINTS // 2, endpoint=False).astype(int)
-    extremes = np.column_stack([np.minimum.reduceat(y, edges), np.maximum.reduceat(y, edges)])
-    axes.plot(np.repeat(x[edges], 2), extremes.ravel(), **style)
+    edges = np.linspace(0, len(y), _MOST_POINTS // 4, endpoint=False).astype(int)
+    counts = np.diff(edges, append=len(y))
+    middles = np.r_[0, (edges + counts // 2)[1:-1], len(y) - 1]
+    (line,) = axes.plot(x[middles], np.add.reduceat(y, edges) / counts, **style)
+    low, high = np.minimum.reduceat(y, edges), np.maximum.reduceat(y, edges)
+    axes.fill_between(x[middles], low, high, color=line.get_color(), alpha=0.3, linewidth=0.5)
 
 
 def plot_envelope(

@@ -23,6 +23,8 @@ from deadband.sims.scenario.schedule import fly_as_given
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_MOST_ORBITS = 16  # more would hide the map
+
 
 def run(scenario: Scenario, context: Context) -> Outcome:
     start, plan = start_and_plan(scenario, context)
@@ -84,7 +86,10 @@ def _draw_orbit(trajectory: Trajectory, figure: "Figure") -> None:
     for axes, (label, values) in zip(panels, series.items(), strict=False):
         plot_series(axes, to_datetime64(tt), values)
         axes.set(xlabel="UTC", ylabel=label)
-    is_dense = np.abs(np.diff(np.unwrap(np.arctan2(states[:, 1], states[:, 0])))).max() < 0.5
-    style = {"linewidth": 0.7} if is_dense else {"linestyle": "none", "marker": ".", "markersize": 1}
-    plot_track(panels[3], trajectory, tt, False, **style)
+    period = elements.period_s[-1] if (elements.eccentricity < 1).all() else np.inf
+    first = max(trajectory.start, trajectory.stop - _MOST_ORBITS * period)
+    plot_track(panels[3], trajectory, np.linspace(first, trajectory.stop, 4000), False, linewidth=0.7)
+    panels[3].set_title(
+        "Ground track" + f" of the last {_MOST_ORBITS} orbits" * bool(first > trajectory.start)
+    )
     draw_map(panels[3], whole=False)

@@ -28,7 +28,7 @@ _SUN = "#b8860b"
 def draw_vectors(flights: Sequence[KeptFlight], box: Box, figure: "Figure") -> None:
     from matplotlib import cm, colors, dates
 
-    fix_margins(figure, 0.75, 1.15, 1.0, 0.6, wspace=0.25)
+    fix_margins(figure, 0.75, 1.3, 1.0, 0.6, wspace=0.25)
     panels = eccentricity, inclination = figure.subplots(1, 2)
     paths, alone = [flight.trajectory for flight in flights], len(flights) == 1
     start, stop = min(path.start for path in paths), max(path.stop for path in paths)
@@ -78,7 +78,7 @@ def draw_vectors(flights: Sequence[KeptFlight], box: Box, figure: "Figure") -> N
         } | entries
     figure.legend(entries.values(), entries, loc="lower center", ncols=min(len(entries), 5), frameon=False)
     bar = figure.colorbar(
-        cm.ScalarMappable(scale, shades("0.15")), cax=figure.add_axes((0.9, 0.2, 0.013, 0.68))
+        cm.ScalarMappable(scale, shades("0.15")), cax=figure.add_axes((0.885, 0.2, 0.013, 0.68))
     )
     bar.locator = dates.AutoDateLocator()
 
