@@ -25,12 +25,15 @@ def write_history_plot(path: Path, reading: Reading) -> None:
 
 def _draw(reading: Reading, figure: "Figure") -> None:
     history, means, maneuvers = reading
+    from matplotlib.dates import AutoDateLocator, date2num
+
+    size = 5 if reading.history.set_count < 300 else 2
     left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=[2.2, 1])[0]
     longitude, drift, burns = left.subplots(3, 1, sharex=True)
     times = to_datetime64(means.tt)
     # Longitudes are drawn about their own middle, so that a slot at 180 deg is not cut in two.
     middle = wrap_angle(np.median(means.longitude)) if np.ptp(means.longitude) < np.pi else 0.0
-    longitude.plot(times, np.degrees(middle + wrap_angle(means.longitude - middle)), ".", markersize=2)
+    longitude.plot(times, np.degrees(middle + wrap_angle(means.longitude - middle)), ".", markersize=size)
     for slot in history.slots:
         centre = np.degrees(middle + wrap_angle(np.radians(slot["longitude_deg"]) - middle))
         span, half = (
@@ -39,7 +42,7 @@ def _draw(reading: Reading, figure: "Figure") -> None:
         )
         longitude.fill_between(span, centre - half, centre + half, color="C2", alpha=0.2, linewidth=0)
     longitude.set_ylabel("Longitude and box, deg E")
-    drift.plot(times, np.degrees(means.drift) * DAY, ".", markersize=2)
+    drift.plot(times, np.degrees(means.drift) * DAY, ".", markersize=size)
     drift.set_ylabel("Drift, deg/d")
     for kind, style in ((EAST_WEST, "C1o"), (NORTH_SOUTH, "C3^")):
         if own := [each for each in maneuvers if each.kind == kind]:
@@ -50,12 +53,12 @@ def _draw(reading: Reading, figure: "Figure") -> None:
     else:
         burns.text(0.5, 0.5, "No manoeuvre shows", ha="center", transform=burns.transAxes)
     burns.set(xlabel="UTC", ylabel="Delta-v, m/s")
-    panels, years = right.subplots(2, 1), 1970 + times.astype("datetime64[h]").astype(float) / 8765.82
+    panels = right.subplots(2, 1)
     for axes, vector, title in (
         (panels[0], means.eccentricity * 1e4, "Eccentricity vector x 10,000"),
         (panels[1], means.inclination * 180 / np.pi, "Inclination vector, deg"),
     ):
-        dots = axes.scatter(vector.real, vector.imag, c=years, s=4, linewidths=0)
+        dots = axes.scatter(vector.real, vector.imag, c=date2num(times), s=size**2, linewidths=0)
         axes.set(title=title, xlabel="Toward the equinox", ylabel="90 deg east of it")
         axes.set_aspect("equal", adjustable="datalim")
-    right.colorbar(dots, ax=panels, label="Year", aspect=40)
+    right.colorbar(dots, ax=panels, aspect=40).locator = AutoDateLocator()
