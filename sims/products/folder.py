@@ -5,13 +5,13 @@ import os
 import secrets
 import shutil
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from deadband.formats.base.output import write_text
 from deadband.kernel.errors import InputError
-from deadband.sims.products.shared_drawing import shared_drawing
+from deadband.sims.products.sharing import left_to_write
 from deadband.sims.scenario.context import Progress
 
 SUMMARY = "summary.json"
@@ -28,11 +28,11 @@ def replace_products(
 ) -> list[Path]:
     names = [*writers, SUMMARY]
     old = _replaceable(folder, names, inputs)
-    with _staging(folder) as staging, shared_drawing(writers, staging) as is_drawn:
-        for done, (product, write) in enumerate(writers.items()):
-            progress("Writing", done / len(writers))
-            if not is_drawn(product):
-                write(staging / product)
+    with _staging(folder) as staging:
+        with closing(left_to_write(writers, staging)) as products:
+            for done, product in enumerate(products):
+                progress("Writing", done / len(writers))
+                writers[product](staging / product)
         text = json.dumps({**summary, "products": names}, indent=2, ensure_ascii=False)
         write_text(staging / SUMMARY, text + "\n")
         _swap(folder, staging, old, names)

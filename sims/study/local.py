@@ -65,6 +65,6 @@ def _serve(parent: int) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.set_threshold(100_000)  # as the command does; a run leaves little in cycles, and sweeps cost it 5%
+    gc.set_threshold(100_000)  # as the command does; a run leaves little in cycles
     if os.name == "posix":
         threading.Thread(target=watch, daemon=True).start()
