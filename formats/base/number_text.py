@@ -16,8 +16,10 @@ def decimals(values: Array, places: int, aligned: bool = False) -> Cells:
     """In fixed point, with fewer `places` where the digits would be too many."""
     whole = len(f"{np.abs(values).max() + 0.5:.0f}")
     places = min(places, _MOST_DIGITS - whole)
-    style = f"z{whole + places + 2 if aligned else ''}.{places}f" if whole < _MOST_DIGITS else ".15e"
-    return [format(value, style) for value in values.tolist()]
+    style = f"%{whole + places + 2 if aligned else ''}.{places}f," if whole < _MOST_DIGITS else "%.15e,"
+    if whole < _MOST_DIGITS:
+        values = np.where(np.abs(values) <= 0.5 / 10**places, 0.0, values)  # no zero with a minus sign
+    return (style * len(values) % tuple(values.tolist())).split(",")[:-1]  # a third quicker than one by one
 
 
 def text_rows(count: int, parts: Callable[[slice], Sequence[str | Cells]]) -> Iterator[str]:
