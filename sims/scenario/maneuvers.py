@@ -26,6 +26,7 @@ from deadband.sims.scenario.context import Context
 # Between a burn as stated and as its thrusters give it; beyond this it was throttled or steered.
 _MOST_UNLIKE = 0.25
 _MOST_TNW_TURN = math.radians(0.5)
+_LONG_BURN_S, _LARGE_BURN_M_S = 600.0, 10.0  # station-keeping's burns are under one or the other
 
 
 def planned_burns(
@@ -38,6 +39,7 @@ def planned_burns(
         found = {"": list(orbit.stated.burns)} if key and isinstance(orbit, StatedSnapshot) else {}
     elif is_burn_table(source := context.loader.source(context.path(key))):
         found = read_burns(source)
+        _warn_of_long_burns([burn for burns in found.values() for burn in burns], key)
     else:
         from deadband.formats import registry
 
@@ -52,6 +54,15 @@ def planned_burns(
             raise InputError(f"its burns are those of {others[:200]}, and none is of {identity.name}")
         warn(f"{key} holds no burns")
     return sorted(own, key=lambda burn: burn.start)
+
+
+def _warn_of_long_burns(burns: list[PlannedBurn], file: str) -> None:
+    sizes = [1000 * math.hypot(*burn.delta_v_km_s) for burn in burns if burn.duration_s > _LONG_BURN_S]
+    if count := sum(size > _LARGE_BURN_M_S for size in sizes):
+        warn(
+            f"{file} has only each burn's sum in RTN axes, and {counted(count, 'long burn')}; where the thrust "
+            "turned, as in a transfer, the path is off by thousands of kilometres, so fly the plan's OPM instead"
+        )
 
 
 def requests_of(

@@ -7,7 +7,7 @@ from typing import Any
 from deadband.kernel.constants import DAY
 from deadband.kernel.geo.linear import LONGITUDE
 from deadband.kernel.time import format_time
-from deadband.kernel.wording import east_or_west
+from deadband.kernel.wording import counted, east_or_west
 from deadband.sims.flight.record import Flight
 from deadband.sims.planning.stationkeeping.collocation import Approach
 from deadband.sims.planning.stationkeeping.control_loop import ControlLoop
@@ -69,7 +69,7 @@ def headline(figures: dict[str, Any], life: Life | None, names_feed: bool) -> di
         figures["analytic_delta_v_m_s"],
         figures["floor_delta_v_m_s"],
     )
-    lines = {"Delta-v": f"{spent['total']:.2f} m/s in {figures['burn_count']} burns"}
+    lines = {"Delta-v": f"{spent['total']:.2f} m/s in {counted(figures['burn_count'], 'burn')}"}
     for label, key in (("North-south", "north_south"), ("East-west", "east_west")):
         lines[label] = f"{spent[key]:.2f} m/s (analytic budget {budget[key]:.2f})"
     if spent["north_south"] and budget["east_west"] > 0.05 and not spent["east_west"]:

@@ -3,11 +3,10 @@
 from deadband.kernel.burns.actuators import Actuator
 from deadband.sims.flight.state import FlightState
 from deadband.sims.kinds.transfer.schema import Scenario
-from deadband.sims.kinds.transfer.setup import possible_engines
+from deadband.sims.kinds.transfer.setup import WEAKEST_CHEMICAL_M_S2, possible_engines
 from deadband.sims.planning.low_thrust.keys import ElectricKeys
 from deadband.sims.scenario.context import Context
 
-_WEAKEST_CHEMICAL_M_S2 = 2e-3  # at this, the 1,500 m/s from a transfer orbit take nine days of firing
 _CHEMICAL_KEYS = (
     "burns",
     "first_apogee",
@@ -25,7 +24,7 @@ def electric_engine(scenario: Scenario, start: FlightState, context: Context) ->
     table, engines = scenario.transfer, possible_engines(scenario, start, context)
     vehicle = start.require_vehicle()
     strongest = max(each.acceleration_m_s2(vehicle) for each in engines)
-    method = table.method or ("electric" if strongest < _WEAKEST_CHEMICAL_M_S2 else "chemical")
+    method = table.method or ("electric" if strongest < WEAKEST_CHEMICAL_M_S2 else "chemical")
     for key in _CHEMICAL_KEYS if method == "electric" else ElectricKeys.model_fields:
         if key in table.model_fields_set:
             why = "as method says" if table.method else f"since its engine gives {1000 * strongest:.3g} mm/s2"

@@ -16,6 +16,7 @@ from deadband.kernel.ground.station import Station
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.spacecraft.attitude import sky_angles
 from deadband.kernel.time import format_time
+from deadband.kernel.wording import counted
 from deadband.sims.flight.endings import MissedAim
 from deadband.sims.flight.record import Flight
 from deadband.sims.kinds.transfer import plots
@@ -65,7 +66,9 @@ def transfer_outcome(
     thrusts = [flown.thrust_m_s for flown in flight.burns]
     spent, by_trims = sum(thrusts, 0.0), sum(thrusts[len(main) :], 0.0)
     summary |= {"main_thrust_delta_v_m_s": spent - by_trims, "acquisition_thrust_delta_v_m_s": by_trims}
-    headline["Delta-v"] = f"{spent:.2f} m/s in {len(thrusts)} burns over {summary['duration_days']:.1f} days"
+    headline["Delta-v"] = (
+        f"{spent:.2f} m/s in {counted(len(thrusts), 'burn')} over {summary['duration_days']:.1f} days"
+    )
     if record.arrival:
         summary |= {"thrust_delta_v_m_s": spent, "loss_m_s": spent - floor, "arrival": record.arrival.summary}
         loss = round(spent, 2) - round(floor, 2)
@@ -81,7 +84,7 @@ def transfer_outcome(
         row |= sun_angle_columns(flown.burn, flight)
     headline |= {f"Burn {number}": _in_words(row) for number, row in enumerate(main, 1)}
     if count := len(thrusts) - len(main):
-        headline["Trims"] = f"{by_trims:.2f} m/s in {count} burns"
+        headline["Trims"] = f"{by_trims:.2f} m/s in {counted(count, 'burn')}"
     summary["main_burns"] = main
     outcome = Outcome(
         verdict=record.missed or (record.arrival.verdict if record.arrival else record.stopped),

@@ -14,6 +14,7 @@ from deadband.sims.planning.geo_targeting.settle import SPARE_FOR_ERRORS_S
 from deadband.sims.planning.transfer.problem import MOST_DAYS, Problem, injection_orbit
 from deadband.sims.scenario.context import Context
 
+WEAKEST_CHEMICAL_M_S2 = 2e-3  # at this, the 1,500 m/s from a transfer orbit take nine days of firing
 _HIGHEST_APOGEE_KM = 200_000  # half way to the Moon, whose pull the quick model leaves out
 _USUAL_BURNS = 3
 _USUAL_DURATION = 10 * DAY
@@ -41,6 +42,11 @@ def possible_engines(scenario: Scenario, start: FlightState, context: Context) -
 def pose_problems(scenario: Scenario, start: FlightState, context: Context) -> list[Problem]:
     """One for each engine that could fly it."""
     table, engines = scenario.transfer, possible_engines(scenario, start, context)
+    # An electric engine beside a chemical one would win on propellant, and leave most of the work to the trims.
+    vehicle = start.require_vehicle()
+    engines = [
+        each for each in engines if each.acceleration_m_s2(vehicle) >= WEAKEST_CHEMICAL_M_S2
+    ] or engines
     with context.blame("transfer", "max_duration"):
         if table.max_duration > MOST_DAYS * DAY:
             raise InputError(f"a chemical transfer lasts at most {MOST_DAYS} days")

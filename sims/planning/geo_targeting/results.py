@@ -12,6 +12,7 @@ from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.earth.frames import from_gcrf, subpoint
 from deadband.kernel.orbits.elements import Keplerian
 from deadband.kernel.time import to_datetime64
+from deadband.kernel.wording import counted
 from deadband.sims.flight.record import Flight
 from deadband.sims.products.plots import plot_series
 
@@ -28,7 +29,7 @@ def budget(flight: Flight) -> tuple[dict[str, str], dict[str, Any]]:
     spent = sum((flown.burn.propellant_kg for flown in flight.burns), 0.0)
     days = (flight.trajectory.stop - flight.trajectory.start) / DAY
     headline = {
-        "Delta-v": f"{total:.2f} m/s in {len(flight.burns)} burns over {days:.1f} days",
+        "Delta-v": f"{total:.2f} m/s in {counted(len(flight.burns), 'burn')} over {days:.1f} days",
         "Propellant": f"{spent:.2f} kg used, {flight.vehicle.propellant_kg:.2f} kg left",
     }
     summary = {

@@ -150,3 +150,10 @@ def test_in_a_round_orbit_tnw_is_along_the_track_inward_and_normal(folder):
     (folder / "tnw.opm").write_text(tnw)
     result = step(folder, "flown", {**FLY, "maneuvers": "tnw.opm"})
     assert tnw != text and metres_off(result, folder / "plan/GEO-2.oem") < 2
+
+
+def test_a_table_of_burns_is_not_trusted_for_a_long_large_one(folder):
+    header = "start_utc,duration_s,dv_radial_m_s,dv_along_m_s,dv_normal_m_s\n"
+    for seconds, is_told in ((3000, True), (300, False)):
+        (folder / "long.csv").write_text(f"{header}2026-02-25T00:00:00,{seconds},0,20,0\n")
+        assert told(step(folder, "long", FLY | {"maneuvers": "long.csv"}), "1 long burn") == is_told

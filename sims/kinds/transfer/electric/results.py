@@ -5,6 +5,7 @@ from typing import Any
 
 from deadband.formats.base.output import file_stem
 from deadband.kernel.constants import DAY, HOUR
+from deadband.kernel.wording import counted
 from deadband.sims.kinds.transfer.electric import plots, tables
 from deadband.sims.kinds.transfer.electric.survey import Steering, Survey
 from deadband.sims.kinds.transfer.results import TransferRecord
@@ -14,6 +15,7 @@ from deadband.sims.planning.low_thrust.raising import Raising
 from deadband.sims.planning.low_thrust.shooting import Plan
 from deadband.sims.scenario.outcome import Outcome, Plot
 
+_MUCH_OVER_PLAN = 1.1  # the first plan leaves the longitude free, which matters in a transfer of days
 # Round figures for the edges of the inner and the outer radiation belt.
 _BELT_HEIGHTS_KM = (1_000, 10_000, 30_000)
 
@@ -29,7 +31,7 @@ def electric_outcome(survey: Survey, record: TransferRecord, raising: Raising, t
         "thrust_delta_v_m_s": sum((each.thrust_m_s for each in flight.burns), 0.0),
     }
     if trims:
-        headline["Trims"] = f"{sum(trims):.2f} m/s in {len(trims)} burns"
+        headline["Trims"] = f"{sum(trims):.2f} m/s in {counted(len(trims), 'burn')}"
     if record.arrival:
         summary["arrival"] = record.arrival.summary
     if record.binding:
@@ -42,6 +44,12 @@ def electric_outcome(survey: Survey, record: TransferRecord, raising: Raising, t
         }
         aim = f"least propellant; the least time is {least:.1f} days" if plan.coasts else "least time"
         headline["First plan"] = f"{plan.propellant_kg:.2f} kg in {days:.1f} days, for the {aim}"
+        flown_kg = sum(each.burn.propellant_kg for each in flight.burns)
+        if not (raising.planner.arrival or record.missed) and flown_kg > _MUCH_OVER_PLAN * plan.propellant_kg:
+            headline["First plan"] += (
+                f"; reaching the slot took {flown_kg / plan.propellant_kg - 1:.0%} more, "
+                "which a longer transfer.duration may save"
+            )
         if raising.planner.arrival and not (plan.coasts or record.missed):
             headline["Duration"] = (
                 "left unused: no flight with coasts was found that kept it and saved propellant"
@@ -82,7 +90,7 @@ def _add_steering(outcome: Outcome, survey: Survey, steering: Steering, raising:
     }
     in_shadow = "" if limits.rules.sunlit_by else "; it fires in eclipse too, unless burn_in_eclipse is false"
     outcome.headline |= {
-        "Engine": f"{limits.engine.thrusters[0]} fires for {hours:.0f} h, with {len(own)} starts{in_shadow}",
+        "Engine": f"{limits.engine.thrusters[0]} fires for {hours:.0f} h, with {counted(len(own), 'start')}{in_shadow}",
         "Steering": f"turns at up to {rate:.0f} deg/h, {sun.min():.0f} to {sun.max():.0f} deg from the Sun",
     }
     outcome.sheets += [history, sheet]
@@ -120,7 +128,7 @@ def _add_surroundings(outcome: Outcome, survey: Survey) -> None:
             f"{middle - low:.1f} days at heights of {bottom:,} to {between:,} km, "
             f"and {high - middle:.1f} from there to {top:,} km"
         ),
-        "GEO belt": f"{passages} passages within {survey.belt_km:g} km before the arrival; none is avoided",
+        "GEO belt": f"{counted(passages, 'passage')} within {survey.belt_km:g} km before the arrival; none is avoided",
     }
     outcome.sheets += [tables.passage_sheet(survey)]
     title = f"{flight.identity.name}: eclipses, and passages through the geostationary belt"

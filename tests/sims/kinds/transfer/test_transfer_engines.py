@@ -101,3 +101,12 @@ def test_a_spinner_holds_its_axis_in_space_at_perigee_too():
     assert not result.failed, result.verdict
     held = {burn["at"].split()[0]: burn["held_in"] for burn in result.summary["main_burns"]}
     assert held == {"apogee": "GCRF", "perigee": "GCRF"}
+
+
+def test_an_electric_engine_is_no_candidate_in_a_chemical_transfer_even_from_near_geo():
+    hall = {**ION, "thrust": "0.8 N"}
+    heights = {"perigee_height": "31000 km", "apogee_height": "37000 km", "inclination": "1 deg"}
+    angles = {"argument_of_perigee": "180 deg", "node_longitude": "170 E", "true_anomaly": "25 deg"}
+    near = {"orbit": {"epoch": "2027-03-02T04:40:00", **heights, **angles}, "slot.longitude": "72 W"}
+    result = transfer(spacecraft(hall, ENGINE, *THRUSTERS), UNNAMED, near)
+    assert engines_of(result) == {"APOGEE"} and result.summary["loss_m_s"] < 10
