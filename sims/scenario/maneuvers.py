@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from deadband.kernel.arrays import as_vector, norm, rotate, unit
 from deadband.kernel.burns.actuators import Actuator
 from deadband.kernel.burns.budget import log_mass_ratio
 from deadband.kernel.burns.firing import fire
-from deadband.kernel.burns.request import BurnRequest
+from deadband.kernel.burns.request import ROUNDING_S, BurnRequest
 from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.earth.frames import rtn_axes, tnw_axes
 from deadband.kernel.errors import InputError, warn
@@ -74,7 +75,7 @@ def requests_of(
     """
     requests, burns, vehicle = [], list[Burn](), start.vehicle
     mass_kg = start.mass_kg if vehicle else start.stated_mass_kg
-    for planned in plan:
+    for planned in _with_whole_motors(plan, vehicle):
         tt = float(round_time(planned.start))
         stop = tt + planned.duration_s
         if any(tt + 1e-3 < edge < stop - 1e-3 for edge in span):
@@ -94,6 +95,28 @@ def requests_of(
             f"the first at {format_time(outside[0].start)} UTC"
         )
     return requests
+
+
+def _with_whole_motors(plan: Sequence[PlannedBurn], vehicle: Vehicle | None) -> list[PlannedBurn]:
+    """A solid motor burns once, so the steps in which a plan states its burn are joined."""
+    motors, joined = vehicle.spacecraft.solid_motors if vehicle else {}, list[PlannedBurn]()
+    for each in plan:
+        last, name = joined[-1] if joined else None, each.remark("Thrusters")
+        if (
+            last
+            and name in motors
+            and (last.remark("Thrusters"), last.frame) == (name, each.frame)
+            and abs(last.start + last.duration_s - each.start) < ROUNDING_S
+        ):
+            joined[-1] = replace(
+                last,
+                duration_s=last.duration_s + each.duration_s,
+                mass_change_kg=last.mass_change_kg + each.mass_change_kg,
+                delta_v_km_s=as_vector(np.add(last.delta_v_km_s, each.delta_v_km_s)),
+            )
+        else:
+            joined.append(each)
+    return joined
 
 
 def _aimed(planned: PlannedBurn, tt: float, start: FlightState, earlier: list[Burn]) -> BurnRequest:
@@ -142,6 +165,8 @@ def _stated(
     parts = [names] if any(each.name == names for each in design.thrusters) else names.split("+")
     group = Group(tuple(design.thruster(name.strip()) for name in parts))
     vehicle.require_working(group.thrusters)
+    if (motor := group.thrusters[0]).is_solid:  # it burns whole, however the plan's figures are rounded
+        exhaust_m_s, flow = size / log_mass_ratio(motor.solid_propellant_kg, mass_kg), motor.flow_kg_s
     actuator = Actuator(
         group, group.names, request.direction, 0.0, math.inf, turns=True, constant=(exhaust_m_s * flow, flow)
     )

@@ -9,6 +9,7 @@ from ccsds_ndm.ndm_io import NdmIo
 from deadband import formats
 from deadband.kernel import InputError
 from support import PUBLIC_DATA, needs_public_data
+from support.missions import GTO
 from support.operations import FIRST, burns_in, step, told
 
 FLY = {"kind": "propagate", "orbit": {"file": "plan/GEO-2-plan.opm"}, "maneuvers": True, "stop": "2026-03-03"}
@@ -157,3 +158,21 @@ def test_a_table_of_burns_is_not_trusted_for_a_long_large_one(folder):
     for seconds, is_told in ((3000, True), (300, False)):
         (folder / "long.csv").write_text(f"{header}2026-02-25T00:00:00,{seconds},0,20,0\n")
         assert told(step(folder, "long", FLY | {"maneuvers": "long.csv"}), "1 long burn") == is_told
+
+
+def test_a_solid_motors_burn_is_flown_whole_though_the_plan_has_it_in_steps(tmp_path):
+    motor = {
+        "name": "AKM",
+        "thrust": "27 kN",
+        "isp": "285 s",
+        "solid_propellant": "500 kg",
+        "direction": "steered",
+    }
+    craft = {"kernels": [], "spacecraft": [{"name": "GEO-2", "dry_mass": "600 kg", "thruster": [motor]}]}
+    burn = {"thrusters": ["AKM"], "ignition": "apogee", "hold": "inertial", "direction": [0, 1, 0]}
+    step(tmp_path, "plan", {"kind": "maneuver", **craft, "orbit": GTO, "burn": [burn]})
+    assert (tmp_path / "plan/GEO-2-plan.opm").read_text().count("MAN_DURATION") > 1
+    stop = formats.load(tmp_path / "plan/GEO-2.oem").coverage("GEO-2")[-1][1]
+    result = step(tmp_path, "flown", {**FLY, **craft, "stop": stop})
+    assert not result.failed and result.summary["propellant_kg"] == pytest.approx(500)
+    assert metres_off(result, tmp_path / "plan/GEO-2.oem") < 10
