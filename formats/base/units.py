@@ -39,6 +39,13 @@ USUAL_UNITS = {
 }
 
 
+def percentage(value: Any) -> float | None:
+    """Text such as "2 %" as a fraction; None for any other value."""
+    if isinstance(value, str) and value.strip().endswith("%"):
+        return to_unit(value.replace("%", " m"), "m") / 100
+    return None
+
+
 def to_unit(value: Any, unit: str) -> float:
     """A string such as "325 psia", an astropy Quantity or a timedelta, as a number of `unit`."""
     return convert(*split_quantity(as_written(value)), unit)

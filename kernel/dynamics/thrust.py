@@ -71,6 +71,28 @@ class Burn:
         return sum(part.propellant_kg for part in self.parts)
 
     @property
+    def arcs(self) -> list[ThrustArc]:
+        return [part for part in self.parts if isinstance(part, ThrustArc)]
+
+    @property
+    def impulse_n_s(self) -> float:
+        """Of its arcs, whichever way they push."""
+        return sum(math.hypot(*arc.force_n) * (arc.stop - arc.start) for arc in self.arcs)
+
+    @property
+    def resultant_n_s(self) -> Array:
+        """Of its arcs, in their axes."""
+        return np.asarray(
+            np.sum([np.multiply(arc.force_n, arc.stop - arc.start) for arc in self.arcs], axis=0)
+        )
+
+    @property
+    def first_push(self) -> Array:
+        """The force or delta-v with which it opens, in that part's axes."""
+        part = self.parts[0]
+        return np.array(part.delta_v_m_s if isinstance(part, Impulse) else part.force_n)
+
+    @property
     def by_feed_kg(self) -> dict[str, float]:
         total = self.propellant_kg
         return {feed: share * total for feed, share in self.feeds}
@@ -91,7 +113,7 @@ class Burn:
 
     def cut_to(self, propellant_kg: float) -> "Burn | None":
         """The whole pulses or milliseconds of it that spend no more than this; None if there are none."""
-        arcs, stop = [part for part in self.parts if isinstance(part, ThrustArc)], self.start
+        arcs, stop = self.arcs, self.start
         for arc in arcs:
             stop = min(arc.stop, arc.start + propellant_kg / arc.flow_kg_s)
             if (propellant_kg := propellant_kg - arc.propellant_kg) <= 0:

@@ -45,7 +45,6 @@ def _turn(burn: "Burn", angles: Array) -> Array:
 
     if not angles.any():
         return np.eye(3)
-    part = burn.parts[0]
-    direction = np.array(getattr(part, "force_n", None) or getattr(part, "delta_v_m_s"))  # noqa: B009
+    direction = burn.first_push
     side = unit(cross(direction, np.eye(3)[np.abs(direction).argmin()]))
     return np.asarray(Rotation.from_rotvec(angles @ [side, cross(unit(direction), side)]).as_matrix())

@@ -136,7 +136,7 @@ def load_targets(
     return loader.pool, [loader.pool.orbit(name)] if name else orbits
 
 
-def load_target(target: str, kernels: Sequence[Path]) -> tuple[Pool, OrbitSource]:
+def load_one_orbit(target: str, kernels: Sequence[Path]) -> tuple[Pool, OrbitSource]:
     """For a command that takes one object, and has no --object."""
     pool, orbits = load_targets(target, kernels)
     if len(orbits) > 1:

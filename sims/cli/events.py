@@ -41,7 +41,7 @@ def events(
     from deadband.formats import load
     from deadband.sims.analysis.events.plot import write_calendar_plot
     from deadband.sims.analysis.events.query import is_slot, search_calendar
-    from deadband.sims.analysis.paths import load_target
+    from deadband.sims.analysis.paths import load_one_orbit
     from deadband.sims.products.plot_path import plot_path
 
     plot_path(plot)
@@ -50,7 +50,7 @@ def events(
         pool = load(*kernels or [])
         orbit = pool.find_orbit(target) or target
     else:
-        pool, orbit = load_target(target, kernels or [])
+        pool, orbit = load_one_orbit(target, kernels or [])
     calendar = search_calendar(pool, orbit, start, stop, station, in_degrees(beamwidth), dish, frequency)
     if plot:
         write_calendar_plot(plot, calendar)

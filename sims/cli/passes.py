@@ -41,7 +41,7 @@ def passes(
 
     from deadband.formats import load
     from deadband.sims.analysis.passes import read_frequency, search_sky
-    from deadband.sims.analysis.paths import Subject, is_luminary, load_target, sky_object
+    from deadband.sims.analysis.paths import Subject, is_luminary, load_one_orbit, sky_object
     from deadband.sims.products.plot_path import plot_path
 
     plot_path(plot)
@@ -51,7 +51,7 @@ def passes(
         pool = load(*kernels or [])
         orbit = sky_object(pool, target)
     else:
-        pool, orbit = load_target(target, kernels or [])
+        pool, orbit = load_one_orbit(target, kernels or [])
     sky = search_sky(Subject(pool, orbit), station, start, stop, min_elevation, refraction)
     found = sky.passes(frequency_hz)
     if plot:

@@ -42,10 +42,10 @@ def screen(
 
     from deadband.sims.analysis.neighbours import query
     from deadband.sims.analysis.neighbours.screening import TLE_CAUTION
-    from deadband.sims.analysis.paths import Subject, load_target
+    from deadband.sims.analysis.paths import Subject, load_one_orbit
 
     in_catalogue = not kernels and not Path(target).exists() and not Path(target).suffix[1:].isalpha()
-    pool, orbit = load_target(target, against if in_catalogue else kernels or [])
+    pool, orbit = load_one_orbit(target, against if in_catalogue else kernels or [])
     found = query.screen(Subject(pool, orbit), against, start, stop, within)
     said = sys.stderr if as_json else sys.stdout
     print(found.verdict, file=said)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import BeforeValidator, Field, WithJsonSchema
 
-from deadband.formats.base.units import to_unit
+from deadband.formats.base.units import percentage
 from deadband.formats.schema.fields import Angle, InUnit, NotNegative, Seed, Table, angle_within
 from deadband.kernel.arrays import Array
 from deadband.kernel.constants import GM_EARTH
@@ -21,11 +21,8 @@ _LARGEST_FRACTION = 0.5
 
 
 def _read_fraction(value: Any, least: float = 0.0) -> float:
-    if isinstance(value, str) and value.strip().endswith("%"):
-        fraction = to_unit(value.replace("%", " m"), "m") / 100
-    elif isinstance(value, int | float) and not isinstance(value, bool):
-        fraction = float(value)
-    else:
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    if (fraction := float(value) if is_number else percentage(value)) is None:
         raise InputError(f'expected a fraction such as 0.02 or "2 %", not {value!r:.60}')
     if not least <= fraction <= _LARGEST_FRACTION:
         raise InputError(

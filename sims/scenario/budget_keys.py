@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import BeforeValidator, GetPydanticSchema, WithJsonSchema, model_validator
 
 from deadband.formats.base.toml_lines import plain_key
-from deadband.formats.base.units import to_unit
+from deadband.formats.base.units import percentage
 from deadband.formats.schema.fields import InUnit, Mass, Positive, Table
 from deadband.kernel.errors import InputError
 
@@ -25,8 +25,8 @@ def _read_amount(units: tuple[Unit, ...], example: str, value: Any) -> Amount:
     amount = None
     if type(value) in (int, float) and (value == 0 or ("%" in units and value <= _LARGEST_PLAIN_FRACTION)):
         amount = Amount(float(value), units[0])
-    elif isinstance(value, str) and value.strip().endswith("%"):
-        amount = Amount(to_unit(value.replace("%", " m"), "m") / 100, "%")
+    elif (fraction := percentage(value)) is not None:
+        amount = Amount(fraction, "%")
     for unit in units if amount is None else ():
         try:
             amount = Amount(InUnit(unit).read(value), unit) if unit != "%" else amount

@@ -8,7 +8,6 @@ from deadband.formats.schema.slot import SlotTable
 from deadband.kernel.arrays import Array, as_vector
 from deadband.kernel.burns.rules import BurnRules
 from deadband.kernel.burns.steps import Firing
-from deadband.kernel.dynamics.thrust import ThrustArc
 from deadband.kernel.earth.frames import rtn_axes
 from deadband.kernel.errors import InputError
 from deadband.kernel.spacecraft.model import Vehicle
@@ -72,10 +71,7 @@ def plan_station_keeping(
         raise InputError(f"the planner chooses a station-keeping burn; leave out {', '.join(stated)}")
     start = replace(coast.start, tt=earliest, state=coast.states(earliest))
     burn = next_burn(start, slot, goal.station_keeping)
-    push = np.sum(
-        [np.multiply(arc.force_n, arc.stop - arc.start) for arc in burn.parts if isinstance(arc, ThrustArc)],
-        axis=0,
-    )
+    push = burn.resultant_n_s
     own = [start.require_vehicle().spacecraft.thruster(name) for name in burn.thrusters]
     is_aimed = burn.pulses or any(each.gimbal or not each.direction for each in own)
     given = {

@@ -7,7 +7,6 @@ import numpy as np
 
 from deadband.kernel.arrays import Array, angle_between, unit, wrap_angle
 from deadband.kernel.burns.execution import Spin
-from deadband.kernel.dynamics.thrust import ThrustArc
 from deadband.kernel.earth.frames import from_gcrf, rotation_to, subpoint
 from deadband.kernel.spacecraft.attitude import sky_angles
 from deadband.kernel.spacecraft.model import Vehicle
@@ -119,9 +118,8 @@ def tank_summary(vehicle: Vehicle) -> list[dict[str, Any]]:
 
 def _thrust_direction(plan: Plan) -> dict[str, Array]:
     """Of the whole impulse, under the name of the axes in which it is held."""
-    arcs = [part for part in plan.flown.execution.burn.parts if isinstance(part, ThrustArc)]
-    impulse = np.sum([np.multiply(arc.force_n, arc.stop - arc.start) for arc in arcs], axis=0)
-    return {arcs[0].axes.lower(): unit(impulse)}
+    burn = plan.flown.execution.burn
+    return {burn.arcs[0].axes.lower(): unit(burn.resultant_n_s)}
 
 
 def _in_units(values: dict[str, Any]) -> dict[str, float]:

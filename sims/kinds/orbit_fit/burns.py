@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from deadband.kernel.arrays import Array, unit
-from deadband.kernel.dynamics.thrust import Burn, Impulse
+from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.errors import InputError
 from deadband.kernel.estimation.burn_corrections import BurnCorrections
 from deadband.kernel.estimation.orbit_models import FlownOrbit, OrbitModel
@@ -55,7 +55,7 @@ def with_burns(
             if burn.stop <= start.weighed_at and burn.start < start.weighed_at:  # paid for already
                 vehicle = vehicle.drained({feed: -kg for feed, kg in burn.by_feed_kg.items()})
         start = replace(start, vehicle=vehicle)
-    burns = tuple(burn for burn in fired(start, errors) if _push(burn).any())
+    burns = tuple(burn for burn in fired(start, errors) if burn.first_push.any())
     with context.blame("fit", "estimate"):
         corrections = _corrections(burns, start.vehicle) if "burns" in scenario.fit.estimate else None
     return start, replace(model, first_mass_kg=start.mass_kg, burns=burns, corrections=corrections)
@@ -101,11 +101,6 @@ def _thrusters_of(burn: Burn, vehicle: Vehicle | None) -> list[Thruster]:
     aligned = [
         each
         for each in design.thrusters
-        if each.direction and not each.is_solid and unit(_push(burn)) @ each.direction > _ALIGNED
+        if each.direction and not each.is_solid and unit(burn.first_push) @ each.direction > _ALIGNED
     ]
     return aligned if len(aligned) == 1 else []
-
-
-def _push(burn: Burn) -> Array:
-    part = burn.parts[0]
-    return np.array(part.delta_v_m_s if isinstance(part, Impulse) else part.force_n)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from deadband.kernel.arrays import Array, angle_between, rotate_back, unit
-from deadband.kernel.dynamics.thrust import Burn, ThrustArc
+from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.earth.frames import rtn_axes
 from deadband.sims.analysis.events.calendar import Calendar
@@ -18,7 +18,7 @@ _SAMPLES_A_BURN = 33
 
 def thrust_directions(burn: Burn, path: Trajectory) -> tuple[Array, Array]:
     """Times through the burn, and the GCRF direction of the force at each."""
-    arcs = [part for part in burn.parts if isinstance(part, ThrustArc) and any(part.force_n)]
+    arcs = [arc for arc in burn.arcs if any(arc.force_n)]
     tt = np.linspace(burn.start, burn.stop, _SAMPLES_A_BURN)
     owners = np.maximum(np.searchsorted([arc.start for arc in arcs], tt, "right") - 1, 0)
     forces = unit(np.array([arcs[index].force_n for index in owners]))

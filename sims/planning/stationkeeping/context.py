@@ -27,7 +27,7 @@ from deadband.kernel.burns.timetable import Timetable
 from deadband.kernel.constants import DAY, EARTH_RATE, HOUR, SIDEREAL_DAY
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.dynamics.propagator import propagate
-from deadband.kernel.dynamics.thrust import Burn, ThrustArc
+from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.geo.linear import SPEED
 from deadband.kernel.geo.slot_offsets import SlotOffsets
 from deadband.kernel.spacecraft.model import Vehicle
@@ -179,9 +179,8 @@ class PlanningContext:
         if delta_v < least / 2:
             return []
         burn = fire(BurnRequest(centre, actuator, max(delta_v, least * 1.002)), self.vehicle)
-        duration, arcs = burn.stop - burn.start, [part for part in burn.parts if isinstance(part, ThrustArc)]
-        impulse = sum(math.hypot(*arc.force_n) * (arc.stop - arc.start) for arc in arcs)
-        given = impulse / (self.vehicle.mass_kg - burn.propellant_kg / 2)
+        duration = burn.stop - burn.start
+        given = burn.impulse_n_s / (self.vehicle.mass_kg - burn.propellant_kg / 2)
         if burn.pulses and given > 2 * delta_v:
             return []
         centre = max(centre, self.now + duration / 2 + 0.01)

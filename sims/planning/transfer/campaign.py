@@ -12,7 +12,7 @@ from deadband.kernel.burns.request import BurnRequest
 from deadband.kernel.constants import EARTH_RATE
 from deadband.kernel.dynamics import gauss
 from deadband.kernel.dynamics.propagator import final_state
-from deadband.kernel.dynamics.thrust import Burn, ThrustArc
+from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.earth.frames import rotation_to
 from deadband.kernel.earth.orientation import sidereal_time
 from deadband.sims.flight.state import FlightState
@@ -71,7 +71,7 @@ class Campaign:
                 direction = np.array([flat[0].real, flat[0].imag, north[0]])
                 burn = self._fire(flown, aim, self._epoch + clock[0], float(seconds[0]), direction)
                 flown = flown.after([burn], burn.stop, _state_at(flown, burn.stop, [burn]))
-                self._engine[index] = _mean_thrust_and_flow(burn, seconds[0])
+                self._engine[index] = burn.impulse_n_s / seconds[0], burn.propellant_kg / seconds[0]
                 burns.append(burn)
             thrust, flow = self._engine[index]
             steps = int(
@@ -142,12 +142,6 @@ class Campaign:
         if not self.problem.restricts_time:
             return np.asarray(starts[:0])
         return self.problem.time_margins(starts, stops).reshape(-1, starts.shape[-1])
-
-
-def _mean_thrust_and_flow(burn: Burn, seconds: float) -> tuple[float, float]:
-    arcs = [part for part in burn.parts if isinstance(part, ThrustArc)]
-    impulse = sum(math.hypot(*arc.force_n) * (arc.stop - arc.start) for arc in arcs)
-    return impulse / seconds, burn.propellant_kg / seconds
 
 
 def _state_at(now: FlightState, tt: float, burns: Sequence[Burn] = ()) -> Array:

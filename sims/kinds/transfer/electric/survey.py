@@ -14,7 +14,7 @@ from deadband.kernel.burns.timetable import Span
 from deadband.kernel.burns.violations import Violation
 from deadband.kernel.constants import DAY, EARTH_RADIUS, HOUR
 from deadband.kernel.dynamics.events import Overlap, apsides, earth_shadows, long_grid
-from deadband.kernel.dynamics.thrust import Burn, ThrustArc, unbroken
+from deadband.kernel.dynamics.thrust import Burn, unbroken
 from deadband.kernel.geo.belt import Passage, belt_passages
 from deadband.kernel.solvers.roots import positive_spans
 from deadband.sims.flight.record import Flight
@@ -51,8 +51,7 @@ class Survey:
         rows = [
             (number, arc.start, arc.stop, *arc.force_n, arc.flow_kg_s)
             for number, burn in enumerate(unbroken(self.commanded), 1)
-            for arc in burn.parts
-            if isinstance(arc, ThrustArc)
+            for arc in burn.arcs
         ]
         if not rows:
             return None
