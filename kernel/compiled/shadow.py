@@ -57,8 +57,8 @@ def time_to_edge(
     first, second = plane_axes(elements[3], elements[4], sense)
     # Out of eclipse season, the Sun is so far from the orbit's plane that even perigee clears the shadow.
     normal = cross(first, second)
-    tilt = (abs(dot(normal, sun)) - abs(span * dot(normal, sun_rate))) / math.sqrt(dot(sun, sun))
-    if tilt > EARTH_RADIUS * (1 + e) / p + _CLEAR_OF_PENUMBRA:
+    sin_beta = (abs(dot(normal, sun)) - abs(span * dot(normal, sun_rate))) / math.sqrt(dot(sun, sun))
+    if sin_beta > EARTH_RADIUS * (1 + e) / p + _CLEAR_OF_PENUMBRA:
         return span
     root, way = math.sqrt(1 - e * e), math.copysign(1.0, span)
     per_radian = math.sqrt((p / (root * root)) ** 3 / gm)
