@@ -1,4 +1,4 @@
-"""Shares a run's plots and ephemerides between two cores, which takes about a third off the time to write its products."""
+"""Shares a run's plots and ephemerides between two cores, which saves about a third of the writing time."""
 
 import importlib
 import os
