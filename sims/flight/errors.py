@@ -13,7 +13,7 @@ from deadband.kernel.arrays import Array
 from deadband.kernel.constants import GM_EARTH
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.dynamics.thrust import Burn
-from deadband.kernel.errors import InputError
+from deadband.kernel.errors import InputError, warn
 from deadband.kernel.orbits.kepler import eccentric_anomaly
 from deadband.kernel.spacecraft.model import Vehicle
 
@@ -95,6 +95,10 @@ class Dispersion:
         """True thrust over that which was commanded, which has the scale factors in it."""
         bias = self.table.burn_bias
         if bias is None or not (vehicle and burn.thrusters):
+            if bias and isinstance(bias, dict):
+                warn(
+                    "a burn that names no thruster is flown without the burn_bias, which is given by thruster"
+                )
             return 1 + bias if isinstance(bias, float) else 1.0
         design = vehicle.spacecraft
         fired = [design.thruster(name) for name in burn.thrusters]

@@ -17,6 +17,7 @@ _CARRIED = ("satellite", "slot", "strategy", "forces", "errors")  # from the top
 _SHARED = ("transfer", "relocation", "disposal")  # from the top alone
 _ONCE = ("acquisition",)  # of [strategy]: carried on, it would excuse a later phase from its box
 _OF_THE_FILE = BaseScenario.model_fields.keys() - {"kind"} | {"follows"}
+_NONE = "none"
 Layer = tuple[Keys, dict[str, Any]]  # a place in the file, and the keys that a phase takes from there
 
 
@@ -99,12 +100,19 @@ def _names(file: Document, entries: list[dict[str, Any]]) -> list[str]:
 
 
 def _merged(layers: list[Layer]) -> dict[str, Any]:
-    """Tables merge key by key."""
+    """Tables merge key by key, and "none" takes back a key of an earlier layer."""
     data: dict[str, Any] = {}
+    taken_back: set[tuple[str, str]] = set()
     for _, layer in layers:
         for key, value in layer.items():
-            are_tables = isinstance(value, dict) and isinstance(data.get(key), dict)
-            data[key] = data[key] | value if are_tables else value
+            if isinstance(value, dict) and isinstance(data.get(key), dict):
+                taken_back -= {(key, each) for each in value}
+                taken_back |= {(key, each) for each in data[key] if value.get(each) == _NONE}
+                data[key] = data[key] | value
+            else:
+                data[key] = value
+    for key, each in taken_back:
+        data[key] = _without(data[key], (each,))
     return data
 
 

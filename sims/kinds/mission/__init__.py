@@ -27,7 +27,8 @@ class PhaseTable(Table):
 
 class Scenario(FlightScenario):
     slot: Part = None
-    """Keys of [slot], for each phase that takes them, until one gives its own."""
+    """Keys of [slot], for each phase that takes them, until one gives its own. A phase takes one back with "none":
+    `latitude_tolerance = "none"` lets the inclination drift."""
     strategy: Part = None
     """The same for [strategy]."""
     errors: Part = None

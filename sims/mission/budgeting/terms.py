@@ -55,6 +55,10 @@ def terms_of(stages: list[Stage]) -> Terms:
     on_station = [index for index, stage in enumerate(stages) if stage.kind == ON_STATION]
     if goal.solve_for == "life" and not on_station:
         raise asking[-1].file.error(["budget", "solve_for"], "there is no phase on station to stretch")
+    if goal.solve_for in ("propellant", "dry_mass") and stages[0].kind == "orbit-fit":
+        raise asking[-1].file.error(
+            ["budget", "solve_for"], 'a fitted satellite has its load already; only "life" can be solved for'
+        )
     _refuse_stated_loads(stages, goal)
 
     def by_phase(key: str, among: list[str]) -> list[dict[str, Stated]]:

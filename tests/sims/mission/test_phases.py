@@ -145,3 +145,38 @@ def test_events_of_a_mission_that_is_followed_are_not_dropped_in_silence(tmp_pat
     write(tmp_path, first, "first.toml")
     with pytest.warns(DeadbandWarning, match="to cover the whole chain"):
         run(tmp_path, COAST | {"follows": "first.toml"})
+
+
+def test_a_phase_takes_back_the_latitude_box_and_a_later_one_may_restore_it(tmp_path):
+    keep = {"kind": "stationkeeping", "duration": "8 d"}
+    boxes = [{"latitude_tolerance": each} for each in ("none", "none", "0.5 deg")]
+    phases = [keep, keep | {"slot": boxes[0]}, keep, keep | {"slot": boxes[1]}, keep | {"slot": boxes[2]}]
+    flown = run(tmp_path, on_station() | {"phase": phases}).summary["phases"]
+    assert [each["slot"]["latitude_tolerance_deg"] for each in flown] == pytest.approx(
+        [0.1, None, None, None, 0.5]
+    )
+    assert [each["delta_v_m_s"]["north_south"] for each in flown[1:4]] == [0, 0, 0]
+
+
+def test_the_load_of_a_fitted_satellite_is_not_solved_for(tmp_path):
+    simulation = {"stations": ["DAEJEON"], "link": "two-way", "noise": {"range": "5 m"}}
+    fit = {"kind": "orbit-fit", "duration": "1 d", "simulation": simulation}
+    with pytest.raises(InputError, match="has its load already"):
+        run(
+            tmp_path,
+            on_station() | {"phase": [fit], "slot": None, "strategy": None},
+            {"budget.solve_for": "propellant"},
+        )
+
+
+def test_a_bias_by_thruster_says_that_it_misses_an_impulse(tmp_path):
+    coast = COAST | {"burn": [{"at": GTO["epoch"], "delta_v": [0, 0.1, 0, "m/s"]}]}
+    keys = {
+        "kind": "mission",
+        "satellite": "SAT",
+        "spacecraft": [spacecraft()],
+        "orbit": GTO,
+        "phase": [coast],
+    }
+    with pytest.warns(DeadbandWarning, match="without the burn_bias"):
+        run(tmp_path, keys | {"propellant": "20 kg", "errors": {"burn_bias": {"EAST": "5 %"}}})
