@@ -93,6 +93,12 @@ def test_the_index_links_to_every_page():
     assert set(manual.PAGES[1:]) - linked == {index}
 
 
+def test_the_pages_written_by_hand_stay_under_25000_words():
+    """Counted as `wc -w` does, with the code blocks and the tables' rules."""
+    pages = [page for page in manual.PAGES if page.name != "keys.md"]
+    assert sum(len(page.read_text(encoding="utf-8").split()) for page in pages) < 25_000
+
+
 def test_the_pictures_are_those_that_are_shown_and_drawn_and_stay_small():
     folder = ROOT / "docs/pictures"
     shown = {name for page in manual.PAGES for name in re.findall(r"pictures/(\S+)\.png", manual.prose(page))}
