@@ -6,9 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deadband.kernel.arrays import Array, Vector
-from deadband.kernel.burns.actuators import Actuator
-from deadband.kernel.burns.allocation import EAST, WEST, prices, useful_exhaust_m_s
+from deadband.kernel.arrays import Array
+from deadband.kernel.burns.allocation import prices
 from deadband.kernel.burns.rules import BurnRules, planned_duty
 from deadband.kernel.burns.violations import violations
 from deadband.kernel.constants import DAY, SIDEREAL_DAY
@@ -16,13 +15,12 @@ from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.dynamics.trajectory import Trajectory
 from deadband.kernel.earth.frames import rtn_axes
 from deadband.kernel.errors import InputError
-from deadband.kernel.spacecraft.model import Vehicle
 from deadband.sims.flight.state import FlightState
 from deadband.sims.planning.geo_targeting.amounts import Amounts
 from deadband.sims.planning.geo_targeting.cells import Cells
 from deadband.sims.planning.geo_targeting.goal import ELEMENT_NAMES, Goal
 from deadband.sims.planning.geo_targeting.sequence import burns_of
-from deadband.sims.planning.geo_targeting.window import usable_actuators
+from deadband.sims.planning.geo_targeting.window import WORTH_A_TURN, is_worth_turning, usable_actuators
 
 _LONG_COAST_S = 45 * DAY
 _MOST_ITERATIONS = 14
@@ -30,7 +28,6 @@ _FREE_ITERATIONS = 3  # after these, what was forced or closed stays so, or the 
 _TURNING_PENALTY = (
     3.0  # beside thrusters that push well along the track, an engine does only what they cannot
 )
-_WORTH_A_TURN = 1.5  # an apogee engine's better Isp is not worth one; saving a thruster's heavy cant is
 _FREE_TURNING_PENALTY = 1.02  # where turns are allowed, it still makes none that saves nothing
 _GOOD_ENOUGH_BANDS, _ACCEPTABLE_BANDS = 1.3, 4.0
 
@@ -72,7 +69,8 @@ def plan_trims(
         return best
     cells = Cells(window, usable, vehicle, rules)
     program = Amounts(cells, planned_duty(now.recent))
-    penalty = _FREE_TURNING_PENALTY if rules.turns_freely else _turning_penalty(usable, vehicle)
+    penalty = WORTH_A_TURN if is_worth_turning(usable, vehicle) else _TURNING_PENALTY
+    penalty = _FREE_TURNING_PENALTY if rules.turns_freely else penalty
     propellant = prices(usable, vehicle)
     price = propellant * [penalty if each.turns else 1.0 for each in usable]
     directions = np.array([each.direction for each in usable])
@@ -110,17 +108,6 @@ def plan_trims(
         if np.abs(miss - foreseen).max() <= max(_GOOD_ENOUGH_BANDS - 1, hopeless):
             break
     return best
-
-
-def _turning_penalty(usable: list[Actuator], vehicle: Vehicle) -> float:
-    def best(direction: Vector, turns: bool) -> float:
-        own = (useful_exhaust_m_s(each, direction, vehicle) for each in usable if each.turns == turns)
-        return max(own, default=0.0)
-
-    is_served = all(
-        _WORTH_A_TURN * best(direction, False) > best(direction, True) for direction in (EAST, WEST)
-    )
-    return _TURNING_PENALTY if is_served else _WORTH_A_TURN
 
 
 def _longitude_gain(now: FlightState, goal: Goal, burns: list[Burn], miss: Array) -> float:

@@ -2,8 +2,9 @@
 
 import math
 
+from deadband.kernel.arrays import Vector
 from deadband.kernel.burns.actuators import Actuator, actuators, turned_actuators
-from deadband.kernel.burns.allocation import EAST, WEST, alignment, allocate
+from deadband.kernel.burns.allocation import EAST, WEST, alignment, allocate, useful_exhaust_m_s
 from deadband.kernel.burns.rules import BurnRules
 from deadband.kernel.constants import DAY, HOUR
 from deadband.kernel.geo.linear import DELTA_V_PER_DRIFT
@@ -15,12 +16,23 @@ ONE_ORBIT_S = 1.1 * DAY  # holds every point of the orbit once
 _LONGEST_WINDOW_S = 120 * DAY
 _ROOM = 2.5  # over the firing time, so that burns can keep to the parts of the orbit that leave it circular
 _FARTHEST_S = 730 * DAY
+WORTH_A_TURN = 1.5  # in propellant: an apogee engine's better Isp is not worth one; saving a heavy cant is
 
 
 def usable_actuators(vehicle: Vehicle, rules: BurnRules, until: float) -> list[Actuator]:
     """Those that still work then, and can make a burn of an allowed length."""
     working = [*actuators(vehicle, until), *turned_actuators(vehicle, until, rules.turns_freely)]
     return [each for each in working if rules.shortest(each) <= rules.longest(each)]
+
+
+def is_worth_turning(usable: list[Actuator], vehicle: Vehicle) -> bool:
+    """Whether the fixed thrusters push east or west much worse than a steered engine."""
+
+    def best(direction: Vector, turns: bool) -> float:
+        own = (useful_exhaust_m_s(each, direction, vehicle) for each in usable if each.turns == turns)
+        return max(own, default=0.0)
+
+    return any(WORTH_A_TURN * best(direction, False) <= best(direction, True) for direction in (EAST, WEST))
 
 
 def window_for(now: FlightState, drift: float, rules: BurnRules) -> float:
@@ -38,7 +50,7 @@ def window_for(now: FlightState, drift: float, rules: BurnRules) -> float:
             usable,
             delta_v_m_s=delta_v,
             within_s=_LONGEST_WINDOW_S / _ROOM,
-            turns_freely=rules.turns_freely,
+            turns_freely=rules.turns_freely or is_worth_turning(usable, vehicle),
         )
         if best:
             push = alignment(best, direction) * best.acceleration_m_s2(vehicle)

@@ -126,6 +126,20 @@ def test_a_disposal_pushes_along_the_track(satellite, isp, tmp_path):
     assert result.summary["propellant_kg"] == pytest.approx(mass_kg * 10.5 / isp / G0, rel=0.12)
 
 
+def test_a_relocation_by_the_steered_engine_reaches_its_drift_rate(tmp_path):
+    move = {"from_longitude": "5 W", "drift_rate": "1 deg/d"}
+    scenario = {
+        "kind": "relocation",
+        "satellite": "ELECTRIC",
+        "start": "2027-05-01",
+        "slot": SLOT,
+        "relocation": move,
+    }
+    summary = run(tmp_path, scenario).summary
+    assert summary["status"] == "done"
+    assert 24.2 < summary["duration_days"] < 24.2 + 2  # the drift, and an orbit to start it and one to stop
+
+
 def test_a_maneuver_points_the_arm_as_far_as_it_goes(tmp_path):
     def burn(direction):
         table = {"thrusters": "ARM-N", "direction": direction, "ignition": "2027-01-01T01:00:00Z"}
