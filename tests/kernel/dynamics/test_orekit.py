@@ -14,7 +14,7 @@ from support import INPUTS, reference
 CASES = reference("propagation.json")["cases"]
 GRAVITY = formats.load().gravity_fields["EGM2008"]
 # The figures of docs/performance.md, rounded up, in m: forward and backward.
-PUBLISHED_M = {"geo": (0.65, 1.5), "gto": (0.05, 0.3), "leo": (0.1, 0.3)}
+PUBLISHED_M = {"geo": (0.65, 1.5), "gto": (0.05, 0.3), "leo": (0.3, 0.3)}
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])

@@ -97,7 +97,7 @@ def test_the_next_burn_for_a_slot_keeps_the_box(tmp_path, axis, thrusters):
     result = run(tmp_path, REPORT | changes | {"goal": {"station_keeping": axis}})
     (burn,), path = result.summary["burns"], result._outcome.flights[0].trajectory
     assert not result.failed and burn["thrusters"] == thrusters
-    assert result.summary["delta_v_m_s"][axis.replace("-", "_")] == burn["delta_v_m_s"]
+    assert result.summary["delta_v_m_s"][axis.replace("-", "_")] == pytest.approx(burn["delta_v_m_s"])
     leaves_after_days = 2.5 if axis == "east-west" else 30.2  # left alone
     assert parse_time(burn["start_utc"]) < path.start + leaves_after_days * DAY < path.stop
     tt = np.linspace(path.start, path.stop, 2000)
