@@ -15,12 +15,13 @@ def main() -> None:
     deadband("run", "starter")  # compiles, if need be
     life = (study(8, 1).cpu_seconds - study(2, 1).cpu_seconds) / 6
     report(f"{YEARS} years of `cycle` with errors, a run on one core, CPU s", life)
-    report_over_coast("a run", life, most=0.1)
     few, many = study(4, 2), study(24, 2)
     thousand = many.seconds + (many.seconds - few.seconds) / 20 * (1000 - 24)
     report("1,000 on two cores, extrapolated from 4 and 24, min", thousand / 60, most=15)
     report("  peak memory of the largest process with 4 runs, MB", few.megabytes)
     report("  with 24 runs, MB", many.megabytes)
+    # Last, since a child's peak memory counts that of this process, which satkit swells.
+    report_over_coast("a run", life, most=0.1)
 
 
 if __name__ == "__main__":
