@@ -257,9 +257,10 @@ class Vehicle:
                 attitude = Attitude(axis=burn.spin[0], spin_rate=burn.spin[1])
             elif attitude and attitude.axis and burn.thrusters:
                 attitude = replace(attitude, axis=None)
+        left_kg = vehicle.propellant_kg - spent_kg
         return Vehicle(
             spacecraft=design,
-            propellant_kg=vehicle.propellant_kg - spent_kg,
+            propellant_kg=0.0 if -_ROUNDING_KG <= left_kg < 0 else left_kg,
             gauged=vehicle.gauged,
             attitude=attitude,
             last_fired=fired,

@@ -21,6 +21,7 @@ from deadband.sims.flight.opm_condition import factors_in, feeds_in
 
 _SAME_KG = 1e-3
 _SLIGHT_SHARE = 1e-4  # of the mass; a smaller disagreement is noted, but is no cause for a warning
+_SIZED_AFRESH = "The budget sizes the load, so the mass in the end state or the orbit's file is not used."
 
 
 class Condition(NamedTuple):
@@ -54,9 +55,15 @@ def end_state_beside(
     return next(reversed([each for each in own if not each.table.from_fit] or own), None)
 
 
-def condition_on(orbit: OrbitSource, spacecraft: Spacecraft, beside: SavedState | None = None) -> Condition:
+def condition_on(
+    orbit: OrbitSource, spacecraft: Spacecraft, beside: SavedState | None = None, is_sized: bool = False
+) -> Condition:
     saved = beside or (orbit if isinstance(orbit, SavedState) else None)
-    vehicle = _as_left(saved, spacecraft) if saved else as_loaded(spacecraft)
+    vehicle = _as_left(saved, spacecraft, is_sized) if saved else as_loaded(spacecraft)
+    if is_sized:
+        is_stated = saved or (isinstance(orbit, Snapshot) and orbit.mass_kg)
+        found = Condition(vehicle, saved, None, [], [_SIZED_AFRESH] if is_stated else [])
+        return _with_factors(found, orbit) if isinstance(orbit, Snapshot) else found
     found = Condition(vehicle, saved, saved.epoch if saved else None, [], [])
     if beside:
         found.notes.append(
@@ -95,12 +102,13 @@ def gap_doubt(condition: Condition, tt: float) -> list[str]:
     ]
 
 
-def _as_left(saved: SavedState, spacecraft: Spacecraft) -> Vehicle:
+def _as_left(saved: SavedState, spacecraft: Spacecraft, is_sized: bool) -> Vehicle:
     failed = saved.table.planner.get("failed_thrusters", [])
     if not (isinstance(failed, list) and all(isinstance(name, str) for name in failed)):
         raise InputError("the end state's planner.failed_thrusters is damaged: expected a list of names")
     failures = {spacecraft.thruster(name).name: -math.inf for name in failed}
-    return replace(saved.table.applied_to(as_loaded(spacecraft)), failures=failures)
+    table = saved.table.model_copy(update={"propellant": None, "tanks": None}) if is_sized else saved.table
+    return replace(table.applied_to(as_loaded(spacecraft)), failures=failures)
 
 
 def _with_feeds(vehicle: Vehicle, loads_kg: dict[str, float]) -> Vehicle:

@@ -31,6 +31,7 @@ class Context:
     seed: int | None = None  # a study's draw, in place of errors.seed
     new_loader: Callable[[], Loader] = Loader  # an empty one that reaches files as `loader` does
     outfit: "Callable[[FlightState], FlightState] | None" = None  # a budget's changes to the start
+    is_sized: bool = False  # a budget finds the load, so no file's mass counts
 
     @property
     def pool(self) -> Pool:

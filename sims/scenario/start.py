@@ -50,7 +50,7 @@ def start_from(
     with context.blame("orbit"):
         own = Identity(member) if member else identity
         beside = end_state_beside(orbit, own, spacecraft, context.pool) if spacecraft else None
-        condition = condition_on(orbit, spacecraft, beside) if spacecraft else None
+        condition = condition_on(orbit, spacecraft, beside, context.is_sized) if spacecraft else None
     vehicle = _vehicle(condition.vehicle, orbit, scenario, context) if condition else None
     saved = beside or (orbit if isinstance(orbit, SavedState) else None)
     taken_at = orbit.epoch if isinstance(orbit, Snapshot) else _first(scenario, orbit)

@@ -16,6 +16,7 @@ from deadband.sims.study.worker import Record
 PERCENTILES = (1, 5, 50, 95, 99)
 FEWEST_FOR_THREE_SIGMA = 30  # with fewer, its interval reaches more than 1.1 sigma beyond it
 _ANSWERS = ("life_years", "launch_mass_kg", "dry_mass_kg")
+_DURATION = "duration_days"
 _LEAST_MOVE = 1e-4  # of a figure, for a sweep to have moved it
 _USUAL_FIGURES = re.compile(r"delta_v_m_s\.\w+|propellant(_left)?_kg|life_years|max_\w+_deg")
 _BILLS = re.compile(r"delta_v|propellant|burn_count")
@@ -44,8 +45,16 @@ class Findings:
         ]
         varying = [key for key, values in self.figures.items() if np.nanmax(values) > np.nanmin(values)]
         usual += [key for key in varying if key in _ANSWERS[1:] and self.plan.has_budget]
+        usual += [_DURATION] * self._sweep_moves_duration()
         usual.sort(key=lambda key: key != "delta_v_m_s.total")
         return chosen or (usual if set(usual) & set(varying) else varying[:_MOST_UNUSUAL_FIGURES]) or usual
+
+    def _sweep_moves_duration(self) -> bool:
+        """As a result, the way that a transfer's is; a stated duration, or that of a life, is no news."""
+        days = self.figures.get(_DURATION, np.full(len(self.runs), np.nan))[~self.cut_short]
+        is_stated = any(key.endswith(("duration", "start", "stop")) for key in self.plan.table.sweep)
+        is_result = len(self.plan.cases) > 1 and not is_stated and "life_years" not in self.figures
+        return is_result and len(set(days[np.isfinite(days)].round(1))) > 1
 
     @cached_property
     def moved_figures(self) -> list[str]:
@@ -63,7 +72,16 @@ class Findings:
         if self.plan.table.figures:
             return self.key_figures
         moved = [key for key, move in moves.items() if move > _LEAST_MOVE]
-        moved.sort(key=lambda key: (key not in _ANSWERS, key.startswith("max_"), -round(moves[key], 3)))
+        is_sized = any(record.sizing.get("solve_for", "nothing") != "nothing" for record in self.records)
+        last = ("max_", "propellant_left") if is_sized else ("max_",)  # sizing leaves only its tolerance
+        moved.sort(
+            key=lambda key: (
+                key not in _ANSWERS,
+                key != _DURATION,
+                key.startswith(last),
+                -round(moves[key], 3),
+            )
+        )
         return moved or self.key_figures[:1]
 
     @cached_property

@@ -74,6 +74,7 @@ def fly(
         context = replace(
             stage.context,
             outfit=partial(_outfitted, terms.attitude_kg_s[index], reloads and not index, starts),
+            is_sized=not index and terms.goal.solve_for in ("propellant", "dry_mass"),
             progress=partial(_report, stage, task, index, len(stages)),
         )
         context.progress("", 0.0)

@@ -10,6 +10,7 @@ from deadband.kernel.constants import DAY, HOUR
 from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.spacecraft.model import Vehicle
 from deadband.kernel.time import format_time
+from deadband.kernel.wording import told_apart
 from deadband.sims.flight.endings import MissedAim, propellant_words
 from deadband.sims.flight.log import FlightLog
 from deadband.sims.flight.state import FlightState
@@ -27,9 +28,10 @@ _MORE_DAYS = (1, 2, 4, 8, 16)
 class Unaffordable(MissedAim):
     def __init__(self, log: FlightLog, goal: Goal, trims: Trims, feed: str, purpose: str) -> None:
         self.goal = goal
+        needed, held = told_apart(drawn_kg(trims.burns)[feed], max(log.vehicle.feeds_kg[feed], 0.0))
         super().__init__(
             f"{log.name} has too little {propellant_words(log.vehicle.spacecraft, feed)} for its {purpose}: it needs "
-            f"{drawn_kg(trims.burns)[feed]:.2f} kg, and has {max(log.vehicle.feeds_kg[feed], 0.0):.2f} kg."
+            f"{needed} kg, and has {held} kg."
         )
 
 

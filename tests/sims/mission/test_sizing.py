@@ -185,3 +185,17 @@ def test_a_token_dry_mass_is_guess_enough(tmp_path):
         for kg in ("600 kg", "0.1 kg")
     )
     assert token["dry_mass_kg"] == pytest.approx(usual["dry_mass_kg"], abs=0.1)
+
+
+@pytest.mark.parametrize("file", ["end-state.toml", "SAT.opm"])
+def test_sizing_from_a_file_that_states_a_mass_says_that_it_is_not_used(tmp_path, file):
+    month = {"kind": "stationkeeping", "duration": "30 d", "satellite": "SAT", "slot": SLOT}
+    month["spacecraft"] = [spacecraft(propellant="40 kg")]
+    first = run(tmp_path, month | {"start": "2021-01-01", "products": {"add": ["opm"], "drop": ["plots"]}})
+    first.write(tmp_path / "first")
+    with pytest.warns(match="the budget sizes the load") as cautions:
+        later = run(
+            tmp_path, month | {"orbit": {"file": f"first/{file}"}, "budget": {"solve_for": "propellant"}}
+        )
+    assert len(cautions) == 1
+    assert later.summary["feeds"][0]["loaded_kg"] < 10 < first.summary["propellant_left_kg"]

@@ -105,3 +105,12 @@ def test_each_case_of_a_sweep_is_sized_with_its_own_dispersion(tmp_path):
 def test_a_sweep_of_propellant_prints_the_life(tmp_path):
     result = run(tmp_path, on_station(study={"sweep": {"propellant": ["20 kg", "40 kg"]}}), SHORT)
     assert [line.split()[0] for line in result._outcome.headline.values()] == ["Life", "Life"]
+
+
+def test_a_sweep_that_trades_mass_for_days_prints_both(tmp_path):
+    study = {"sweep": {"phase.1.relocation.drift_rate": ["1 deg/d", "3 deg/d"]}}
+    move = {"kind": "relocation", "relocation": {"from_longitude": "10 E"}}
+    mission = on_station(budget={"solve_for": "propellant"}, study=study, phase=[move])
+    del mission["strategy"]
+    lines = run(tmp_path, mission)._outcome.headline.values()
+    assert [("Launch mass" in line, "Duration" in line) for line in lines] == [(True, True)] * 2

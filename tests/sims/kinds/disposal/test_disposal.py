@@ -156,6 +156,13 @@ def test_a_disposal_that_is_short_spends_everything_on_its_perigee():
     assert orbit["perigee_above_geo_km"] == pytest.approx(230, abs=1)
 
 
+def test_an_empty_feed_holds_nothing_and_never_less():
+    scenario = {"kind": "disposal", "satellite": "ELECTRIC", "start": "2027-01-01"}
+    scenario |= {"kernels": [INPUTS / "comsats.toml"], "disposal": {"from_longitude": "75 E"}}
+    for kg in (0.7, 0.9, 1.0):
+        assert 0 <= sims.run(scenario, {"propellant": f"{kg} kg"}).summary["propellant_left_kg"] < 1e-3
+
+
 def test_a_short_disposal_from_an_eccentric_orbit_burns_at_apogee(retire):
     before, after = (retire(orbit_at(42164, 0.005) | {"propellant": f"{kg} kg"}).summary for kg in (0, 1))
     assert before["burn_count"] == 0
