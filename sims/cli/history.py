@@ -85,7 +85,7 @@ def _slot_rows(slot: dict[str, Any]) -> list[tuple[str, str]]:
             if yearly
             else "no burn shows"
         )
-        unseen: float = slot["yearly_unseen_delta_v_m_s"] * (key == "east_west")
+        unseen: float = slot["yearly_unseen_delta_v_m_s"][key]
         return words + f"; about {unseen:.2g} m/s a year more in burns that do not show" * (
             unseen > max(yearly / 4, 0.1)
         )

@@ -19,7 +19,7 @@ from deadband.kernel.geo.history import (
     mean_history,
     with_whole_turns,
 )
-from deadband.kernel.geo.linear import DELTA_V_PER_DRIFT, EAST_WEST, NORTH_SOUTH
+from deadband.kernel.geo.linear import DELTA_V_PER_DRIFT, EAST_WEST, NORTH_SOUTH, SPEED
 from deadband.kernel.geo.slots import stays, without_strays
 from deadband.kernel.orbits.source import OrbitSource
 from deadband.kernel.orbits.tle import sets_of
@@ -31,6 +31,7 @@ _FEWEST_SETS = 4
 _BOX_SHARE = 0.99
 # A drift this far from the natural one, which is itself good to a fifth, was made by burns.
 _UNNATURAL, _NATURE_ERROR = math.radians(0.02) / DAY, 0.2
+_UNNATURAL_PLANE = math.radians(0.03)  # element sets of one orbit differ by up to about this
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,16 +105,28 @@ def analyse(pool: Pool, orbit: OrbitSource) -> Reading:
 
 
 def _is_held(means: MeanHistory, left: MeanHistory, maneuvers: list[Maneuver]) -> bool:
-    """By burns that show; or by burns too small to, where the drift has not gone as nature would take it."""
+    """By burns that show; or by burns too small to, where the orbit has not gone as nature would take it."""
     natural = float(np.ptp(means.drift - left.drift))
-    return abs(_change(left.drift)) > _UNNATURAL + _NATURE_ERROR * natural or any(
-        means.tt[0] - 2 * DAY <= each.tt <= means.tt[-1] + 2 * DAY for each in maneuvers
+    return (
+        abs(_change(left.drift)) > _UNNATURAL + _NATURE_ERROR * natural
+        or _unseen_plane_change(means, left, []) > 0
+        or any(means.tt[0] - 2 * DAY <= each.tt <= means.tt[-1] + 2 * DAY for each in maneuvers)
     )
 
 
-def _change(values: Any) -> float:
+def _change(values: Any) -> complex:
     ends = min(5, (len(values) + 1) // 2)
-    return float(np.median(values[-ends:]) - np.median(values[:ends]))
+    first, last = (
+        complex(np.median(each.real), np.median(each.imag)) for each in (values[:ends], values[-ends:])
+    )
+    return last - first
+
+
+def _unseen_plane_change(means: MeanHistory, left: MeanHistory, shown: list[Maneuver]) -> float:
+    """What neither nature nor the burns that show account for, as when an ion thruster fires every day."""
+    unseen = abs(_change(left.inclination) - sum(each.inclination_change for each in shown))
+    natural = float(np.abs(np.diff(means.inclination - left.inclination)).sum())
+    return unseen if unseen > _UNNATURAL_PLANE + _NATURE_ERROR * natural else 0.0
 
 
 def _slot(
@@ -133,7 +146,10 @@ def _slot(
         ]  # a pair is one
         cycles[key] = float(np.median(waits)) if waits else None
         rates[key] = sum(each.delta_v_m_s for each in burns) * YEAR / (stop - start)
-    unseen = _change(left.drift) - sum(each.drift_change for each in own)
+    unseen = {
+        "east_west": abs(_change(left.drift) - sum(each.drift_change for each in own)) * DELTA_V_PER_DRIFT,
+        "north_south": _unseen_plane_change(means, left, own) * SPEED,
+    }
     e, i = means.eccentricity.mean(), means.inclination.mean()
     return {
         "longitude_deg": math.degrees(wrap_angle((west + east) / 2)),
@@ -143,7 +159,7 @@ def _slot(
         "latitude_half_width_deg": math.degrees(np.quantile(np.abs(means.inclination), _BOX_SHARE)),
         "cycle_days": cycles,
         "yearly_delta_v_m_s": rates,
-        "yearly_unseen_delta_v_m_s": abs(unseen) * DELTA_V_PER_DRIFT * YEAR / (stop - start),
+        "yearly_unseen_delta_v_m_s": {key: m_s * YEAR / (stop - start) for key, m_s in unseen.items()},
         "eccentricity_vector": [float(e.real), float(e.imag)],
         "eccentricity_radius": float(np.median(np.abs(means.eccentricity - e))),
         "inclination_vector_deg": [math.degrees(i.real), math.degrees(i.imag)],

@@ -62,6 +62,7 @@ def test_fengyun_against_its_operators_log(name, wide, narrow, longitude, cycle)
     )
     (slot,) = found["slots"]
     assert slot["longitude_deg"] == pytest.approx(longitude, abs=0.15)
+    assert slot["yearly_unseen_delta_v_m_s"]["north_south"] == 0
     assert slot["cycle_days"]["east_west"] == pytest.approx(cycle, abs=2)
 
 
@@ -78,6 +79,17 @@ def test_a_weekly_cycle_of_our_own(are_daily, tmp_path):
     assert total == pytest.approx(sum(each.delta_v_m_s for each in flight.burns), rel=0.1)
     (slot,) = found["slots"]
     assert list(slot["cycle_days"].values()) == pytest.approx([7, 7], abs=0.5)
+
+
+@pytest.mark.slow
+def test_daily_electric_burns_show_only_in_their_sum_and_hold_a_slot_at_an_equilibrium(tmp_path):
+    result = sims.run(INPUTS / "keep-hybrid.toml", {"duration": "90 d", "slot.longitude": "75.1 E"})
+    path = saved(tmp_path / "a.tle", antenna_sets(flight_of(result)))
+    (slot,) = deadband("history", path, "--json").json["slots"]
+    yearly = sum(slot[key]["north_south"] for key in ("yearly_delta_v_m_s", "yearly_unseen_delta_v_m_s"))
+    useful = 0.707 * result.summary["delta_v_m_s"]["north_south"] * 365.25 / 90  # the thrusters' cant
+    assert yearly == pytest.approx(useful, rel=0.15)
+    assert re.search("North-south .* in burns that do not show", deadband("history", path).out)
 
 
 @pytest.mark.slow
