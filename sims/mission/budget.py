@@ -9,7 +9,7 @@ from deadband.sims.flight.endings import propellant_words
 from deadband.sims.flight.feeds import feed_summary
 from deadband.sims.mission.life import Life, life_on_station
 from deadband.sims.mission.phase import Phase
-from deadband.sims.products.plots import plot_propellant
+from deadband.sims.products.plots import highest_drawn, plot_propellant
 from deadband.sims.products.result import delta_v_parts, flight_totals
 from deadband.sims.scenario.outcome import Outcome, Plot, Sheet
 
@@ -161,7 +161,7 @@ def _draw(phases: list[Phase], feeds: list[str], figure: "Figure") -> None:
                     "linewidth": 1.6,
                 }
                 plot_propellant(axes, flight, name, only=feed, **style)
-        top = 1.06 * axes.dataLim.ymax or 1.0  # a feed that is hardly used stays clear of the frame
+        top = 1.06 * highest_drawn(axes)  # a feed that is hardly used stays clear of the frame
         axes.set(ylabel=f"{feed if feed and len(feeds) > 1 else 'Propellant'} on board, kg", ylim=(0, top))
     panels[0].legend()
     panels[-1].set(xlabel="UTC")

@@ -31,6 +31,11 @@ def fix_margins(
     figure.subplots_adjust(left / width, bottom / height, 1 - right / width, 1 - top / height, **gaps)
 
 
+def highest_drawn(axes: "Axes") -> float:
+    """Or 1, on axes with nothing above zero; matplotlib's own `ymax` of empty axes is infinite."""
+    return float(axes.dataLim.y1) if axes.dataLim.y1 > 0 else 1.0
+
+
 def plot_series(axes: "Axes", x: Any, y: Array, **style: Any) -> None:
     """A line; or, with more points than pixels, its local mean in a pale band that holds all its values."""
     if len(y) <= 2 * _MOST_POINTS:

@@ -10,6 +10,7 @@ from deadband.kernel.constants import DAY, HOUR, MINUTE
 from deadband.kernel.time import to_datetime64
 from deadband.sims.analysis.events.calendar import EARTH, MOON, NOUNS, OUTAGE, Calendar
 from deadband.sims.products.plot_files import write_plot
+from deadband.sims.products.plots import highest_drawn
 from deadband.sims.scenario.outcome import Plot
 
 if TYPE_CHECKING:
@@ -48,6 +49,6 @@ def _draw(calendar: Calendar, figure: "Figure") -> None:
             umbras = [np.ptp(each.umbra) / MINUTE if each.umbra else np.nan for each in found]
             lengths.plot(when, umbras, ".", color="0.65", markersize=size, label="Its umbra", zorder=1)
     hours.set(ylabel="Hour, UTC", ylim=(0, 24), yticks=range(0, 25, 3))
-    lengths.set(xlabel="UTC", ylabel="Duration, min", ylim=(0, 1.1 * max(lengths.dataLim.ymax, 1.0)))
+    lengths.set(xlabel="UTC", ylabel="Duration, min", ylim=(0, 1.1 * highest_drawn(lengths)))
     lengths.set_xlim(*to_datetime64(np.array([calendar.start, calendar.stop])))
     figure.legend(loc="outside lower center", ncols=4, markerscale=1.5)

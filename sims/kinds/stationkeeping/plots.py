@@ -17,6 +17,7 @@ from deadband.sims.planning.stationkeeping.manner import KeptFlight
 from deadband.sims.products.plots import (
     LIMIT,
     fix_margins,
+    highest_drawn,
     plot_envelope,
     plot_propellant,
     purpose_colours,
@@ -88,5 +89,5 @@ class StationPlots:
         else:
             axes.plot(quick_dates(tt), least)
         axes.axhline(self._separation_km, label="Least allowed", **LIMIT)
-        axes.set(xlabel="UTC", ylabel="Distance, km", ylim=(0, 1.08 * axes.dataLim.ymax))
+        axes.set(xlabel="UTC", ylabel="Distance, km", ylim=(0, 1.08 * highest_drawn(axes)))
         axes.legend(loc="lower right", ncols=4)

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from deadband.sims.mission.budgeting.table import Row
+from deadband.sims.products.plots import highest_drawn
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,7 +28,7 @@ def draw_waterfall(rows: list[Row], feeds: list[str], figure: "Figure") -> None:
             axes.bar_label(bar, [f"{kg:z.1f}"], padding=2)
             left -= kg
         axes.set_ylabel(f"{feed if len(feeds) > 1 else 'Propellant'}, kg")
-        axes.set_ylim(top=1.14 * axes.dataLim.ymax or 1.0)
+        axes.set_ylim(top=1.14 * highest_drawn(axes))
         axes.grid(axis="x", visible=False)
     names = ["Loaded", *(f"{row['item']:.30}" for row in steps)]
     panels[-1].set_xticks(range(len(names)), names, rotation=25, ha="right", rotation_mode="anchor")

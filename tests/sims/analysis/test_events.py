@@ -28,6 +28,13 @@ def test_the_season_of_goes_16_as_osi_saf_announced_it(tmp_path):
     assert "may run past" in spring and (tmp_path / "a.png").stat().st_size > 10_000
 
 
+def test_a_quiet_month_still_has_its_calendar(tmp_path):
+    done = deadband(
+        "events", "75.2 W", "--start", "2020-07-01", "--stop", "2020-07-30", "--plot", tmp_path / "a.png"
+    )
+    assert done.status == 0 and "0 Earth shadows" in done.out and (tmp_path / "a.png").stat().st_size > 10_000
+
+
 def test_the_last_eclipses_of_eshail_2_in_april_2020():
     """The published times are those of the Sun's centre, so they lie between our penumbra's and umbra's."""
     first, second = sims.find_events(formats.load(), "25.8 E", start="2020-04-09", stop="2020-04-11")
