@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from deadband.kernel.burns.budget import feed_label
 from deadband.kernel.constants import DAY, YEAR
+from deadband.kernel.wording import counted
 from deadband.sims.flight.endings import propellant_words
 from deadband.sims.flight.feeds import feed_summary
 from deadband.sims.mission.life import Life, life_on_station
@@ -124,7 +125,7 @@ def _life_sentences(life: Life, feed: str) -> str:
     )
     if life.flown_years < min(_TELLING_YEARS, life.years):
         days = life.flown_years * YEAR / DAY
-        words += f" That rests on only {days:.0f} days of station-keeping; fly a year or more."
+        words += f" That rests on only {counted(round(days), 'day')} of station-keeping; fly a year or more."
     if life.short_feed is not None:
         words += f" There is too little {propellant_words(design, life.short_feed)} for the disposal."
     return words

@@ -134,8 +134,8 @@ def _headline(summary: dict[str, Any]) -> dict[str, str]:
     for burn in summary["burns"][-1:]:
         change, which = burn["change"], "Change" if len(summary["burns"]) == 1 else "Last burn's change"
         headline[f"{which} of orbit"] = (
-            f"a {change['semi_major_axis_km']:+.3f} km, e {change['eccentricity']:+.7f}, "
-            f"i {change['inclination_deg']:+.5f} deg, drift {change['drift_rate_deg_day']:+.5f} deg/d"
+            f"a {change['semi_major_axis_km']:+z.3f} km, e {change['eccentricity']:+z.7f}, "
+            f"i {change['inclination_deg']:+z.5f} deg, drift {change['drift_rate_deg_day']:+z.5f} deg/d"
         )
     if spin := summary.get("attitude"):
         axis = (

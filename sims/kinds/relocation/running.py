@@ -1,13 +1,16 @@
 """The `relocation` scenario: start a drift, coast in a circular orbit clear of GEO, and stop in the new slot."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from deadband.formats.schema.slot import SlotTable
+from deadband.kernel.burns.rules import BurnRules
 from deadband.kernel.constants import DAY, SIDEREAL_DAY, YEAR
+from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.errors import InputError
 from deadband.kernel.geo.elements import Geostationary
 from deadband.kernel.geo.mean_elements import eastward_travel, mean_drift
@@ -18,7 +21,7 @@ from deadband.sims.flight.spin_axis import warn_of_spin_axis
 from deadband.sims.flight.state import FlightState
 from deadband.sims.kinds.relocation.schema import Scenario
 from deadband.sims.planning.geo_targeting.goal import Goal
-from deadband.sims.planning.geo_targeting.plan import plan_trims
+from deadband.sims.planning.geo_targeting.plan import Trims, plan_trims
 from deadband.sims.planning.geo_targeting.results import broken_rules, budget, by_axis, draw_move, remarks
 from deadband.sims.planning.geo_targeting.settle import SPARE_FOR_ERRORS_S, settle
 from deadband.sims.planning.geo_targeting.station import check_arrival, start_near_geo
@@ -57,7 +60,7 @@ def run(scenario: Scenario, context: Context) -> Outcome:
     summary |= {"delta_v_m_s": spent, "travel_deg": math.degrees(travel)}
     if round(spent["north_south"], 2):
         headline["Of that"] = (
-            f"{spent['east_west']:.2f} m/s for the move, {spent['north_south']:.2f} m/s against inclination"
+            f"{spent['east_west']:.2f} m/s for the move, {spent['north_south']:.2f} m/s turning the plane"
         )
         headline["Propellant"] = headline.pop("Propellant")
     arrival = None if verdict else check_arrival(log, slot)
@@ -141,24 +144,31 @@ def _at_rate(log: FlightLog, slot: SlotTable, travel: float, rate: float) -> Non
 def _stop_in_slot(
     log: FlightLog, slot: SlotTable, travel: float, window: float, stop: float, deadline: float
 ) -> None:
-    """Coasts until `window` before `stop`; or less far, if the thrusters need longer or waste much in haste."""
     now = log.estimate()
-    goal = replace(
-        Goal.on_station(stop, slot, _needs_levelling(now, slot, stop)), travel=travel - _travelled(log)
-    )
-
-    def cost_m_s(seconds: float) -> float:
-        trims = plan_trims(now, (max(stop - seconds, now.tt), stop), goal, log.rules, _PURPOSE)
-        return trims.cost_m_s if trims.reaches else math.inf
-
-    cost = cost_m_s(window) if stop - window > now.tt else 0.0
-    while stop - window > now.tt:
-        longer = cost_m_s(2 * window)
-        if cost < math.inf and longer >= (1 - _WORTH_A_LONGER_STOP) * cost - 0.1:
+    for level in (_needs_levelling(now, slot, stop), True):
+        goal = replace(Goal.on_station(stop, slot, level), travel=travel - _travelled(log))
+        seconds, trims = _stopping_window(now, goal, window, log.rules)
+        # Canted thrusters may themselves turn the plane out of the box.
+        if level or not _needs_levelling(now, slot, stop, trims.burns):
             break
-        cost, window = longer, 2 * window
-    log.fly([], stop - window)
+    log.fly([], stop - seconds)
     settle(log, log.tt, replace(goal, travel=travel - _travelled(log)), log.rules, _PURPOSE, deadline)
+
+
+def _stopping_window(now: FlightState, goal: Goal, window: float, rules: BurnRules) -> tuple[float, Trims]:
+    """That long before the goal, with its plan; or longer, if the thrusters need it or waste much in haste."""
+
+    def plan(seconds: float) -> Trims:
+        return plan_trims(now, (max(goal.tt - seconds, now.tt), goal.tt), goal, rules, _PURPOSE)
+
+    trims = plan(window)
+    while goal.tt - window > now.tt:
+        longer = plan(2 * window)
+        is_worth_it = longer.reaches and longer.cost_m_s < (1 - _WORTH_A_LONGER_STOP) * trims.cost_m_s - 0.1
+        if trims.reaches and not is_worth_it:
+            break
+        trims, window = longer, 2 * window
+    return window, trims
 
 
 def _travelled(log: FlightLog) -> float:
@@ -171,10 +181,10 @@ def _travelled(log: FlightLog) -> float:
     )
 
 
-def _needs_levelling(now: FlightState, slot: SlotTable, stop: float) -> bool:
+def _needs_levelling(now: FlightState, slot: SlotTable, stop: float, burns: Sequence[Burn] = ()) -> bool:
     """An inclination that leaves half the box free, or room enough in a wide one, is left to station-keeping."""
     if slot.latitude_tolerance is None:
         return False
-    coast = now.path_to(stop + DAY)
-    inclination = Geostationary.from_state(stop + DAY, coast.states(stop + DAY)).inclination
+    path = now.path_to(stop + DAY, burns)
+    inclination = Geostationary.from_state(stop + DAY, path.states(stop + DAY)).inclination
     return bool(abs(inclination) > max(slot.latitude_tolerance / 2, slot.latitude_tolerance - _ROOM_TO_KEEP))

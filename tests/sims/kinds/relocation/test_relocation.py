@@ -125,3 +125,8 @@ def test_bad_input_names_its_cause(move, keys, message):
 def test_a_spin_axis_off_the_orbit_normal_is_warned_of():
     with pytest.warns(DeadbandWarning, match="spin axis of GOES-5 is 90.0 deg from the orbit normal"):
         sims.run(INPUTS / "relocation-spin-axis.toml")
+
+
+def test_the_plane_is_levelled_where_canted_thrusters_would_turn_it_out_of_the_box(move):
+    changes = {"satellite": "GOES-5", "start": "2027-05-18", "slot.latitude_tolerance": "0.1 deg"}
+    assert_on_station(move(changes, from_longitude="122.2 E", duration="2 d"))
