@@ -18,6 +18,7 @@ _SHARED = ("transfer", "relocation", "disposal")  # from the top alone
 _ONCE = ("acquisition",)  # of [strategy]: carried on, it would excuse a later phase from its box
 _OF_THE_FILE = BaseScenario.model_fields.keys() - {"kind"} | {"follows"}
 _NONE = "none"
+_COAST, _PLANNERS = "propagate", ("transfer", "stationkeeping", "relocation", "disposal")
 Layer = tuple[Keys, dict[str, Any]]  # a place in the file, and the keys that a phase takes from there
 
 
@@ -45,11 +46,14 @@ def phase_documents(file: Document) -> list[Document]:
         raise file.error(["phase"], "a mission needs one or more [[phase]] entries")
     carried: list[Layer] = [((), _only(file.data, (*_CARRIED, *_SHARED, "products")))]
     phases: list[PhaseDocument] = []
+    kinds = [str(entry.get("kind")).strip().casefold() for entry in entries]
     for index, (entry, name) in enumerate(zip(entries, _names(file, entries), strict=True)):
         own = {key: value for key, value in entry.items() if key not in ("name", "budget")}
         takes = _keys_of_kind(file, index, own) - ({"satellite"} if "fleet" in own else set())
         first = {"follows": phase_name(phases[-1])} if phases else _only(file.data, _OF_THE_START)
         layers = [(place, _only(layer, takes)) for place, layer in carried]
+        if kinds[index] == _COAST and set(kinds) & set(_PLANNERS):
+            layers = [(place, _without_knowledge(layer)) for place, layer in layers]
         layers += [((), first), (("phase", index), own)]
         phases.append(
             PhaseDocument(file.path, _merged(layers), file.text, file.changed, (), name, tuple(layers))
@@ -61,6 +65,14 @@ def phase_documents(file: Document) -> list[Document]:
             raise file.error([key], "no phase of this mission takes this key")
     _refuse_idle_changes(file, phases)
     return [*phases]
+
+
+def _without_knowledge(layer: dict[str, Any]) -> dict[str, Any]:
+    """A coast plans nothing, so the errors of orbit knowledge pass it by."""
+    return {
+        key: _without(value, ("position", "semi_major_axis")) if key == "errors" else value
+        for key, value in layer.items()
+    }
 
 
 def _refuse_idle_changes(file: Document, phases: list[PhaseDocument]) -> None:

@@ -159,5 +159,5 @@ def _in_words(row: dict[str, Any]) -> str:
     size = f"{row['duration_s'] / MINUTE:.1f} min, {row['thrust_delta_v_m_s']:.2f} m/s by {row['engine']}"
     words = f"{row['at']}, {row['start_utc'][:19]} UTC, {size}"
     if row.get("backup_at"):
-        return f"{words}; backup {row['backup_at']}, {row['backup_extra_m_s']:+.1f} m/s"
+        return f"{words}; backup {row['backup_at']}, {row['backup_extra_m_s']:+z.1f} m/s"
     return f"{words}; no backup keeps the constraints" if "backup_at" in row else words

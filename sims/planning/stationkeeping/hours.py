@@ -73,6 +73,13 @@ def hourly_columns(context: PlanningContext, hours: list[Hours]) -> Columns:
             until = min(opens[first] + longest[first], opens[last - 1])
             together = (mounts == mounts[first]) & (opens >= opens[first]) & (opens <= until)
             columns.limits.add(np.flatnonzero(together).tolist(), longest[first])
+    # So do the aims of one arm within an hour.
+    aims: dict[tuple[int, float], list[int]] = {}
+    for column in np.flatnonzero(longest < closes - opens).tolist():
+        aims.setdefault((mounts[column], opens[column]), []).append(column)
+    for members in aims.values():
+        if len(members) > 1:
+            columns.limits.add(members, longest[members[0]])
     for rivals, at_once in _rivals(context, [each.actuator for each in hours]):
         cells: dict[tuple[float, float], list[int]] = {}
         for column in np.flatnonzero(np.isin(owner, rivals)).tolist():

@@ -200,3 +200,12 @@ def test_overloads_are_the_seconds_in_which_the_draws_add_up_to_too_much(draws, 
     for tt in np.arange(30) + 0.5:
         drawn = sum(watts for start, length, watts in draws if start < tt < start + length)
         assert (drawn > available) == any(start < tt < stop for start, stop in spans)
+
+
+@pytest.mark.parametrize("name", ["cycle", "optimal"])
+def test_an_arms_aims_together_keep_a_longest_burn_of_under_an_hour(tmp_path, name):
+    scenario = keeping(
+        "ELECTRIC", 14, strategy={"name": name, "max_burn_duration": "15 min"}, start="2026-04-18"
+    )
+    result = run(tmp_path, scenario | {"spacecraft": [COMSATS["ELECTRIC"]]})
+    assert not result.failed and 800 < result.burns.duration_s.max() <= 900

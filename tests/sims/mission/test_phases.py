@@ -77,6 +77,17 @@ def test_each_phase_draws_errors_of_its_own(tmp_path):
     assert second.scenario.errors.burn_size == 0.01
 
 
+def test_errors_of_orbit_knowledge_pass_a_coast_by_unless_there_are_only_coasts(tmp_path):
+    mission = on_station(errors={"position": "50 m"})
+    mission["phase"].insert(1, COAST)
+    assert not run(tmp_path, mission, {"phase.1.duration": "8 d"}).failed
+    with pytest.raises(InputError, match="nothing is planned here"):
+        run(
+            tmp_path,
+            mission | {"orbit": GTO, "start": None, "slot": None, "strategy": None, "phase": [COAST]},
+        )
+
+
 def test_check_tells_the_faults_of_every_phase_by_their_own_lines(tmp_path):
     text = (INPUTS / "budget.toml").read_text().replace('kernels = ["comsats.toml"]', "")
     for old, new in [("burns = 4", 'engine = "LAE"'), ("drift_rate", "drift"), ('"0.05 deg"', '"0.05"')]:
