@@ -23,7 +23,7 @@ from deadband.sims.kinds.relocation.schema import Scenario
 from deadband.sims.planning.geo_targeting.goal import Goal
 from deadband.sims.planning.geo_targeting.plan import Trims, plan_trims
 from deadband.sims.planning.geo_targeting.results import broken_rules, budget, by_axis, draw_move, remarks
-from deadband.sims.planning.geo_targeting.settle import SPARE_FOR_ERRORS_S, settle
+from deadband.sims.planning.geo_targeting.settle import SPARE_FOR_ERRORS_S, TRACKING_S, settle
 from deadband.sims.planning.geo_targeting.station import check_arrival, start_near_geo
 from deadband.sims.planning.geo_targeting.window import past_closures, window_for
 from deadband.sims.scenario.context import Context
@@ -91,7 +91,8 @@ def _by_date(log: FlightLog, slot: SlotTable, travel: float, deadline: float) ->
             f"a relocation lasts from 1 day to 2 years after its start, {format_time(log.tt)} UTC"
         )
     now = log.estimate()
-    stop = deadline - min(SPARE_FOR_ERRORS_S, (deadline - now.tt) / 3) * log.has_errors
+    spare_s = deadline - past_closures(log.rules, deadline, -SPARE_FOR_ERRORS_S)
+    stop = deadline - min(spare_s, (deadline - now.tt) / 3) * log.has_errors
     span, window = stop - now.tt, 0.0
     for _ in range(4):
         window = window_for(now, travel / max(span - window, span / 2), log.rules)
@@ -153,6 +154,15 @@ def _stop_in_slot(
             break
     log.fly([], stop - seconds)
     settle(log, log.tt, replace(goal, travel=travel - _travelled(log)), log.rules, _PURPOSE, deadline)
+    # A late arrival has had more days in which to drift out of the plane.
+    later = past_closures(log.rules, log.tt, TRACKING_S + SIDEREAL_DAY)
+    if (
+        not level
+        and stop + DAY < log.tt
+        and later <= deadline
+        and _needs_levelling(log.estimate(), slot, log.tt)
+    ):
+        settle(log, log.tt + TRACKING_S, Goal.on_station(later, slot, True), log.rules, _PURPOSE, deadline)
 
 
 def _stopping_window(now: FlightState, goal: Goal, window: float, rules: BurnRules) -> tuple[float, Trims]:

@@ -62,7 +62,7 @@ def settle(
     """
     for passes_left in reversed(range(_MOST_PASSES)):
         # After a burn with errors the drift is not the one planned, and more days may well be cheaper.
-        patient = log.has_errors and goal.travel is not None
+        patient = log.has_errors and goal.travel is not None and bool(log.burns)
         latest = deadline - SPARE_FOR_ERRORS_S * patient
         goal, trims = _best_by(latest, hampered(log.estimate()), opens, goal, rules, purpose, patient)
         if whole and (feed := short_feed(log.vehicle, trims.burns)) is not None:

@@ -24,7 +24,7 @@ def aim_at(goal: Goal, law: Law, now: FlightState, limits: Limits, memory: Memor
     """
     seconds, wait_s = law.stop - now.tt, max(law.start - now.tt, 0.0)
     ramp = (law.start + law.step_s * np.arange(len(law.rows)) - now.tt) / seconds - 0.5
-    size = float(norm(law.rows[ramp > -0.6, :5]).mean())
+    size = float(norm(law.rows[ramp >= min(-0.6, ramp.max()), :5]).mean())
     # Each miss is weighed by the delta-v that would remove it, over all the delta-v that is left.
     left = 1e-3 * limits.thrust_n / now.mass_kg * seconds / GEO_SPEED
     weights = (

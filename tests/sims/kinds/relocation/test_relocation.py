@@ -130,3 +130,19 @@ def test_a_spin_axis_off_the_orbit_normal_is_warned_of():
 def test_the_plane_is_levelled_where_canted_thrusters_would_turn_it_out_of_the_box(move):
     changes = {"satellite": "GOES-5", "start": "2027-05-18", "slot.latitude_tolerance": "0.1 deg"}
     assert_on_station(move(changes, from_longitude="122.2 E", duration="2 d"))
+
+
+ERRORS = {"errors": {"burn_size": "2 %", "burn_direction": "0.5 deg", "position": "100 m"}}
+
+
+def test_errors_do_not_slow_a_short_move_to_save_propellant(move):
+    plain, erring = (move(each, from_longitude="122.2 E", drift_rate="3 deg/d") for each in (None, ERRORS))
+    assert_on_station(erring)
+    assert erring.summary["duration_days"] < plain.summary["duration_days"] + 3
+
+
+def test_the_days_kept_for_errors_are_not_forbidden_ones(move):
+    closed = [{"start": "2026-11-11", "stop": "2026-11-13", "every": "7 d"}]
+    changes = {"kernels": [INPUTS / "comsats.toml"], "satellite": "CHEMICAL", "start": "2026-11-10"}
+    changes["errors"] = ERRORS["errors"] | {"burn_bias": "-3 %"}
+    assert_on_station(move(changes, from_longitude="128.22 E", duration="30 d", forbidden=closed))

@@ -56,3 +56,14 @@ def test_the_other_strategies_guard_against_errors_too(strategy):
         keep(strategy__name=strategy, duration="90 d", errors=errors | {"seed": seed}).failed
         for seed in range(6)
     )
+
+
+def test_an_early_east_west_burn_is_not_put_off_into_forbidden_days():
+    start = "2027-04-01T21:46"
+    orbit = {"epoch": start, "perigee_height": "35784 km", "apogee_height": "35790 km"}
+    orbit |= {"inclination": "0.02 deg", "node_longitude": "180 E"}
+    orbit |= {"argument_of_perigee": "0 deg", "true_anomaly": "0 deg"}
+    closed = [{"start": "2027-04-02T21:46", "stop": "2027-04-04T21:46"}]
+    keys = {"strategy__forbidden": closed, "strategy__north_south": False, "slot__longitude": "180 E"}
+    result = keep(start=start, duration="10 d", orbit=orbit, errors=ERRORS, **keys)
+    assert not result.failed, result.verdict
