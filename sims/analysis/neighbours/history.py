@@ -65,7 +65,12 @@ def analyse(pool: Pool, orbit: OrbitSource) -> Reading:
         )
     usable = [each for each in sets if not each.foreign_theory] or sets  # with none left, SGP4 says why
     usable = list(filter(is_geosynchronous, usable))
-    if len(usable) < _FEWEST_SETS:
+    if 0 < len(usable) < _FEWEST_SETS:
+        raise InputError(
+            f"a history takes {_FEWEST_SETS} geosynchronous element sets for SGP4, and {who.name} has "
+            f"{len(usable)} among its {len(sets)}"
+        )
+    if not usable:
         raise InputError(
             f"{who.name} makes {sets[-1].mean_motion_rev_day:.3g} revolutions a day at an eccentricity of "
             f"{sets[-1].eccentricity:.2g}; a history is read only of a geosynchronous orbit"

@@ -145,6 +145,7 @@ def test_a_free_object_with_noise_bad_sets_and_gaps_has_no_manoeuvre(longitude, 
     [
         ([elements(1, 1.0027)], "at least 4 epochs"),
         ([elements(1, 15.0, epoch=EPOCH + day * DAY) for day in range(9)], "only of a geosynchronous"),
+        ([elements(1, n, epoch=EPOCH + n * DAY) for n in (2.3, 1.9, 1.5, 1.0027)], "has 1 among its 4"),
         ([elements(1, 1.0027), elements(2, 1.0027)], "choose one with --object"),
     ],
 )
