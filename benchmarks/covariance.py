@@ -42,6 +42,11 @@ def main() -> None:
         for later_h in (0, 24):
             days_apart = [gap for each in _GEOSTATIONARY for gap in precise_gaps(Path(name), each, later_h)]
             print(f"Geostationary, {later_h} h after the midnight between two days: {_agreement(days_apart)}")
+        for edges_h in ((0, 36, 72), (12, 24, 36)):
+            arcs_apart = [
+                gap for each in _GEOSTATIONARY for gap in precise_gaps(Path(name), each, 0, edges_h)
+            ]
+            print(f"Geostationary, arcs of {edges_h[1] - edges_h[0]} h: {_agreement(arcs_apart)}")
 
 
 if __name__ == "__main__":

@@ -107,9 +107,9 @@ def precise_fit(folder, name, start, stop, epoch, **keys):
     return run(folder, {"satellite": name, "tracking": tracking, "fit": fit, "products": NO_FILES}).summary
 
 
-def precise_gaps(folder, name, later_h=0, **keys):
-    """Between the fits of successive days, at the midnight between them or so much later."""
+def precise_gaps(folder, name, later_h=0, edges_h=(0, 24, 48, 72), **keys):
+    """Between the fits of successive arcs, where they meet or so much later."""
     return [
         Gap.between(*(precise_fit(folder, name, *day, days[0][1] + later_h, **keys) for day in days))
-        for days in pairwise([(0, 24), (24, 48), (48, 72)])
+        for days in pairwise(pairwise(edges_h))
     ]

@@ -33,6 +33,13 @@ def test_fits_of_precise_geostationary_orbits_agree(tmp_path, name):
     assert all(np.abs(gap.sigmas).max() < 3 and gap.of_sigma > 0.15 for gap in precise_gaps(tmp_path, name))
 
 
+@needs_public_data
+def test_the_published_extremes_of_longer_and_shorter_arcs(tmp_path):
+    (median,) = precise_gaps(tmp_path, "C59", edges_h=(0, 36, 72))
+    (worst,) = precise_gaps(tmp_path, "C59", edges_h=(12, 24, 36))
+    assert median.of_sigma > 0.09 and np.abs(worst.sigmas).max() < 3.5
+
+
 def test_a_force_that_the_model_has_wrong_is_in_the_covariance(tmp_path):
     keys = {"kind": "orbit-fit", "orbit": {"file": LAST_PLAN}, "duration": "4 d"}
     squares = {"estimated": [], "plain": []}
