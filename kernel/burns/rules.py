@@ -21,11 +21,13 @@ from deadband.kernel.dynamics.thrust import Burn
 from deadband.kernel.earth.bodies import Bodies, shadow_margins
 from deadband.kernel.ground.station import Station
 from deadband.kernel.orbits.source import Motion
+from deadband.kernel.orbits.timeline import merged
 from deadband.kernel.time import from_julian
 from deadband.kernel.time.days import midnights, utc_days
 
 Duty = dict[tuple[str, int], float]  # seconds of firing, by thruster and UTC day
 _SHADOW_STEP = 120.0
+_FARTHEST_S = 730 * DAY
 _HOUR_OF_GEO = math.radians(16)  # the most that a geostationary satellite nears the shadow in an hour
 
 
@@ -68,6 +70,18 @@ class BurnRules:
 
     def longest(self, actuator: Actuator) -> float:
         return min(actuator.max_duration_s, self.longest_s, self.daily_s or math.inf)
+
+    def past_closures(self, tt: float, seconds: float) -> float:
+        """The time `seconds` from `tt`, either way, not counting forbidden spans other than the daily ones."""
+        sign, reach = math.copysign(1.0, seconds), sorted((tt, tt + math.copysign(_FARTHEST_S, seconds)))
+        rare = [each for each in self.forbidden if (each.every or math.inf) > DAY]
+        away = [sorted((sign * (a - tt), sign * (b - tt))) for each in rare for a, b in each.spans(*reach)]
+        left = abs(seconds)
+        for opens, closes in merged([(max(a, 0.0), b) for a, b in away]):
+            if opens < left:
+                left += closes - opens
+        # Beyond the farthest, no wait helps, so the plan will fail.
+        return tt + sign * (left if left < _FARTHEST_S else abs(seconds))
 
     @property
     def restricts_place(self) -> bool:

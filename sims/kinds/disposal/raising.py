@@ -20,7 +20,7 @@ from deadband.sims.planning.geo_targeting.goal import Goal
 from deadband.sims.planning.geo_targeting.plan import plan_trims
 from deadband.sims.planning.geo_targeting.results import GEO_HEIGHT_KM
 from deadband.sims.planning.geo_targeting.settle import Unaffordable, settle, short_feed
-from deadband.sims.planning.geo_targeting.window import past_closures, window_for
+from deadband.sims.planning.geo_targeting.window import window_for
 
 MOST_ECCENTRICITY = 0.003
 _MOST_AIMED_ECCENTRICITY = 0.0027  # leaves room for that swing
@@ -43,7 +43,7 @@ def raise_orbit(log: FlightLog, rise_km: float) -> None:
         radius = max(wanted, orbit.semi_major_axis_km)
         # As a drift: dv = a dn / 3 changes the height, and dv = V e / 2 takes out the eccentricity.
         effort = max(abs(mean_motion(radius) - orbit.mean_motion), 1.5 * EARTH_RATE * orbit.eccentricity)
-        stop = past_closures(log.rules, now.tt, window_for(now, effort, log.rules))
+        stop = log.rules.past_closures(now.tt, window_for(now, effort, log.rules))
         eccentricity = best_eccentricity(now, stop, radius, _MOST_AIMED_ECCENTRICITY)
         radius = max(wanted := wanted / (1 - abs(eccentricity)), radius)
         goal = Goal(

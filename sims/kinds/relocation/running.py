@@ -25,7 +25,7 @@ from deadband.sims.planning.geo_targeting.plan import Trims, plan_trims
 from deadband.sims.planning.geo_targeting.results import broken_rules, budget, by_axis, draw_move, remarks
 from deadband.sims.planning.geo_targeting.settle import SPARE_FOR_ERRORS_S, TRACKING_S, settle
 from deadband.sims.planning.geo_targeting.station import check_arrival, start_near_geo
-from deadband.sims.planning.geo_targeting.window import past_closures, window_for
+from deadband.sims.planning.geo_targeting.window import window_for
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.outcome import Outcome, Plot
 
@@ -91,18 +91,18 @@ def _by_date(log: FlightLog, slot: SlotTable, travel: float, deadline: float) ->
             f"a relocation lasts from 1 day to 2 years after its start, {format_time(log.tt)} UTC"
         )
     now = log.estimate()
-    spare_s = deadline - past_closures(log.rules, deadline, -SPARE_FOR_ERRORS_S)
+    spare_s = deadline - log.rules.past_closures(deadline, -SPARE_FOR_ERRORS_S)
     stop = deadline - min(spare_s, (deadline - now.tt) / 3) * log.has_errors
     span, window = stop - now.tt, 0.0
     for _ in range(4):
         window = window_for(now, travel / max(span - window, span / 2), log.rules)
-    departed, arriving = past_closures(log.rules, now.tt, window), past_closures(log.rules, stop, -window)
+    departed, arriving = log.rules.past_closures(now.tt, window), log.rules.past_closures(stop, -window)
     if arriving - departed > DAY:
         passing = Goal.on_station(arriving + window / 2 - SIDEREAL_DAY / 2, slot, level=False)
         slack = 0.03 * abs(travel) * window / span
         # Errors in starting the drift are corrected soon after, and again half way.
         for opens in (now.tt, departed, now.tt + span / 2) if log.has_errors else (now.tt,):
-            if (closes := past_closures(log.rules, opens, window)) <= passing.tt:
+            if (closes := log.rules.past_closures(opens, window)) <= passing.tt:
                 log.fly([], opens)
                 goal = replace(passing, drift=None, travel=travel - _travelled(log), slack=slack)
                 trims = plan_trims(log.estimate(), (log.tt, closes), goal, log.rules, _PURPOSE)
@@ -124,10 +124,10 @@ def _at_rate(log: FlightLog, slot: SlotTable, travel: float, rate: float) -> Non
         )
     if expected_s < 2 * window:  # too near to settle into the drift first
         _stop_in_slot(
-            log, slot, travel, math.inf, past_closures(log.rules, log.tt, expected_s + window), math.inf
+            log, slot, travel, math.inf, log.rules.past_closures(log.tt, expected_s + window), math.inf
         )
         return
-    drifting = Goal(tt=past_closures(log.rules, log.tt, window), drift=rate)
+    drifting = Goal(tt=log.rules.past_closures(log.tt, window), drift=rate)
     settle(log, log.tt, drifting, log.rules, _PURPOSE)
     now = log.estimate()
     tt = now.tt + np.arange(0, min(3 * expected_s, _LONGEST_S) + 2 * DAY, DAY / 4)
@@ -138,7 +138,7 @@ def _at_rate(log: FlightLog, slot: SlotTable, travel: float, rate: float) -> Non
             f"At {abs(math.degrees(rate)) * DAY:g} deg/d the Earth's pull turns the drift of {now.identity.name} "
             "before it reaches the slot; give a faster drift_rate, or a date."
         )
-    opens, stop = (past_closures(log.rules, tt[past[0]], s) for s in (-window / 2 - DAY / 4, window / 2))
+    opens, stop = (log.rules.past_closures(tt[past[0]], s) for s in (-window / 2 - DAY / 4, window / 2))
     _stop_in_slot(log, slot, travel, stop - opens, stop, math.inf)
 
 
@@ -155,7 +155,7 @@ def _stop_in_slot(
     log.fly([], stop - seconds)
     settle(log, log.tt, replace(goal, travel=travel - _travelled(log)), log.rules, _PURPOSE, deadline)
     # A late arrival has had more days in which to drift out of the plane.
-    later = past_closures(log.rules, log.tt, TRACKING_S + SIDEREAL_DAY)
+    later = log.rules.past_closures(log.tt, TRACKING_S + SIDEREAL_DAY)
     if (
         not level
         and stop + DAY < log.tt

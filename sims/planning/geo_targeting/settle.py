@@ -16,7 +16,7 @@ from deadband.sims.flight.log import FlightLog
 from deadband.sims.flight.state import FlightState
 from deadband.sims.planning.geo_targeting.goal import Goal
 from deadband.sims.planning.geo_targeting.plan import Trims, plan_trims
-from deadband.sims.planning.geo_targeting.window import ONE_ORBIT_S, past_closures
+from deadband.sims.planning.geo_targeting.window import ONE_ORBIT_S
 
 SPARE_FOR_ERRORS_S = 2 * ONE_ORBIT_S
 TRACKING_S = 2 * HOUR  # from a burn to the trim that corrects it
@@ -73,7 +73,7 @@ def settle(
         # Burns half a day apart are a pair; the next orbit determination comes after both.
         log.fly([burn for burn in trims.burns if burn.start < trims.burns[0].start + ONE_ORBIT_S])
         opens, goal = log.tt + TRACKING_S, replace(goal, travel=None)
-        if (touched_up := past_closures(rules, opens, ONE_ORBIT_S)) > goal.tt:
+        if (touched_up := rules.past_closures(opens, ONE_ORBIT_S)) > goal.tt:
             left = plan_trims(hampered(log.estimate()), (opens, opens), goal, rules, purpose)
             if left.reaches or opens + 0.7 * DAY > deadline:
                 break

@@ -15,7 +15,6 @@ from deadband.sims.flight.state import FlightState
 ONE_ORBIT_S = 1.1 * DAY  # holds every point of the orbit once
 _LONGEST_WINDOW_S = 120 * DAY
 _ROOM = 2.5  # over the firing time, so that burns can keep to the parts of the orbit that leave it circular
-_FARTHEST_S = 730 * DAY
 WORTH_A_TURN = 1.5  # in propellant: an apogee engine's better Isp is not worth one; saving a heavy cant is
 
 
@@ -56,18 +55,6 @@ def window_for(now: FlightState, drift: float, rules: BurnRules) -> float:
             push = alignment(best, direction) * best.acceleration_m_s2(vehicle)
             seconds = max(seconds, delta_v / push / _firing_share(best, rules))
     return min(max(ONE_ORBIT_S, _ROOM * seconds), _LONGEST_WINDOW_S)
-
-
-def past_closures(rules: BurnRules, tt: float, seconds: float) -> float:
-    """The time `seconds` from `tt`, either way, not counting forbidden spans other than the daily ones."""
-    sign, reach = math.copysign(1.0, seconds), sorted((tt, tt + math.copysign(_FARTHEST_S, seconds)))
-    rare = [each for each in rules.forbidden if (each.every or math.inf) > DAY]
-    away = [sorted((sign * (a - tt), sign * (b - tt))) for each in rare for a, b in each.spans(*reach)]
-    left = abs(seconds)
-    for opens, closes in merged([(max(a, 0.0), b) for a, b in away]):
-        if opens < left:
-            left += closes - opens
-    return tt + sign * (left if left < _FARTHEST_S else abs(seconds))  # no wait helps, so the plan will fail
 
 
 def _firing_share(actuator: Actuator, rules: BurnRules) -> float:

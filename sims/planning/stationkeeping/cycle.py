@@ -14,7 +14,6 @@ from deadband.kernel.burns.timetable import Span
 from deadband.kernel.constants import DAY, EARTH_RATE, HOUR, SIDEREAL_DAY
 from deadband.kernel.geo.linear import LATITUDE, LONGITUDE, NORTH_SOUTH, SPEED, ImpulseResponse
 from deadband.kernel.geo.slot_offsets import SlotOffsets
-from deadband.sims.planning.geo_targeting.window import past_closures
 from deadband.sims.planning.stationkeeping.box import GuardBand
 from deadband.sims.planning.stationkeeping.context import ALONG, NORMAL, TRACKING_TIME, Plan, PlanningContext
 from deadband.sims.planning.stationkeeping.cycle_days import CycleDays
@@ -85,7 +84,7 @@ class Cycle(Periodic):
         leaves = corrected.first_exit(LONGITUDE, limit, context.box.held_from)
         opens = day = max(days.east_west, context.now)
         if leaves <= day + SIDEREAL_DAY:
-            opens = max(past_closures(context.rules, min(leaves, day), -DAY), context.now)
+            opens = max(context.rules.past_closures(min(leaves, day), -DAY), context.now)
         if context.has_errors and opens > context.now + HOUR:
             self.north_south_done = True
             return Plan([], opens)
