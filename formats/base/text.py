@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import glob
 import hashlib
 import re
 from functools import cached_property
@@ -129,3 +130,10 @@ def _tidy(text: str) -> str:
 def beside(naming_file: Path, name: str) -> Path:
     """The path that one file means when it names another. Windows separators work everywhere."""
     return naming_file.parent / name.replace("\\", "/")
+
+
+def matching_beside(naming_file: Path, name: str) -> list[Path]:
+    """Those that exist, in order, of a name in which only * is a wildcard."""
+    pattern = "*".join(map(glob.escape, name.replace("\\", "/").split("*")))
+    names = glob.glob(pattern, root_dir=naming_file.parent)  # noqa: PTH207  Path.glob takes no absolute pattern
+    return [naming_file.parent / each for each in sorted(names)]

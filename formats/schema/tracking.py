@@ -1,6 +1,5 @@
 """[[tracking]]: a file of observations, and what the file does not say of itself."""
 
-import glob
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
@@ -9,7 +8,7 @@ import numpy as np
 from pydantic import AfterValidator, Field, field_validator
 
 from deadband.formats.base import timestamps
-from deadband.formats.base.text import beside
+from deadband.formats.base.text import beside, matching_beside
 from deadband.formats.ccsds import tdm
 from deadband.formats.schema.calibration import CalibrationTable
 from deadband.formats.schema.fields import (
@@ -242,8 +241,6 @@ def _matching(naming_file: Path, name: str) -> list[Path]:
     path = beside(naming_file, name)
     if "*" not in name:
         return [path]
-    pattern = "*".join(map(glob.escape, name.replace("\\", "/").split("*")))
-    names = glob.glob(pattern, root_dir=naming_file.parent)  # noqa: PTH207  Path.glob takes no absolute pattern
-    if not names:
+    if not (paths := matching_beside(naming_file, name)):
         raise InputError(f"no file matches {path}")
-    return [naming_file.parent / each for each in sorted(names)]
+    return paths

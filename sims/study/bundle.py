@@ -1,6 +1,5 @@
 """A scenario with the bytes of every file that it names, for workers that cannot see our disk."""
 
-import glob
 import hashlib
 import importlib.metadata
 import os
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from deadband.formats.base.document import Document
-from deadband.formats.base.text import Source, beside
+from deadband.formats.base.text import Source, beside, matching_beside
 from deadband.formats.definitions import toml
 from deadband.formats.ephemeris.spice_kernels import kernel_names
 from deadband.formats.loading import Loader
@@ -109,9 +108,7 @@ def _steps(path: Path) -> Steps:
 def _files_named(naming_path: Path, name: str) -> list[Path]:
     paths = [beside(naming_path, name)]
     if "*" in name and "\0" not in name:
-        pattern = "*".join(map(glob.escape, name.replace("\\", "/").split("*")))
-        matches = glob.glob(pattern, root_dir=naming_path.parent)  # noqa: PTH207
-        paths = [naming_path.parent / each for each in sorted(matches)]
+        paths = matching_beside(naming_path, name)
     return [path for path in paths if os.path.isfile(path)]  # noqa: PTH113  Path's own can raise
 
 
