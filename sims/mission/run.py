@@ -4,7 +4,7 @@ from typing import Any
 
 from deadband.sims.mission.basis import Basis
 from deadband.sims.mission.phase import execute_alone, with_events
-from deadband.sims.mission.stages import mission_stages
+from deadband.sims.mission.stages import has_budget, mission_stages
 from deadband.sims.products.result import Result
 from deadband.sims.scenario.context import Context
 
@@ -13,7 +13,7 @@ def run_once(context: Context, overrides: dict[str, Any], basis: Basis | None = 
     stages = mission_stages(context)
     last = stages[-1]
     is_alone = len(stages) == 1 and last.context.document is last.file
-    if any(stage.budget or stage.allowances for stage in stages):
+    if has_budget(stages):
         from deadband.sims.mission.budgeting.outcome import run_budget
 
         outcome = run_budget(stages, basis or Basis(), is_alone)

@@ -37,6 +37,10 @@ class Stage(NamedTuple):
         return self.whole.budget if isinstance(self.whole, FlightScenario) else None
 
 
+def has_budget(stages: list[Stage]) -> bool:
+    return any(stage.budget or stage.allowances for stage in stages)
+
+
 def mission_stages(context: Context) -> list[Stage]:
     """The earliest first. They share one pool, in which the definitions of later files win."""
     stages = checked_stages(context, context.loader)

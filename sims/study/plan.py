@@ -12,7 +12,7 @@ from deadband.formats.loading import Loader
 from deadband.kernel.errors import InputError
 from deadband.sims.mission.basis import Basis
 from deadband.sims.mission.files import stated_value
-from deadband.sims.mission.stages import checked_stages
+from deadband.sims.mission.stages import checked_stages, has_budget
 from deadband.sims.scenario.context import Context
 from deadband.sims.scenario.overrides import with_definitions, with_overrides
 from deadband.sims.scenario.study_keys import SEEDED_TABLES, StudyTable, amount, with_unit
@@ -66,7 +66,7 @@ class Plan:
         try:
             document = with_overrides(self.document, case)
             stages = checked_stages(Context(document, self._loader), self._loader)
-            self.has_budget |= any(stage.budget or stage.allowances for stage in stages)
+            self.has_budget |= has_budget(stages)
         except InputError as error:
             cause = str(error).replace(f"{self.document.path}: ", "")
             raise self.document.error(["study", "sweep"], f"with {describe(case)}:\n  {cause}") from None

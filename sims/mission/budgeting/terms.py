@@ -8,7 +8,7 @@ from deadband.formats.schema.vehicle import as_loaded
 from deadband.kernel.burns.budget import feed_label
 from deadband.kernel.errors import nearest_hint, warn
 from deadband.kernel.spacecraft.model import Spacecraft
-from deadband.sims.mission.stages import Stage
+from deadband.sims.mission.stages import Stage, has_budget
 from deadband.sims.scenario.budget_keys import ALL_FEEDS, AllowanceTable, Amount, BudgetTable
 from deadband.sims.scenario.keys import FlightScenario
 from deadband.sims.scenario.lookup import find_orbit, find_spacecraft
@@ -43,7 +43,7 @@ class Terms:
 
 
 def check_budget(stages: list[Stage]) -> None:
-    if any(stage.budget or stage.allowances for stage in stages):
+    if has_budget(stages):
         terms_of(stages)
 
 
