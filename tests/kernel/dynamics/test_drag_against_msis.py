@@ -1,5 +1,6 @@
 """The drag that the propagator applies, against each MSIS model called directly at the same points."""
 
+import ctypes
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 from deadband import formats
 from deadband.formats.schema.forces import ForcesTable
 from deadband.kernel.constants import EARTH_RATE, GM_EARTH
-from deadband.kernel.dynamics.atmosphere import SolarActivity
+from deadband.kernel.dynamics.atmosphere import SolarActivity, density_table
 from deadband.kernel.dynamics.forces import Forces
 from deadband.kernel.dynamics.propagator import final_state
 from deadband.kernel.earth.frames import geodetic_to_itrf, to_gcrf
@@ -59,6 +60,24 @@ def test_mean_drag_is_within_2_5_per_cent_of_msis_and_against_the_wind(model, se
     assert ratio.mean() == pytest.approx(1, abs=0.025)
     assert np.log(ratio).std() < 0.15
     assert cosine.min() > 1 - 1e-6
+
+
+@pytest.mark.parametrize("model", [("NRLMSISE-00", "msis00f"), ("NRLMSIS 2.1", "msis21f")], ids=["00", "2.1"])
+def test_density_does_not_depend_on_what_was_left_on_the_stack(model, monkeypatch):
+    class Litter(ctypes.Structure):
+        _fields_ = [("words", ctypes.c_float * 4096)]
+
+    fortran = getattr(pymsis, model[1])
+    calculate, litter = fortran.pymsiscalc, Litter((np.nan,) * 4096)
+    leave_on_stack = ctypes.CFUNCTYPE(None, Litter)(lambda _: None)
+
+    def after_litter(*arguments):
+        leave_on_stack(litter)
+        return calculate(*arguments)
+
+    monkeypatch.setattr(fortran, "pymsiscalc", after_litter)
+    uncached = SolarActivity(123.4, 5.6)
+    assert np.isfinite(density_table(model[0], uncached, 0.0, 1.0)).all()
 
 
 def test_the_default_atmosphere_is_the_free_one_and_the_other_states_its_terms():
