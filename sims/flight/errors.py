@@ -50,6 +50,9 @@ Fraction = Annotated[
 _Uncertainty = Annotated[float, InUnit("km", "m"), NotNegative, Field(le=1000)]
 
 
+KNOWLEDGE_KEYS = ("semi_major_axis", "position")  # of [errors]: only a planner feels these
+
+
 class ErrorsTable(Table):
     """Gaussian errors, each given as one sigma; and a lasting bias."""
 
@@ -68,6 +71,10 @@ class ErrorsTable(Table):
     """Of each other element of that estimate, as a length: the element times the semi-major axis."""
     radiation_coefficient: Fraction = 0.0
     """Drawn once a run. The planner keeps to the nominal value."""
+
+    @property
+    def has_knowledge_errors(self) -> bool:
+        return any(getattr(self, key) for key in KNOWLEDGE_KEYS)
 
 
 class Dispersion:
@@ -117,7 +124,7 @@ class Dispersion:
 
     def estimate(self, state: Array) -> Array:
         """What orbit determination makes of a true state. Each call is a new, independent estimate."""
-        if not (self.table.semi_major_axis or self.table.position):
+        if not self.table.has_knowledge_errors:
             return state
         axis, *others = self._knowledge.standard_normal(6).tolist()
         return _displaced(

@@ -7,6 +7,7 @@ from deadband.formats.base.document import Document, KeyPath
 from deadband.formats.base.toml_lines import Keys
 from deadband.formats.schema.vehicle import VehicleKeys
 from deadband.kernel.catalog import name_key
+from deadband.sims.flight.errors import KNOWLEDGE_KEYS
 from deadband.sims.kinds import kind_module
 from deadband.sims.scenario.keys import BaseScenario, FlightScenario
 from deadband.sims.scenario.kind_names import MISSION, kind_of
@@ -70,8 +71,7 @@ def phase_documents(file: Document) -> list[Document]:
 def _without_knowledge(layer: dict[str, Any]) -> dict[str, Any]:
     """A coast plans nothing, so the errors of orbit knowledge pass it by."""
     return {
-        key: _without(value, ("position", "semi_major_axis")) if key == "errors" else value
-        for key, value in layer.items()
+        key: _without(value, KNOWLEDGE_KEYS) if key == "errors" else value for key, value in layer.items()
     }
 
 

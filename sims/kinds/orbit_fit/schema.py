@@ -219,7 +219,7 @@ class Scenario(TimedScenario):
         }
         if of_burns and "burns" not in self.fit.estimate:
             raise InputError(f'prior.{min(of_burns)} needs "burns" in fit.estimate')
-        if self.errors and (not self.simulation or self.errors.position or self.errors.semi_major_axis):
+        if self.errors and (not self.simulation or self.errors.has_knowledge_errors):
             raise InputError("[errors] needs [simulation], and takes no errors of orbit knowledge here")
         return self
 

@@ -20,6 +20,6 @@ class Scenario(TimedScenario):
 
     @model_validator(mode="after")
     def _has_no_planner(self) -> Self:
-        if self.errors and (self.errors.position or self.errors.semi_major_axis):
+        if self.errors and self.errors.has_knowledge_errors:
             raise InputError("nothing is planned here, so errors of orbit knowledge have no effect")
         return self
