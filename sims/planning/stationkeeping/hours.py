@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from deadband.kernel.arrays import Array
 from deadband.kernel.burns.actuators import Actuator
@@ -74,20 +75,22 @@ def hourly_columns(context: PlanningContext, hours: list[Hours]) -> Columns:
             together = (mounts == mounts[first]) & (opens >= opens[first]) & (opens <= until)
             columns.limits.add(np.flatnonzero(together).tolist(), longest[first])
     # So do the aims of one arm within an hour.
-    aims: dict[tuple[int, float], list[int]] = {}
-    for column in np.flatnonzero(longest < closes - opens).tolist():
-        aims.setdefault((mounts[column], opens[column]), []).append(column)
-    for members in aims.values():
+    for members in _grouped(longest < closes - opens, mounts, opens).values():
         if len(members) > 1:
             columns.limits.add(members, longest[members[0]])
     for rivals, at_once in _rivals(context, [each.actuator for each in hours]):
-        cells: dict[tuple[float, float], list[int]] = {}
-        for column in np.flatnonzero(np.isin(owner, rivals)).tolist():
-            cells.setdefault((opens[column], closes[column]), []).append(column)
-        for (start, stop), members in cells.items():
+        for (start, stop), members in _grouped(np.isin(owner, rivals), opens, closes).items():
             if len(members) > at_once:
                 columns.limits.add(members, at_once * (stop - start))
     return columns
+
+
+def _grouped(chosen: NDArray[np.bool_], first: Array, second: Array) -> dict[tuple[float, float], list[int]]:
+    """The chosen columns, by their values of `first` and `second`."""
+    groups: dict[tuple[float, float], list[int]] = {}
+    for column in np.flatnonzero(chosen).tolist():
+        groups.setdefault((first[column], second[column]), []).append(column)
+    return groups
 
 
 def _rivals(context: PlanningContext, among: list[Actuator]) -> Iterator[tuple[list[int], int]]:
