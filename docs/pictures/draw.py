@@ -51,6 +51,7 @@ DRAWINGS = [
         ["run keep-from-tle --out demo", "compare demo/DEMO-GEO.oem demo/DEMO-GEO.tle --plot plot.png"],
         {"difference": "plot"},
     ),
+    (["run starter --out demo", "history demo/MYSAT.tle --plot plot.png"], {"history": "plot"}),
 ]
 
 
